@@ -1,0 +1,45 @@
+//! One value for each parameter.
+
+use super::{Control, PARAMETERS};
+
+/// The plain value of every parameter, always within its range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings([f32; PARAMETERS.len()]);
+
+/// The trade between quality and latency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Studio,
+    Live,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self(std::array::from_fn(|index| PARAMETERS[index].default))
+    }
+}
+
+impl Settings {
+    pub fn get(&self, control: Control) -> f32 {
+        self.0[control as usize]
+    }
+
+    /// Sets a plain value, or the nearest one in range.
+    pub fn set(&mut self, control: Control, value: f32) {
+        self.0[control as usize] = control.parameter().constrain(value);
+    }
+
+    #[must_use]
+    pub fn with(mut self, control: Control, value: f32) -> Self {
+        self.set(control, value);
+        self
+    }
+
+    pub fn is_on(&self, control: Control) -> bool {
+        self.get(control) != 0.0
+    }
+
+    pub fn mode(&self) -> Mode {
+        if self.is_on(Control::Mode) { Mode::Live } else { Mode::Studio }
+    }
+}

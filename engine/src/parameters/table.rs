@@ -1,0 +1,75 @@
+//! The one declaration of every parameter. Ids, ranges and meanings are permanent: saved projects hold them.
+
+use super::{Group, Kind, Parameter, Taper};
+
+macro_rules! parameters {
+    ($($variant:ident, $id:literal, $name:literal, $group:ident, $kind:expr, $default:expr, $help:expr;)*) => {
+        /// Names one parameter.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Control {
+            $(#[doc = $name] $variant,)*
+        }
+
+        /// Every parameter, in the order of [`Control`].
+        pub const PARAMETERS: &[Parameter] = &[$(Parameter {
+            control: Control::$variant,
+            id: $id,
+            name: $name,
+            group: Group::$group,
+            kind: $kind,
+            default: $default,
+            help: $help,
+        },)*];
+    };
+}
+
+const fn linear(min: f32, max: f32, unit: &'static str) -> Kind {
+    Kind::Number { min, max, unit, taper: Taper::Linear }
+}
+
+const SWITCH: Kind = Kind::Choice(&["Off", "On"]);
+const LAYER: Kind = Kind::Number { min: f32::NEG_INFINITY, max: 12.0, unit: "dB", taper: Taper::Fader };
+const BAND: Kind = linear(-48.0, 24.0, "dB");
+
+parameters! {
+    Gain, "gain", "Gain", Amplitude, linear(-60.0, 24.0, "dB"), 0.0,
+        "Level of the processed sound.";
+    Mix, "mix", "Mix", Output, linear(0.0, 100.0, "%"), 100.0,
+        "Balance of the processed sound against the input, which is delayed to match.";
+    Bypass, "bypass", "Bypass", Output, SWITCH, 0.0,
+        "Passes the input untouched, at the same latency.";
+    Mode, "mode", "Mode", Output, Kind::Choice(&["Studio", "Live"]), 0.0,
+        "Studio sounds best, with at most 100 ms of latency. Live has at most 24 ms.";
+    Partials, "partials", "Partials", Layers, LAYER, 0.0,
+        "Level of the tonal layer.";
+    Noise, "noise", "Noise", Layers, LAYER, 0.0,
+        "Level of breath, hiss and other noise. Alone, it is a whisper.";
+    Transients, "transients", "Transients", Layers, LAYER, 0.0,
+        "Level of the attacks.";
+    Pitch, "pitch", "Pitch", Frequency, linear(-36.0, 36.0, "st"), 0.0,
+        "Transposes, and leaves the formants where they are.";
+    Formant, "formant", "Formant", Color, linear(-24.0, 24.0, "st"), 0.0,
+        "Slides the color along the frequency axis: a smaller or larger body at the same pitch.";
+    FormantFollow, "formant_follow", "Formant Follow", Color, linear(0.0, 100.0, "%"), 0.0,
+        "How far the color moves with the pitch. At 100 % it sounds like a faster or slower tape.";
+    Tilt, "tilt", "Tilt", Color, linear(-12.0, 12.0, "dB/oct"), 0.0,
+        "Darkens or brightens about 1 kHz, at the same loudness.";
+    Contrast, "contrast", "Contrast", Color, linear(0.0, 200.0, "%"), 100.0,
+        "Flattens or sharpens the formants.";
+    OddEven, "odd_even", "Odd Even", Color, linear(-100.0, 100.0, "%"), 0.0,
+        "Balance of odd and even partials. -100 % leaves the odd ones only, as in a clarinet.";
+    Color1, "color_1", "Color 1", Color, BAND, 0.0, "Height of the color curve at 100 Hz and below.";
+    Color2, "color_2", "Color 2", Color, BAND, 0.0, "Height of the color curve at 200 Hz.";
+    Color3, "color_3", "Color 3", Color, BAND, 0.0, "Height of the color curve at 400 Hz.";
+    Color4, "color_4", "Color 4", Color, BAND, 0.0, "Height of the color curve at 800 Hz.";
+    Color5, "color_5", "Color 5", Color, BAND, 0.0, "Height of the color curve at 1.6 kHz.";
+    Color6, "color_6", "Color 6", Color, BAND, 0.0, "Height of the color curve at 3.2 kHz.";
+    Color7, "color_7", "Color 7", Color, BAND, 0.0, "Height of the color curve at 6.4 kHz.";
+    Color8, "color_8", "Color 8", Color, BAND, 0.0, "Height of the color curve at 12.8 kHz and above.";
+    Warp, "warp", "Warp", Warping, linear(0.5, 1.5, ""), 1.0,
+        "Squeezes or spreads the partials: partial p goes to F times p to this power.";
+    Shift, "shift", "Shift", Warping, linear(-1000.0, 1000.0, "Hz"), 0.0,
+        "Adds the same number of hertz to every partial.";
+    Inharmonicity, "inharmonicity", "Inharmonicity", Warping, linear(0.0, 400.0, "%"), 100.0,
+        "Scales how far the sound's own partials lie from the harmonics. 0 % makes a piano or a bell harmonic.";
+}
