@@ -1,0 +1,45 @@
+//! Sound files, read and written block by block. A block is one `Vec<f32>` for each channel, with full scale at 1.
+//!
+//! - `reader`: WAV, AIFF, FLAC, MP3 and Ogg Vorbis in.
+//! - `writer`: WAV out, under a temporary name until it is whole.
+
+mod reader;
+mod writer;
+
+pub use reader::Reader;
+pub use writer::Writer;
+
+/// The shape of a file's sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub sample_rate_hz: u32,
+    pub channels: usize,
+    pub encoding: Encoding,
+}
+
+/// How one sample is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Int8,
+    Int16,
+    Int24,
+    Int32,
+    Float32,
+    Float64,
+}
+
+impl Encoding {
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Int8 => 1,
+            Self::Int16 => 2,
+            Self::Int24 => 3,
+            Self::Int32 | Self::Float32 => 4,
+            Self::Float64 => 8,
+        }
+    }
+
+    pub fn is_float(self) -> bool {
+        matches!(self, Self::Float32 | Self::Float64)
+    }
+}

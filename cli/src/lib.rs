@@ -1,0 +1,7 @@
+//! What the `sassafras` command is made of, for the project's other tools too.
+//!
+//! - `audio`: sound files, read and written block by block.
+//! - `render`: a file through the engine.
+
+pub mod audio;
+pub mod render;

@@ -1,0 +1,55 @@
+//! Streams a file through the engine, and removes the engine's latency.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use sassafras_engine::{Engine, Settings};
+
+use crate::audio::{Reader, Writer};
+
+/// What a finished render has to tell.
+pub struct Report {
+    /// Samples that were too loud for the output's integer encoding.
+    pub clipped_samples: u64,
+}
+
+/// Writes `input` as the engine plays it, in time with the input and of the same length and format.
+pub fn render(input: &Path, output: &Path, settings: &Settings) -> Result<Report> {
+    let mut reader = Reader::open(input)?;
+    let format = reader.format();
+    let engine = Engine::new(format.sample_rate_hz as f32, format.channels)
+        .with_context(|| format!("cannot process {input:?}"))?;
+    let latency_samples = engine.latency_samples(settings.mode());
+    let mut aligned = Aligned { engine, settings, samples_to_skip: latency_samples };
+    let mut writer = Writer::create(output, format)?;
+
+    let mut block = Vec::new();
+    while reader.read(&mut block)? {
+        aligned.play(&mut block, &mut writer)?;
+    }
+    // The output may replace the input, which some systems refuse while it is open.
+    drop(reader);
+    // Silence pushes out what the engine still holds.
+    aligned.play(&mut vec![vec![0.0; latency_samples]; format.channels], &mut writer)?;
+
+    let report = Report { clipped_samples: writer.clipped_samples() };
+    writer.finish()?;
+    Ok(report)
+}
+
+/// The engine without the first samples of its output, which come before the input's start.
+struct Aligned<'a> {
+    engine: Engine,
+    settings: &'a Settings,
+    samples_to_skip: usize,
+}
+
+impl Aligned<'_> {
+    fn play(&mut self, block: &mut [Vec<f32>], writer: &mut Writer) -> Result<()> {
+        let mut channels: Vec<_> = block.iter_mut().map(Vec::as_mut_slice).collect();
+        self.engine.process(&mut channels, self.settings);
+        let skipped = self.samples_to_skip.min(channels[0].len());
+        self.samples_to_skip -= skipped;
+        writer.write(&channels.iter().map(|channel| &channel[skipped..]).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,114 @@
+//! Sassafras as a VST3 and CLAP effect: the engine inside the host's life cycle.
+//!
+//! - `parameters`: the engine's parameter table, as the host sees it.
+//! - `state`: what a saved project holds.
+
+mod parameters;
+mod state;
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+use sassafras_engine::Engine;
+
+use parameters::{HostParameters, SettingsReader};
+
+#[derive(Default)]
+struct Sassafras {
+    parameters: Arc<HostParameters>,
+    reader: SettingsReader,
+    /// Present while the plugin is active.
+    engine: Option<Engine>,
+}
+
+const fn layout(channels: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(channels),
+        main_output_channels: NonZeroU32::new(channels),
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Sassafras {
+    const NAME: &'static str = "Sassafras";
+    const VENDOR: &'static str = "Sassafras";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+
+    // A CLAP host remembers a layout by its index, so new ones go at the end.
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.parameters.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::restore(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let channels = layout.main_output_channels.map_or(0, NonZeroU32::get);
+        self.engine = Engine::new(config.sample_rate, channels as usize).ok();
+        let Some(engine) = &self.engine else { return false };
+        context.set_latency_samples(engine.latency_samples(self.reader.read(&self.parameters).mode()) as u32);
+        true
+    }
+
+    fn deactivate(&mut self) {
+        self.engine = None;
+    }
+
+    fn reset(&mut self) {
+        if let Some(engine) = &mut self.engine {
+            engine.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        // A host that goes on after a refused activation gets its input back.
+        let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
+        let settings = self.reader.read(&self.parameters);
+        // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.
+        context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
+        engine.process(buffer.as_slice(), settings);
+        match engine.tail_samples(settings).and_then(|samples| u32::try_from(samples).ok()) {
+            Some(samples) => ProcessStatus::Tail(samples),
+            None => ProcessStatus::KeepAlive,
+        }
+    }
+}
+
+// Saved projects find the plugin by these two ids, so they are permanent.
+impl ClapPlugin for Sassafras {
+    const CLAP_ID: &'static str = "sassafras.effect";
+    const CLAP_DESCRIPTION: Option<&'static str> =
+        Some("Changes a sound's amplitude, frequency, color and warping, each on its own");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::PitchShifter, ClapFeature::Stereo, ClapFeature::Mono];
+}
+
+impl Vst3Plugin for Sassafras {
+    const VST3_CLASS_ID: [u8; 16] = *b"Sassafras.effect";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift];
+}
+
+nice_export_clap!(Sassafras);
+nice_export_vst3!(Sassafras);

@@ -1,0 +1,145 @@
+//! The engine's parameter table as the host sees it, and the way back from the host's values to [`Settings`].
+//!
+//! The framework's ranges know neither our tapers nor minus infinity. So a number is held as its travel, from 0 to 1,
+//! and only [`Parameter`] turns that into a plain value or text.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock};
+
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+use sassafras_engine::parameters::Kind;
+use sassafras_engine::{Control, PARAMETERS, Parameter, Settings};
+
+use crate::state;
+
+/// Each parameter's unit after a space, since the framework joins it straight to the number.
+static UNITS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    PARAMETERS.iter().map(|parameter| format!(" {}", parameter.unit()).trim_end().to_owned()).collect()
+});
+
+/// One parameter, in the framework's type for it. Only a `BoolParam` can be the host's bypass.
+enum Knob {
+    Number(FloatParam),
+    Choice(IntParam),
+    Bypass(BoolParam),
+}
+
+impl Knob {
+    fn new(parameter: &'static Parameter) -> Self {
+        let Parameter { name, default, .. } = *parameter;
+        match parameter.kind {
+            Kind::Number { .. } => {
+                let knob =
+                    FloatParam::new(name, parameter.normalize(default), FloatRange::Linear { min: 0.0, max: 1.0 })
+                        .with_unit(&UNITS[parameter.control as usize])
+                        .with_value_to_string(Arc::new(|travel| parameter.format(parameter.denormalize(travel))))
+                        .with_string_to_value(Arc::new(|text| Some(parameter.normalize(parameter.read(text)?))));
+                Self::Number(if parameter.is_automatable() { knob } else { knob.non_automatable() })
+            }
+            Kind::Choice(_) if parameter.control == Control::Bypass => Self::Bypass(
+                BoolParam::new(name, default != 0.0)
+                    .with_value_to_string(Arc::new(|on| parameter.format(f32::from(on))))
+                    .with_string_to_value(Arc::new(|text| Some(parameter.read(text)? != 0.0)))
+                    .make_bypass(),
+            ),
+            Kind::Choice(choices) => {
+                let knob =
+                    IntParam::new(name, default as i32, IntRange::Linear { min: 0, max: choices.len() as i32 - 1 })
+                        .with_value_to_string(Arc::new(|index| parameter.format(index as f32)))
+                        .with_string_to_value(Arc::new(|text| Some(parameter.read(text)? as i32)));
+                Self::Choice(if parameter.is_automatable() { knob } else { knob.non_automatable() })
+            }
+        }
+    }
+
+    fn pointer(&self) -> ParamPtr {
+        match self {
+            Self::Number(knob) => knob.as_ptr(),
+            Self::Choice(knob) => knob.as_ptr(),
+            Self::Bypass(knob) => knob.as_ptr(),
+        }
+    }
+
+    /// The travel that is heard, with a CLAP host's modulation.
+    fn heard_travel(&self) -> f32 {
+        match self {
+            Self::Number(knob) => knob.modulated_normalized_value(),
+            Self::Choice(knob) => knob.modulated_normalized_value(),
+            Self::Bypass(knob) => knob.modulated_normalized_value(),
+        }
+    }
+
+    /// The travel that the user set, without modulation.
+    fn set_travel(&self) -> f32 {
+        match self {
+            Self::Number(knob) => knob.unmodulated_normalized_value(),
+            Self::Choice(knob) => knob.unmodulated_normalized_value(),
+            Self::Bypass(knob) => knob.unmodulated_normalized_value(),
+        }
+    }
+}
+
+/// A plain value in the form that the parameter's [`Knob`] loads from a state.
+pub fn knob_value(parameter: &Parameter, plain: f32) -> ParamValue {
+    match parameter.kind {
+        Kind::Number { .. } => ParamValue::F32(parameter.normalize(plain)),
+        Kind::Choice(_) if parameter.control == Control::Bypass => ParamValue::Bool(plain != 0.0),
+        Kind::Choice(_) => ParamValue::I32(plain as i32),
+    }
+}
+
+/// One knob for each of [`PARAMETERS`], in that order.
+pub struct HostParameters(Box<[Knob]>);
+
+impl Default for HostParameters {
+    fn default() -> Self {
+        Self(PARAMETERS.iter().map(Knob::new).collect())
+    }
+}
+
+impl HostParameters {
+    fn iter(&self) -> impl Iterator<Item = (&'static Parameter, &Knob)> {
+        PARAMETERS.iter().zip(&self.0)
+    }
+}
+
+// SAFETY: the pointers lead into a boxed slice that stays in place for as long as `self` lives.
+unsafe impl Params for HostParameters {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        self.iter()
+            .map(|(parameter, knob)| (parameter.id.to_owned(), knob.pointer(), format!("{:?}", parameter.group)))
+            .collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        self.iter().map(|(parameter, knob)| state::field(parameter, parameter.denormalize(knob.set_travel()))).collect()
+    }
+}
+
+/// Follows the knobs on the audio thread. Automation can cut blocks down to one sample, so only a knob that has moved
+/// is converted again.
+pub struct SettingsReader {
+    travels: [f32; PARAMETERS.len()],
+    settings: Settings,
+}
+
+impl Default for SettingsReader {
+    fn default() -> Self {
+        // NaN equals no travel, so the first reading converts them all.
+        Self { travels: [f32::NAN; PARAMETERS.len()], settings: Settings::default() }
+    }
+}
+
+impl SettingsReader {
+    pub fn read(&mut self, parameters: &HostParameters) -> &Settings {
+        for ((parameter, knob), seen) in parameters.iter().zip(&mut self.travels) {
+            let travel = knob.heard_travel();
+            if travel != *seen {
+                *seen = travel;
+                self.settings.set(parameter.control, parameter.denormalize(travel));
+            }
+        }
+        &self.settings
+    }
+}
