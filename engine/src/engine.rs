@@ -2,7 +2,17 @@
 
 use std::fmt;
 
-use crate::{Control, Mode, Settings};
+use crate::clock::{Clock, Schedule};
+use crate::dsp::{Block, silent_block};
+use crate::mixer::Mixer;
+use crate::model::Frame;
+use crate::pipeline::Pipeline;
+use crate::{Mode, Settings};
+
+/// A sample louder than +60 dBFS is a fault upstream, and one under -240 dBFS would only slow the arithmetic. Both are
+/// heard as silence, as are NaN and infinity.
+const SANE: std::ops::Range<f32> = 1e-12..1e3;
+const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
 
 /// Why an engine cannot be made.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,8 +34,19 @@ impl std::error::Error for SetupError {}
 
 /// One instance of the effect.
 pub struct Engine {
-    delay: Vec<[f32; 2]>,
-    at: usize,
+    clock: Clock,
+    channels: usize,
+    /// One of each for each mode, so that a change of mode allocates nothing.
+    pipelines: [Pipeline; 2],
+    mixers: [Mixer; 2],
+    /// The mode that is playing; none before the first block.
+    mode: Option<Mode>,
+    /// Whether this hop fades out, for a change of mode.
+    is_leaving: bool,
+    /// The hop being gathered, and the hop being handed out.
+    input: Block,
+    output: Block,
+    filled: usize,
 }
 
 impl Engine {
@@ -37,32 +58,89 @@ impl Engine {
         if !(1..=2).contains(&channels) {
             return Err(SetupError::Channels(channels));
         }
-        Ok(Self { delay: vec![[0.0; 2]; (sample_rate_hz * 0.09) as usize], at: 0 })
+        let clock = Clock::new(sample_rate_hz);
+        Ok(Self {
+            clock,
+            channels,
+            pipelines: MODES.map(|mode| Pipeline::new(clock, mode, channels)),
+            mixers: MODES.map(|mode| Mixer::new(sample_rate_hz, Schedule::of(mode).latency() * clock.hop_samples)),
+            mode: None,
+            is_leaving: false,
+            input: silent_block(clock.hop_samples),
+            output: silent_block(clock.hop_samples),
+            filled: 0,
+        })
     }
 
     /// How much later than the input the output is, in that mode.
-    pub fn latency_samples(&self, _mode: Mode) -> usize {
-        self.delay.len()
+    pub fn latency_samples(&self, mode: Mode) -> usize {
+        Schedule::of(mode).latency() * self.clock.hop_samples
     }
 
     /// How long the output can go on after the input has stopped, latency included; `None` if without end.
-    pub fn tail_samples(&self, _settings: &Settings) -> Option<usize> {
-        Some(self.delay.len())
+    pub fn tail_samples(&self, settings: &Settings) -> Option<usize> {
+        let schedule = Schedule::of(settings.mode());
+        Some((schedule.latency() + schedule.ensemble.size) * self.clock.hop_samples)
     }
 
     /// Makes the engine equal to a new one, without allocating.
     pub fn reset(&mut self) {
-        self.delay.fill([0.0; 2]);
+        self.mode = None;
+    }
+
+    /// The frame that was played last, with the effects applied.
+    pub fn frame(&self) -> &Frame {
+        self.pipelines[self.mode.unwrap_or(Mode::Studio) as usize].frame()
     }
 
     /// Processes a block of any length in place. The settings hold from its first sample; the engine smooths them.
+    /// Channels beyond the engine's own are left as they are.
     pub fn process(&mut self, channels: &mut [&mut [f32]], settings: &Settings) {
-        let gain = 10_f32.powf(settings.get(Control::Gain) / 20.0);
-        for index in 0..channels.first().map_or(0, |channel| channel.len()) {
-            for (channel, held) in channels.iter_mut().zip(&mut self.delay[self.at]) {
-                channel[index] = std::mem::replace(held, channel[index] * gain);
+        let count = channels.len().min(self.channels);
+        let channels = &mut channels[..count];
+        let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let mut done = 0;
+        while done < length {
+            let mode = self.mode.unwrap_or_else(|| self.start(settings));
+            let part = done..length.min(done + self.clock.hop_samples - self.filled);
+            done = part.end;
+            self.exchange(mode, channels, part, settings);
+            if self.filled < self.clock.hop_samples {
+                break;
             }
-            self.at = (self.at + 1) % self.delay.len();
+            self.filled = 0;
+            if self.is_leaving {
+                let mode = self.start(settings);
+                self.mixers[mode as usize].fade_in(settings);
+            } else {
+                self.pipelines[mode as usize].process(&mut self.input, settings, &mut self.output);
+                self.is_leaving = mode != settings.mode();
+            }
+        }
+    }
+
+    fn start(&mut self, settings: &Settings) -> Mode {
+        let mode = settings.mode();
+        self.pipelines[mode as usize].start(settings);
+        self.mixers[mode as usize].start(settings);
+        self.output.iter_mut().for_each(|channel| channel.fill(0.0));
+        (self.mode, self.is_leaving, self.filled) = (Some(mode), false, 0);
+        mode
+    }
+
+    /// Swaps a part of the host's block, which lies within one hop, for output.
+    fn exchange(&mut self, mode: Mode, channels: &mut [&mut [f32]], part: std::ops::Range<usize>, settings: &Settings) {
+        let mixer = &mut self.mixers[mode as usize];
+        mixer.aim(settings);
+        for index in part {
+            let at = self.filled;
+            let input = [0, 1].map(|channel| channels.get(channel).map_or(0.0, |samples| samples[index]));
+            let input = input.map(|sample| if SANE.contains(&sample.abs()) { sample } else { 0.0 });
+            (self.input[0][at], self.input[1][at]) = (input[0], input[1]);
+            let output = mixer.next(input, [self.output[0][at], self.output[1][at]]);
+            let gain = if self.is_leaving { 1.0 - at as f32 / self.clock.hop_samples as f32 } else { 1.0 };
+            channels.iter_mut().zip(output).for_each(|(samples, output)| samples[index] = gain * output);
+            self.filled += 1;
         }
     }
 }

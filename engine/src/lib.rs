@@ -1,7 +1,28 @@
 //! The signal processing of Sassafras. It knows no host, window or file.
+//!
+//! Sound flows one way, and `pipeline` reads as this list:
+//!
+//! - [`analysis`]: audio to frames.
+//! - `effects`: frames to frames, one file for each SAS parameter.
+//! - [`synthesis`]: frames to audio.
+//!
+//! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
+//! hops, `controls` smooths the [`parameters`], and `mixer` blends the result with the input.
 
+#[macro_export]
+macro_rules! tune { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).ok().and_then(|v| v.parse().ok()).unwrap_or($d)) }}; }
+
+pub mod analysis;
+pub mod clock;
+mod controls;
+pub mod dsp;
+mod effects;
 mod engine;
+mod mixer;
+pub mod model;
 pub mod parameters;
+mod pipeline;
+pub mod synthesis;
 
 pub use engine::{Engine, SetupError};
-pub use parameters::{Control, Mode, PARAMETERS, Parameter, Settings};
+pub use parameters::{Control, Mode, PARAMETERS, Parameter, Settings, Source};

@@ -8,7 +8,7 @@ mod settings;
 mod table;
 mod text;
 
-pub use settings::{Mode, Settings};
+pub use settings::{Mode, Settings, Source};
 pub use table::{Control, PARAMETERS};
 pub use text::ParameterError;
 

@@ -13,6 +13,14 @@ pub enum Mode {
     Live,
 }
 
+/// What the user says that the input is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    Auto,
+    Solo,
+    Ensemble,
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self(std::array::from_fn(|index| PARAMETERS[index].default))
@@ -37,6 +45,10 @@ impl Settings {
 
     pub fn is_on(&self, control: Control) -> bool {
         self.get(control) != 0.0
+    }
+
+    pub fn source(&self) -> Source {
+        [Source::Auto, Source::Solo, Source::Ensemble][self.get(Control::Source) as usize]
     }
 
     pub fn mode(&self) -> Mode {

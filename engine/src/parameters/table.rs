@@ -40,6 +40,8 @@ parameters! {
         "Passes the input untouched, at the same latency.";
     Mode, "mode", "Mode", Output, Kind::Choice(&["Studio", "Live"]), 0.0,
         "Studio sounds best, with at most 100 ms of latency. Live has at most 24 ms.";
+    Source, "source", "Source", Output, Kind::Choice(&["Auto", "Solo", "Ensemble"]), 0.0,
+        "Whether to hear one voice or instrument, or many. Auto decides from moment to moment.";
     Partials, "partials", "Partials", Layers, LAYER, 0.0,
         "Level of the tonal layer.";
     Noise, "noise", "Noise", Layers, LAYER, 0.0,

@@ -1,0 +1,94 @@
+//! Hears the sound as any number of peaks, and describes them as A, F, C and W.
+
+use super::notes::{Note, NoteFinder};
+use super::peaks::PeakFinder;
+use super::tracks::Tracker;
+use crate::clock::Clock;
+use crate::dsp::math::{TINY, lerp, smooth};
+use crate::dsp::{Framing, Tape};
+use crate::model::{Color, Ensemble, MAX_HARMONICS, MEASURED_RANKS, STAND_IN_HZ, Spectrum};
+
+/// The color's points lie this far apart, which takes them to the top of hearing.
+const COLOR_SPACING_HZ: f32 = 80.0;
+/// The color rests on the peaks that stand above a slope of this many times 3 dB an octave from their neighbours. With
+/// more it would sink into the gaps between partials; with less it would miss the formants.
+const COLOR_SLOPE: i32 = 10;
+/// One note with this share of the partials' power gives the sound its `F`.
+const LEADING_SHARE: f32 = 0.85;
+/// How quickly `F` goes from one note, or none, to the next.
+const PITCH_GLIDE_S: f32 = 0.03;
+
+pub struct EnsembleListener {
+    finder: PeakFinder,
+    tracker: Tracker,
+    notes: NoteFinder,
+    step_s: f32,
+    heard_hz: f32,
+}
+
+impl EnsembleListener {
+    pub fn new(clock: Clock, framing: Framing, channels: usize) -> Self {
+        let finder = PeakFinder::new(clock, framing, channels);
+        let step_s = framing.step as f32 * clock.hop_s();
+        let tracker = Tracker::new(step_s, finder.blank_spectrum().bins.len());
+        Self { finder, tracker, notes: NoteFinder::default(), step_s, heard_hz: STAND_IN_HZ }
+    }
+
+    pub fn blank_spectrum(&self) -> Spectrum {
+        self.finder.blank_spectrum()
+    }
+
+    pub fn reset(&mut self) {
+        self.tracker.reset();
+        self.heard_hz = STAND_IN_HZ;
+    }
+
+    /// Describes the sound around `position`, and returns its leading note.
+    pub fn listen(&mut self, tape: &Tape, position: i64, pitch_hz: Option<f32>, ensemble: &mut Ensemble) -> Option<Note> {
+        let Ensemble { sound, spectrum, .. } = ensemble;
+        self.finder.find(tape, position, spectrum);
+        self.tracker.follow(spectrum);
+        let note = self.notes.sort(spectrum, pitch_hz);
+
+        let leader_hz = note.filter(|note| note.share > LEADING_SHARE).map(|note| note.frequency_hz);
+        self.heard_hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / self.heard_hz).powf(self.step_s / (self.step_s + PITCH_GLIDE_S));
+        (ensemble.heard_hz, sound.frequency_hz) = (self.heard_hz, self.heard_hz);
+        sound.amplitude = spectrum.power().sqrt();
+        measure_color(spectrum, &mut sound.color);
+        sound.warping.deviations.fill(0.0);
+        for peak in spectrum.peaks.iter().filter(|peak| leader_hz.is_some() && (1..=MEASURED_RANKS).contains(&peak.rank)) {
+            sound.warping.deviations[peak.rank - 1] = peak.deviation;
+        }
+        note
+    }
+}
+
+/// Lays an envelope over the peaks like a cloth over poles.
+fn measure_color(spectrum: &Spectrum, color: &mut Color) {
+    let mut poles = [0.0_f32; MAX_HARMONICS];
+    for peak in &spectrum.peaks {
+        if let Some(pole) = poles.get_mut(((peak.frequency_hz / COLOR_SPACING_HZ + 0.5) as usize).saturating_sub(1)) {
+            *pole = pole.max(peak.steady_amplitude * peak.steady_amplitude);
+        }
+    }
+    let fall = |index: usize| ((index + 1) as f32 / (index + 2) as f32).powi(COLOR_SLOPE);
+    let mut cover = poles;
+    for index in 1..MAX_HARMONICS {
+        cover[index] = cover[index].max(cover[index - 1] * fall(index - 1));
+    }
+    for index in (0..MAX_HARMONICS - 1).rev() {
+        cover[index] = cover[index].max(cover[index + 1] * fall(index));
+    }
+
+    color.measure(COLOR_SPACING_HZ, cover.into_iter());
+    let roots = &mut color.roots;
+    let mut last = None;
+    for index in (0..MAX_HARMONICS).filter(|&index| poles[index] > TINY && poles[index] >= cover[index]) {
+        let (from, height) = last.unwrap_or((0, roots[index]));
+        for between in from..index {
+            roots[between] = lerp(height, roots[index], (between - from) as f32 / (index - from) as f32);
+        }
+        last = Some((index, roots[index]));
+    }
+    smooth(roots, |index| crate::tune!("CS0", 0.5) + crate::tune!("CS1", 0.03) * index as f32);
+}

@@ -1,0 +1,120 @@
+//! Links the peaks of successive spectra into tracks, which tell partials from noise and steady the measurements.
+
+use crate::dsp::math::{TINY, fade};
+use crate::model::{Peak, Spectrum};
+
+/// A peak this near to where a track is heading goes on with it.
+const CAPTURE_BINS: f32 = 1.5;
+/// A track holds its frequency while it stays this near to where it was heading. A peak of noise soon wanders further.
+const STEADY_BINS: f32 = 0.2;
+/// A partial that is lost for no longer than this, in a beat or under an attack, keeps its track.
+const GRACE_S: f32 = 0.04;
+/// Ratios of power over the floor, between which a peak comes to count as a partial at once. Noise passes the middle
+/// of them in one bin of three hundred.
+const PROMINENT: (f32, f32) = (7.0, 16.0);
+/// The same for how long a track has held. Noise holds for about half a window.
+const HELD_S: (f32, f32) = (0.07, 0.13);
+/// The most spectra that a steady value is fitted to.
+const MEMORY: f32 = 24.0;
+
+/// The end of a least-squares line through the latest measurements. It starts afresh when one falls off the line.
+#[derive(Clone, Copy)]
+struct Line {
+    value: f32,
+    slope: f32,
+    count: f32,
+}
+
+impl Line {
+    fn new(value: f32) -> Self {
+        Self { value, slope: 0.0, count: 1.0 }
+    }
+
+    fn next(self) -> f32 {
+        self.value + self.slope
+    }
+
+    fn extend(self, measured: f32, tolerance: f32) -> Self {
+        let miss = measured - self.next();
+        let count = if miss.abs() > tolerance { 2.0 } else { (self.count + 1.0).min(MEMORY) };
+        let share = miss / (count * (count + 1.0));
+        Self { value: self.next() + (4.0 * count - 2.0) * share, slope: self.slope + 6.0 * share, count }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Track {
+    frequency_hz: Line,
+    amplitude: Line,
+    held_s: f32,
+    lost_s: f32,
+}
+
+pub struct Tracker {
+    step_s: f32,
+    /// From low to high.
+    tracks: Vec<Track>,
+    next: Vec<Track>,
+}
+
+impl Tracker {
+    pub fn new(step_s: f32, bin_count: usize) -> Self {
+        Self { step_s, tracks: Vec::with_capacity(bin_count + 2), next: Vec::with_capacity(bin_count + 2) }
+    }
+
+    pub fn reset(&mut self) {
+        self.tracks.clear();
+    }
+
+    /// Gives each peak its steady values and its tonality.
+    pub fn follow(&mut self, spectrum: &mut Spectrum) {
+        let Spectrum { bin_hz, powers, peaks, .. } = spectrum;
+        let room = self.next.capacity() - peaks.len();
+        let (mut old, mut spared) = (0, 0);
+        self.next.clear();
+        for peak in peaks {
+            let distance = |track: &Track| (track.frequency_hz.next() - peak.frequency_hz).abs();
+            // Tracks that this peak has passed by are lost.
+            while let Some(track) = self.tracks.get(old)
+                && track.frequency_hz.next() < peak.frequency_hz
+                && (distance(track) > CAPTURE_BINS * *bin_hz
+                    || self.tracks.get(old + 1).is_some_and(|next| distance(next) < distance(track)))
+            {
+                if track.held_s > HELD_S.0 && track.lost_s < GRACE_S && spared < room {
+                    self.next.push(Track { lost_s: track.lost_s + self.step_s, ..*track });
+                    spared += 1;
+                }
+                old += 1;
+            }
+            let track = self.tracks.get(old).filter(|track| distance(track) <= CAPTURE_BINS * *bin_hz);
+            old += usize::from(track.is_some());
+
+            let track = self.extend(track, peak, powers, *bin_hz);
+            let prominence = fade(powers[peak.bin] / (peak.floor + TINY), crate::tune!("P0", PROMINENT.0), crate::tune!("P1", PROMINENT.1));
+            peak.tonality = prominence.max(fade(track.held_s, crate::tune!("H0", HELD_S.0), crate::tune!("H1", HELD_S.1)));
+            (peak.steady_hz, peak.steady_amplitude) = (track.frequency_hz.value, track.amplitude.value.max(0.0));
+            peak.held_s = track.held_s;
+            self.next.push(track);
+        }
+        std::mem::swap(&mut self.tracks, &mut self.next);
+    }
+
+    fn extend(&self, track: Option<&Track>, peak: &Peak, powers: &[f32], bin_hz: f32) -> Track {
+        // The main lobe and the first sidelobes hold all of a partial's power, even when it glides.
+        let lobe = peak.skirt.start.max(peak.bin.saturating_sub(3))..peak.skirt.end.min(peak.bin + 4);
+        let amplitude = powers[lobe].iter().sum::<f32>().sqrt();
+        let Some(track) = track else {
+            let (frequency_hz, amplitude) = (Line::new(peak.frequency_hz), Line::new(amplitude));
+            return Track { frequency_hz, amplitude, held_s: 0.0, lost_s: 0.0 };
+        };
+        // Several times what the noise under the peak does to a measurement.
+        let blur = 5.0 * peak.floor.sqrt();
+        let is_steady = (peak.frequency_hz - track.frequency_hz.value).abs() < crate::tune!("SB", STEADY_BINS) * bin_hz;
+        Track {
+            frequency_hz: track.frequency_hz.extend(peak.frequency_hz, (blur / (amplitude + TINY)).min(0.2) * bin_hz),
+            amplitude: track.amplitude.extend(amplitude, blur),
+            held_s: if is_steady { (track.held_s + self.step_s).min(1.0) } else { 0.5 * track.held_s.min(0.3) },
+            lost_s: 0.0,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Follows one pitched source from frame to frame: refines its pitch from the harmonics' phases, keeps those phases
+//! relative to the pitch pulse, and describes the result as A, F, C and W.
+
+use std::f32::consts::TAU;
+
+use super::period::PeriodMeter;
+use super::pitch::Pitch;
+use crate::clock::Clock;
+use crate::dsp::math::{TINY, angle, lerp, wrap};
+use crate::dsp::{Complex32, Phasor, Tape};
+use crate::model::Harmonics;
+
+/// A pitch further than this from the one expected, relatively, is a new note.
+const NEW_NOTE: f32 = 0.08;
+/// The refined pitch stays this near the tracker's, so that noise cannot lead it astray.
+const LEASH: f32 = 0.03;
+/// How much of its distance from the pulse the phase makes up in a hop. More turns noise into jitter.
+const STEERING: f32 = 0.1;
+
+pub struct VoiceFollower {
+    meter: PeriodMeter,
+    hop_s: f32,
+    before: Harmonics,
+}
+
+impl VoiceFollower {
+    pub fn new(clock: Clock, lookahead: usize) -> Self {
+        Self { meter: PeriodMeter::new(clock, lookahead), hop_s: clock.hop_s(), before: Harmonics::default() }
+    }
+
+    pub fn reset(&mut self) {
+        self.before.shape.clear();
+    }
+
+    /// Measures the harmonics at `position`, one hop after the last.
+    pub fn follow(&mut self, tape: &Tape, position: i64, pitch: Option<Pitch>, now: &mut Harmonics) {
+        match pitch {
+            Some(pitch) => {
+                let expected_hz = self.before.frequency_hz * (1.0 + pitch.glide * self.hop_s);
+                if self.before.is_pitched() && (pitch.frequency_hz / expected_hz - 1.0).abs() < crate::tune!("NN", NEW_NOTE) {
+                    self.go_on(tape, position, pitch, expected_hz, now);
+                } else {
+                    self.begin(tape, position, pitch, now);
+                }
+            }
+            None => now.clear(),
+        }
+        self.before.copy_from(now);
+    }
+
+    fn begin(&mut self, tape: &Tape, position: i64, pitch: Pitch, now: &mut Harmonics) {
+        now.clear();
+        now.frequency_hz = pitch.frequency_hz;
+        self.meter.measure(tape, position, pitch, &mut now.shape);
+        now.shift_phase(angle(pulse(&now.shape)));
+    }
+
+    fn go_on(&mut self, tape: &Tape, position: i64, pitch: Pitch, expected_hz: f32, now: &mut Harmonics) {
+        let frequency_hz = lerp(pitch.frequency_hz, expected_hz, crate::tune!("EX", 0.7));
+        let expected = 0.5 * (self.before.frequency_hz + frequency_hz) * self.hop_s;
+        self.meter.measure(tape, position, Pitch { frequency_hz, ..pitch }, &mut now.shape);
+        (now.frequency_hz, now.phase, now.continues) = (frequency_hz, 0.0, true);
+        now.shift_phase(wrap(self.before.phase + expected));
+
+        let slide = now.slide_from(&self.before.shape);
+        let to_pulse = pulse(&now.shape);
+        now.periods = expected + slide;
+        now.steering = crate::tune!("ST", STEERING) * (angle(to_pulse) - slide) * (crate::tune!("SG", 4.0) * to_pulse.norm()).min(1.0);
+        now.shift_phase(slide + now.steering);
+        let refined_hz = now.periods / self.hop_s * (1.0 + 0.5 * pitch.glide * self.hop_s);
+        now.frequency_hz = refined_hz.clamp((1.0 - LEASH) * pitch.frequency_hz, (1.0 + LEASH) * pitch.frequency_hz);
+        let _ = TAU;
+    }
+}
+
+/// Where in the period the energy is, as an angle, and from 0 to 1 how clearly. At a pulse, neighbouring harmonics
+/// are in phase, so a phase can be interpolated between them.
+fn pulse(shape: &[Phasor]) -> Complex32 {
+    let (mut sum, mut total) = (Complex32::ZERO, TINY);
+    let flat = crate::tune!("PF", 0.0);
+    for pair in shape.windows(2) {
+        let power = pair[0].power() + TINY;
+        let weight = if flat > 0.0 { 1.0 / (power + pair[1].power()).sqrt() } else { 1.0 };
+        sum += pair[1].against(pair[0]) * weight;
+        total += power * weight;
+    }
+    sum / total
+}

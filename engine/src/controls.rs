@@ -1,0 +1,52 @@
+//! The settings as a frame meets them: as late as the analysis is, and smoothed.
+
+use crate::clock::Clock;
+use crate::dsp::math::lerp;
+use crate::parameters::{Kind, Taper};
+use crate::{PARAMETERS, Settings};
+
+/// A knob's time constant. Shorter turns a jump into a click, and longer drags behind the automation.
+const SMOOTHING_S: f32 = 0.008;
+/// A knob this near its target, in shares of its travel, has arrived.
+const ARRIVED: f32 = 1e-5;
+
+pub struct Controls {
+    /// The settings of the last hops, oldest first.
+    waiting: Vec<Settings>,
+    smoothed: Settings,
+    share: f32,
+}
+
+impl Controls {
+    pub fn new(clock: Clock, delay_hops: usize) -> Self {
+        let share = 1.0 - (-clock.hop_s() / SMOOTHING_S).exp();
+        Self { waiting: vec![Settings::default(); delay_hops + 1], smoothed: Settings::default(), share }
+    }
+
+    /// Starts at these settings, without a glide.
+    pub fn start(&mut self, settings: &Settings) {
+        self.waiting.fill(*settings);
+        self.smoothed = *settings;
+    }
+
+    /// Takes the settings at the end of the newest hop, and gives those of the frame.
+    pub fn advance(&mut self, settings: &Settings) -> &Settings {
+        self.waiting[0] = *settings;
+        self.waiting.rotate_left(1);
+        for parameter in PARAMETERS {
+            let (now, target) = (self.smoothed.get(parameter.control), self.waiting[0].get(parameter.control));
+            if now == target {
+                continue;
+            }
+            let (from, to) = (parameter.normalize(now), parameter.normalize(target));
+            let value = match parameter.kind {
+                _ if (to - from).abs() < ARRIVED => target,
+                Kind::Choice(_) => target,
+                Kind::Number { taper: Taper::Linear, .. } => lerp(now, target, self.share),
+                Kind::Number { .. } => parameter.denormalize(lerp(from, to, self.share)),
+            };
+            self.smoothed.set(parameter.control, value);
+        }
+        &self.smoothed
+    }
+}

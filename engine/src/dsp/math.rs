@@ -1,0 +1,121 @@
+//! Small functions for the inner loops. Angles are in turns, so that wrapping one is a subtraction.
+
+use std::f32::consts::{PI, TAU};
+
+use super::Complex32;
+
+/// Added to a power before a division, so that silence gives zero and not NaN.
+pub const TINY: f32 = 1e-30;
+
+/// Adding and then subtracting this rounds a float below 2²² to a whole number, on any processor.
+pub const ROUNDER: f32 = 12_582_912.0;
+
+/// sin(πx) / x and cos(πx) as polynomials in x², highest power first; within 2e-7 for |x| ≤ 1/2.
+pub const HALF_SINE: [f32; 6] = [-0.007_033_486_6, 0.082_053_91, -0.599_253_06, 2.550_163_5, -5.167_712_7, PI];
+pub const HALF_COSINE: [f32; 6] = [-0.024_417_305, 0.234_951_74, -1.335_215_6, 4.058_709_6, -4.934_802, 1.0];
+
+pub fn gain_of_db(db: f32) -> f32 {
+    10_f32.powf(db / 20.0)
+}
+
+pub fn ratio_of_semitones(semitones: f32) -> f32 {
+    (semitones / 12.0).exp2()
+}
+
+#[inline(always)]
+pub fn lerp(from: f32, to: f32, share: f32) -> f32 {
+    from + (to - from) * share
+}
+
+/// Rises smoothly from 0 at `from` to 1 at `to`.
+#[inline(always)]
+pub fn fade(value: f32, from: f32, to: f32) -> f32 {
+    let share = ((value - from) / (to - from)).clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
+#[inline(always)]
+pub fn round(value: f32) -> f32 {
+    (value + ROUNDER) - ROUNDER
+}
+
+/// The same angle, within half a turn of zero.
+#[inline(always)]
+pub fn wrap(turns: f32) -> f32 {
+    turns - round(turns)
+}
+
+/// Moves a value to zero by at most `step`.
+#[inline(always)]
+pub fn ease(value: f32, step: f32) -> f32 {
+    value - value.max(-step).min(step)
+}
+
+/// The point of the unit circle at an angle, found by doubling half of it.
+#[inline(always)]
+pub fn turn(turns: f32) -> Complex32 {
+    let x = wrap(turns);
+    let evaluate = |terms: [f32; 6]| terms[1..].iter().fold(terms[0], |sum, term| sum * (x * x) + term);
+    let (sine, cosine) = (x * evaluate(HALF_SINE), evaluate(HALF_COSINE));
+    Complex32::new(1.0 - 2.0 * sine * sine, 2.0 * sine * cosine)
+}
+
+/// The angle of a complex number.
+#[inline(always)]
+pub fn angle(value: Complex32) -> f32 {
+    value.im.atan2(value.re) / TAU
+}
+
+/// A base-2 logarithm within 0.01, for comparing levels.
+#[inline(always)]
+pub fn rough_log2(value: f32) -> f32 {
+    let bits = value.to_bits();
+    let fraction = (bits & 0x7f_ffff) as f32 / 8_388_608.0;
+    ((bits >> 23) as i32 - 127) as f32 + fraction + 0.346 * fraction * (1.0 - fraction)
+}
+
+/// A Hann window, for `place` from -1 to 1.
+#[inline(always)]
+pub fn hann(place: f32) -> f32 {
+    0.5 + 0.5 * turn(0.5 * place.clamp(-1.0, 1.0)).re
+}
+
+/// The weights of four evenly spaced points in the cubic through them, at `share` of the way from the second to the
+/// third.
+#[inline(always)]
+pub fn cubic_weights(share: f32) -> [f32; 4] {
+    let (before, after, last) = (share + 1.0, share - 1.0, share - 2.0);
+    [-share * after * last / 6.0, before * after * last / 2.0, -before * share * last / 2.0, before * share * after / 6.0]
+}
+
+/// Smooths in place, forwards and then backwards, so that nothing moves. `width` is in items, and may vary.
+pub fn smooth(values: &mut [f32], width: impl Fn(usize) -> f32) {
+    let count = values.len();
+    let mut state = values.first().copied().unwrap_or(0.0);
+    for index in (0..count).chain((0..count).rev()) {
+        state = lerp(state, values[index], 1.0 / (1.0 + width(index))) + TINY;
+        values[index] = state;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn turn_matches_the_standard_library() {
+        for step in -3000..3000 {
+            let turns = step as f32 / 1024.0;
+            let (sine, cosine) = (std::f64::consts::TAU * f64::from(turns)).sin_cos();
+            assert!((turn(turns) - Complex32::new(cosine as f32, sine as f32)).norm() < 1e-6, "{turns}");
+        }
+    }
+
+    #[test]
+    fn rough_log2_is_within_a_hundredth() {
+        for step in -400..400 {
+            let exponent = step as f32 * 0.173;
+            assert!((rough_log2(exponent.exp2()) - exponent).abs() < 0.01);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! The amplitude and phase of one sinusoid in both channels.
+
+use std::ops::{Add, AddAssign, Mul};
+
+use super::Complex32;
+
+/// One complex amplitude for each channel. Every operation treats both alike, which is what keeps the stereo image.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Phasor(pub [Complex32; 2]);
+
+impl Phasor {
+    pub const ZERO: Self = Self([Complex32::ZERO; 2]);
+
+    /// The channels' squared amplitudes, added: unlike the channels themselves, they cannot cancel.
+    #[inline(always)]
+    pub fn power(self) -> f32 {
+        self.0[0].norm_sqr() + self.0[1].norm_sqr()
+    }
+
+    /// A number whose angle is how far this has turned from `other`, and whose size is the product of theirs.
+    #[inline(always)]
+    pub fn against(self, other: Self) -> Complex32 {
+        self.0[0] * other.0[0].conj() + self.0[1] * other.0[1].conj()
+    }
+}
+
+impl Add for Phasor {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self([self.0[0] + other.0[0], self.0[1] + other.0[1]])
+    }
+}
+
+impl AddAssign for Phasor {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Mul<f32> for Phasor {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, gain: f32) -> Self {
+        Self([self.0[0] * gain, self.0[1] * gain])
+    }
+}
+
+impl Mul<Complex32> for Phasor {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, rotation: Complex32) -> Self {
+        Self([self.0[0] * rotation, self.0[1] * rotation])
+    }
+}

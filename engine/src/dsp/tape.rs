@@ -1,0 +1,55 @@
+//! A loop of recent sound, addressed by the number of samples since the start.
+
+use super::Block;
+
+/// The last few moments of a signal. What is not on the tape, too old or yet to come, reads as silence.
+pub struct Tape {
+    channels: Vec<Vec<f32>>,
+    capacity: i64,
+    start: i64,
+    end: i64,
+}
+
+impl Tape {
+    pub fn new(channels: usize, capacity_samples: usize) -> Self {
+        let channels = vec![vec![0.0; capacity_samples]; channels];
+        Self { channels, capacity: capacity_samples as i64, start: 0, end: 0 }
+    }
+
+    /// Forgets everything without touching the memory. The next sample recorded has this position.
+    pub fn restart(&mut self, position: i64) {
+        (self.start, self.end) = (position, position);
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels.len()
+    }
+
+    /// The position after the newest sample.
+    pub fn end(&self) -> i64 {
+        self.end
+    }
+
+    pub fn record(&mut self, block: &Block) {
+        let at = self.end.rem_euclid(self.capacity) as usize;
+        for (channel, samples) in self.channels.iter_mut().zip(block) {
+            let (head, rest) = samples.split_at(samples.len().min(channel.len() - at));
+            channel[at..at + head.len()].copy_from_slice(head);
+            channel[..rest.len()].copy_from_slice(rest);
+        }
+        self.end += block[0].len() as i64;
+        self.start = self.start.max(self.end - self.capacity);
+    }
+
+    /// Fills `out` with a channel's samples from position `from` on.
+    pub fn read(&self, channel: usize, from: i64, out: &mut [f32]) {
+        let index_of = |position: i64| (position - from).clamp(0, out.len() as i64) as usize;
+        let (first, last) = (index_of(self.start), index_of(self.end));
+        out[..first].fill(0.0);
+        out[last..].fill(0.0);
+        let (samples, at) = (&self.channels[channel], (from + first as i64).rem_euclid(self.capacity) as usize);
+        let (head, rest) = out[first..last].split_at_mut((last - first).min(samples.len() - at));
+        head.copy_from_slice(&samples[at..at + head.len()]);
+        rest.copy_from_slice(&samples[..rest.len()]);
+    }
+}

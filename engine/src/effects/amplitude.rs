@@ -1,0 +1,10 @@
+//! Amplitude: the levels of the three layers. Gain is in the mixer, where it can move from sample to sample.
+
+use crate::dsp::math::gain_of_db;
+use crate::model::Layers;
+use crate::{Control, Settings};
+
+pub fn layers(settings: &Settings) -> Layers {
+    let gain = |control: Control| gain_of_db(settings.get(control));
+    Layers { partials: gain(Control::Partials), noise: gain(Control::Noise), transients: gain(Control::Transients) }
+}

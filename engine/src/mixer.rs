@@ -1,0 +1,68 @@
+//! Gain, Mix and Bypass, which act from the very sample at which they are set, and the delay that matches the latency.
+
+use crate::dsp::math::gain_of_db;
+use crate::{Control, Settings};
+
+/// The length of the ramp to a new level.
+const RAMP_S: f32 = 0.01;
+/// No output is louder than this, just under +24 dBFS.
+const LOUDEST: f32 = 15.8;
+
+pub struct Mixer {
+    /// For each sample on its way: the dry sound of both channels, and the gain of the wet.
+    delay: Vec<[f32; 3]>,
+    at: usize,
+    /// Of the dry sound and of the wet.
+    target: [f32; 2],
+    step: [f32; 2],
+    steps_left: u32,
+    ramp_samples: u32,
+}
+
+impl Mixer {
+    pub fn new(rate_hz: f32, latency_samples: usize) -> Self {
+        let (delay, ramp_samples) = (vec![[0.0; 3]; latency_samples], (RAMP_S * rate_hz) as u32);
+        Self { delay, at: 0, target: [0.0; 2], step: [0.0; 2], steps_left: 0, ramp_samples }
+    }
+
+    /// Starts at these settings, without a ramp.
+    pub fn start(&mut self, settings: &Settings) {
+        (self.target, self.steps_left) = (Self::gains(settings), 0);
+        self.delay.fill([0.0, 0.0, self.target[1]]);
+    }
+
+    /// Starts from silence, for when the input is already sounding.
+    pub fn fade_in(&mut self, settings: &Settings) {
+        (self.target, self.steps_left) = ([0.0; 2], 0);
+        self.delay.fill([0.0; 3]);
+        self.aim(settings);
+    }
+
+    pub fn aim(&mut self, settings: &Settings) {
+        let (now, target) = (self.now(), Self::gains(settings));
+        if target != self.target {
+            self.step = [0, 1].map(|at| (target[at] - now[at]) / self.ramp_samples as f32);
+            (self.target, self.steps_left) = (target, self.ramp_samples);
+        }
+    }
+
+    /// Takes a sample of input and the processed sample that is due, and gives a sample of output.
+    #[inline]
+    pub fn next(&mut self, input: [f32; 2], wet: [f32; 2]) -> [f32; 2] {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        let [dry_gain, wet_gain] = self.now();
+        let due = std::mem::replace(&mut self.delay[self.at], [input[0] * dry_gain, input[1] * dry_gain, wet_gain]);
+        self.at = if self.at + 1 == self.delay.len() { 0 } else { self.at + 1 };
+        [0, 1].map(|channel| (due[channel] + due[2] * wet[channel]).clamp(-LOUDEST, LOUDEST))
+    }
+
+    #[inline]
+    fn now(&self) -> [f32; 2] {
+        [0, 1].map(|at| self.target[at] - self.step[at] * self.steps_left as f32)
+    }
+
+    fn gains(settings: &Settings) -> [f32; 2] {
+        let mix = if settings.is_on(Control::Bypass) { 0.0 } else { settings.get(Control::Mix) / 100.0 };
+        [1.0 - mix, mix * gain_of_db(settings.get(Control::Gain))]
+    }
+}

@@ -1,0 +1,100 @@
+//! One pitched source at one instant, as measured.
+
+use std::f32::consts::TAU;
+
+use super::{Partial, STAND_IN_HZ};
+use crate::dsp::math::{TINY, turn, wrap};
+use crate::dsp::{Complex32, Phasor};
+
+/// Harmonics beyond this many stay in the residual. At 41 Hz, the lowest string of a bass, that is above 10 kHz.
+pub const MAX_HARMONICS: usize = 256;
+
+/// Harmonics above this say little about pitch: they are mostly noise, and their phases wrap too easily.
+const PITCH_BAND_HZ: f32 = 5000.0;
+
+/// The harmonics of a pitched sound. It has none while the sound is unpitched.
+#[derive(Clone, Debug)]
+pub struct Harmonics {
+    pub frequency_hz: f32,
+    /// Where in its period the sound is, in turns since a pitch pulse.
+    pub phase: f32,
+    /// How many periods have passed since the frame before.
+    pub periods: f32,
+    /// How much further than `periods` the phase has moved, to stay on the pulse.
+    pub steering: f32,
+    /// Whether these are the same partials as in the frame before, and not a new note's.
+    pub continues: bool,
+    /// Each harmonic's amplitude, and its phase at the pulse. Together they are the waveform's shape.
+    pub shape: Vec<Phasor>,
+}
+
+impl Default for Harmonics {
+    fn default() -> Self {
+        Self::with_room(Vec::with_capacity(MAX_HARMONICS))
+    }
+}
+
+impl Harmonics {
+    pub fn is_pitched(&self) -> bool {
+        !self.shape.is_empty()
+    }
+
+    /// Leaves no pitch.
+    pub fn clear(&mut self) {
+        self.shape.clear();
+        *self = Self::with_room(std::mem::take(&mut self.shape));
+    }
+
+    fn with_room(shape: Vec<Phasor>) -> Self {
+        Self { frequency_hz: STAND_IN_HZ, phase: 0.0, periods: 0.0, steering: 0.0, continues: false, shape }
+    }
+
+    /// As `clone_from`, but never allocating.
+    pub fn copy_from(&mut self, other: &Self) {
+        let mut shape = std::mem::take(&mut self.shape);
+        shape.clear();
+        shape.extend_from_slice(&other.shape);
+        *self = Self { shape, ..*other };
+    }
+
+    /// The harmonics with the phases that they have in the sound.
+    pub fn partials(&self) -> impl Iterator<Item = Partial> {
+        let (step, mut rotation) = (turn(self.phase), Complex32::ONE);
+        self.shape.iter().zip(1..).map(move |(&phasor, rank): (_, u16)| {
+            rotation *= step;
+            Partial { frequency_hz: f32::from(rank) * self.frequency_hz, phasor: phasor * rotation }
+        })
+    }
+
+    /// One of [`partials`](Self::partials).
+    pub fn phasor(&self, index: usize) -> Phasor {
+        self.shape[index] * turn((index + 1) as f32 * self.phase)
+    }
+
+    /// Moves the phase on by `turns` and the shape back by as much, which leaves the sound as it is.
+    pub fn shift_phase(&mut self, turns: f32) {
+        let (step, mut rotation) = (turn(-turns), Complex32::ONE);
+        for phasor in &mut self.shape {
+            rotation *= step;
+            *phasor = *phasor * rotation;
+        }
+        self.phase = wrap(self.phase + turns);
+    }
+
+    /// How far, in turns, the waveform has slid forward from an earlier shape: the least-squares fit of one delay to the
+    /// harmonics' changes of phase.
+    pub fn slide_from(&self, earlier: &[Phasor]) -> f32 {
+        let ranks = ((PITCH_BAND_HZ / self.frequency_hz) as usize).max(2);
+        (0..2).fold(0.0, |slide, _| {
+            let (step, mut rotation) = (turn(-slide), Complex32::ONE);
+            let (mut pull, mut weight) = (0.0, TINY);
+            for ((now, before), rank) in self.shape.iter().zip(earlier).zip(1..=ranks) {
+                rotation *= step;
+                let (change, rank) = (now.against(*before) * rotation, rank as f32);
+                pull += rank * change.im;
+                weight += rank * rank * change.norm_sqr().sqrt();
+            }
+            slide + pull / (TAU * weight)
+        })
+    }
+}

@@ -1,0 +1,20 @@
+//! What a frame of sound is. The stages share these types and nothing else.
+//!
+//! - `sound`: the four SAS parameters, with `color` and `warping`.
+//! - `harmonics`: one pitched source as measured, with its phases.
+//! - `spectrum`: a sound cut into peaks, for chords, mixes and bells.
+//! - `frame`: all that is known of one instant.
+
+mod color;
+mod frame;
+mod harmonics;
+mod sound;
+mod spectrum;
+mod warping;
+
+pub use color::{BAND_COUNT, Color, Filter};
+pub use frame::{Ensemble, Frame, Layers, Onset, Player, Voice};
+pub use harmonics::{Harmonics, MAX_HARMONICS};
+pub use sound::{Partial, STAND_IN_HZ, Sound};
+pub use spectrum::{Peak, Spectrum};
+pub use warping::{MEASURED_RANKS, Warping};

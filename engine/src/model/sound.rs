@@ -1,0 +1,34 @@
+//! Marchand's Structured Additive Synthesis: a sound as amplitude, frequency, color and warping.
+
+use super::{Color, Warping};
+use crate::dsp::Phasor;
+
+/// What stands in for `F` when a sound has no single pitch, so that warping has something to turn about.
+pub const STAND_IN_HZ: f32 = 100.0;
+
+/// Partial `p` sounds at `W(p·F)`. Its amplitude is `C` there, scaled so that all partials together have the level `A`.
+#[derive(Clone, Debug)]
+pub struct Sound {
+    /// `A`: the root of the partials' summed squared amplitudes, over both channels.
+    pub amplitude: f32,
+    /// `F`.
+    pub frequency_hz: f32,
+    /// `C`.
+    pub color: Color,
+    /// `W`.
+    pub warping: Warping,
+}
+
+impl Default for Sound {
+    fn default() -> Self {
+        Self { amplitude: 0.0, frequency_hz: STAND_IN_HZ, color: Color::default(), warping: Warping::default() }
+    }
+}
+
+/// One sinusoid at one instant, as the oscillator bank plays it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Partial {
+    pub frequency_hz: f32,
+    /// The amplitude and phase of a cosine.
+    pub phasor: Phasor,
+}

@@ -1,0 +1,81 @@
+//! A spectrum cut into peaks, each with the skirt of bins that moves with it.
+
+use std::ops::Range;
+
+use crate::dsp::Phasor;
+
+/// One hill of the spectrum: a partial, or a patch of noise.
+#[derive(Clone, Debug, Default)]
+pub struct Peak {
+    pub bin: usize,
+    /// The bins from valley to valley. The skirts of all peaks tile the spectrum.
+    pub skirt: Range<usize>,
+    /// The frequency in this frame alone.
+    pub frequency_hz: f32,
+    /// The squared amplitudes in the skirt, added.
+    pub power: f32,
+    /// The power of a bin of noise near the peak.
+    pub floor: f32,
+    /// The frequency and amplitude along the peak's track, with the noise of measurement averaged out.
+    pub steady_hz: f32,
+    pub steady_amplitude: f32,
+    /// For how long the track has held its frequency.
+    pub held_s: f32,
+    /// From 0 for noise to 1 for a partial.
+    pub tonality: f32,
+    /// Its number among the partials of its note; 0 for noise.
+    pub rank: usize,
+    /// `W(f) / f - 1`: how far it lies from that harmonic.
+    pub deviation: f32,
+}
+
+/// A windowed piece of sound, with phases that refer to the frame's instant.
+#[derive(Clone, Debug)]
+pub struct Spectrum {
+    pub bin_hz: f32,
+    pub bins: Vec<Phasor>,
+    pub powers: Vec<f32>,
+    /// From low to high.
+    pub peaks: Vec<Peak>,
+}
+
+impl Spectrum {
+    pub fn new(bin_count: usize, bin_hz: f32) -> Self {
+        let peaks = Vec::with_capacity(bin_count / 2 + 2);
+        Self { bin_hz, bins: vec![Phasor::ZERO; bin_count], powers: vec![0.0; bin_count], peaks }
+    }
+
+    pub fn power(&self) -> f32 {
+        self.peaks.iter().map(|peak| peak.power).sum()
+    }
+
+    /// Cuts the bins into peaks. `locate` gives a local maximum's frequency, or `None` if it is only a ripple on the
+    /// skirt of another.
+    pub fn cut(&mut self, mut locate: impl FnMut(&Self, usize) -> Option<f32>) {
+        self.powers.iter_mut().zip(&self.bins).for_each(|(power, bin)| *power = bin.power());
+        self.peaks.clear();
+        let count = self.powers.len();
+        let mut valley = 0;
+        for bin in 0..count {
+            let power = self.powers[bin];
+            if power < self.powers[valley] {
+                valley = bin;
+            }
+            let is_top = (bin == 0 || power > self.powers[bin - 1]) && (bin + 1 == count || power >= self.powers[bin + 1]);
+            let Some(frequency_hz) = is_top.then(|| locate(self, bin)).flatten() else { continue };
+            let start = self.peaks.last_mut().map_or(0, |last| {
+                // The valley's own bin goes to the higher of its two sides.
+                last.skirt.end = valley + usize::from(valley == last.bin || self.powers[valley - 1] > self.powers[valley + 1]);
+                last.skirt.end
+            });
+            self.peaks.push(Peak { bin, skirt: start..count, frequency_hz, ..Peak::default() });
+            valley = bin;
+        }
+        if self.peaks.is_empty() {
+            self.peaks.push(Peak { skirt: 0..count, ..Peak::default() });
+        }
+        for peak in &mut self.peaks {
+            peak.power = self.powers[peak.skirt.clone()].iter().sum();
+        }
+    }
+}

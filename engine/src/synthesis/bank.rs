@@ -1,0 +1,206 @@
+//! The oscillator bank. It glides every partial from one frame to the next, and arrives at exactly its phase.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::clock::Clock;
+use crate::dsp::math::{HALF_COSINE, HALF_SINE, ROUNDER, TINY, fade, turn, wrap};
+use crate::dsp::{Block, Phasor, silent_block};
+use crate::model::Partial;
+
+/// Three octaves below a low voice, this many still reach 6 kHz.
+pub const MAX_PARTIALS: usize = 512;
+/// The widest SIMD vector.
+const MAX_LANES: usize = 16;
+/// Partials fade out over this last share of the way to the ceiling, and between these two frequencies near zero.
+const CEILING_FADE: f32 = 0.06;
+const FLOOR_FADE_HZ: (f32, f32) = (5.0, 15.0);
+/// A partial that leaps by more turns a hop than this is faded across instead: its sweep would be heard as a chirp.
+const WIDEST_GLIDE: f32 = 8.0;
+
+/// One partial over one hop. At sample `n` it is the real part of `(start + n·change)·turn(n·speed + n²·bend)`.
+#[derive(Clone, Copy)]
+struct Oscillator {
+    start: Phasor,
+    change: Phasor,
+    speed: f32,
+    bend: f32,
+}
+
+pub struct OscillatorBank {
+    clock: Clock,
+    arch: Arch,
+    before: Vec<Partial>,
+    now: Vec<Partial>,
+    oscillators: Vec<Oscillator>,
+    /// A hop, rounded up to whole vectors.
+    sums: Block,
+}
+
+impl OscillatorBank {
+    /// A bank on the widest SIMD vectors that this processor has.
+    pub fn new(clock: Clock) -> Self {
+        Self::on(clock, Arch::new())
+    }
+
+    /// A bank without SIMD, as on a processor that has none.
+    pub fn scalar(clock: Clock) -> Self {
+        Self::on(clock, Arch::Scalar)
+    }
+
+    fn on(clock: Clock, arch: Arch) -> Self {
+        Self {
+            clock,
+            arch,
+            before: Vec::with_capacity(MAX_PARTIALS),
+            now: Vec::with_capacity(MAX_PARTIALS),
+            oscillators: Vec::with_capacity(2 * MAX_PARTIALS),
+            sums: silent_block(clock.hop_samples.next_multiple_of(MAX_LANES)),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.now.clear();
+    }
+
+    /// Adds to `out` the hop that ends on `partials`. If the sound `continues`, each glides from the one that had its
+    /// index a hop ago; otherwise the old ones fade out as the new ones fade in.
+    pub fn play(&mut self, partials: impl Iterator<Item = Partial>, continues: bool, out: [&mut [f32]; 2]) {
+        let ceiling_hz = self.clock.ceiling_hz();
+        std::mem::swap(&mut self.before, &mut self.now);
+        self.now.clear();
+        self.now.extend(partials.take(MAX_PARTIALS).map(|partial| {
+            let hz = partial.frequency_hz;
+            let gain = fade(hz, FLOOR_FADE_HZ.0, FLOOR_FADE_HZ.1) * fade(hz, ceiling_hz, (1.0 - CEILING_FADE) * ceiling_hz);
+            Partial { frequency_hz: hz, phasor: partial.phasor * gain }
+        }));
+        self.connect(continues);
+        if self.oscillators.is_empty() {
+            return;
+        }
+        self.sums.iter_mut().for_each(|sums| sums.fill(0.0));
+        match self.arch {
+            Arch::Scalar => oscillate_exactly(&self.oscillators, &mut self.sums),
+            arch => arch.dispatch(Oscillate(&self.oscillators, &mut self.sums)),
+        }
+        for (out, sums) in out.into_iter().zip(&self.sums) {
+            out.iter_mut().zip(&sums[..self.clock.hop_samples]).for_each(|(out, sum)| *out += sum);
+        }
+    }
+
+    fn connect(&mut self, continues: bool) {
+        let (clock, oscillators) = (self.clock, &mut self.oscillators);
+        oscillators.clear();
+        let silenced = |partial: &Partial| Partial { phasor: Phasor::ZERO, ..*partial };
+        let mut glide = |from: Partial, to: Partial| {
+            if from.phasor.power() + to.phasor.power() > TINY {
+                oscillators.push(Oscillator::between(from, to, clock));
+            }
+        };
+        for index in 0..self.before.len().max(self.now.len()) {
+            match (self.before.get(index), self.now.get(index)) {
+                (Some(from), Some(to))
+                    if continues && (to.frequency_hz - from.frequency_hz).abs() * clock.hop_s() < WIDEST_GLIDE =>
+                {
+                    glide(*from, *to);
+                }
+                (from, to) => {
+                    from.into_iter().for_each(|from| glide(*from, silenced(from)));
+                    to.into_iter().for_each(|to| glide(silenced(to), *to));
+                }
+            }
+        }
+    }
+}
+
+impl Oscillator {
+    #[inline(always)]
+    fn between(from: Partial, to: Partial, clock: Clock) -> Self {
+        let (samples, hop_s) = (clock.hop_samples as f32, clock.hop_s());
+        let (first, last) = (from.frequency_hz * hop_s, to.frequency_hz * hop_s);
+        let arrival = to.phasor * turn(-0.5 * (first + last));
+        // Most of the miss in phase is taken up as frequency, by its sine. The straight line from one complex amplitude
+        // to the other takes the rest, and is so short that it hardly dips.
+        let miss = arrival.against(from.phasor);
+        let correction = miss.im / (std::f32::consts::TAU * miss.norm_sqr().sqrt() + 1e-18);
+        Self {
+            start: from.phasor,
+            change: (arrival * turn(-correction) + from.phasor * -1.0) * (1.0 / samples),
+            speed: (first + correction) / samples,
+            bend: 0.5 * (last - first) / (samples * samples),
+        }
+    }
+}
+
+/// The definition, sample by sample.
+fn oscillate_exactly(oscillators: &[Oscillator], sums: &mut Block) {
+    let [left, right] = sums;
+    for oscillator in oscillators {
+        for (sample, (left, right)) in left.iter_mut().zip(right.iter_mut()).enumerate() {
+            let time = sample as f64;
+            let phase = time * (f64::from(oscillator.speed) + time * f64::from(oscillator.bend));
+            let value = (oscillator.start + oscillator.change * sample as f32) * turn(phase.fract() as f32);
+            *left += value.0[0].re;
+            *right += value.0[1].re;
+        }
+    }
+}
+
+/// The same by recurrence. The lanes hold successive samples of one oscillator, so a hop is only a few steps, and
+/// rounding has no time to build up.
+struct Oscillate<'a>(&'a [Oscillator], &'a mut Block);
+
+/// A complex number in each lane.
+type Lanes<S> = [<S as Simd>::f32s; 2];
+
+impl WithSimd for Oscillate<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(oscillators, [left, right]) = self;
+        let (left, right) = (S::as_mut_simd_f32s(left).0, S::as_mut_simd_f32s(right).0);
+        let counting: [f32; MAX_LANES] = std::array::from_fn(|lane| lane as f32);
+        let (lane, width) = (S::as_simd_f32s(&counting).0[0], S::F32_LANES as f32);
+        for &Oscillator { start, change, speed, bend } in oscillators {
+            let phase = simd.mul_f32s(lane, simd.mul_add_e_f32s(lane, simd.splat_f32s(bend), simd.splat_f32s(speed)));
+            let stride = simd.splat_f32s(wrap(width * speed) + width * width * bend);
+            let stride = simd.mul_add_e_f32s(lane, simd.splat_f32s(2.0 * width * bend), stride);
+            let (mut carrier, mut step) = (turn_lanes(simd, phase), turn_lanes(simd, stride));
+            let chirp = turn_lanes(simd, simd.splat_f32s(2.0 * width * width * bend));
+            let mut time = lane;
+            for (left, right) in left.iter_mut().zip(right.iter_mut()) {
+                for (sum, (start, change)) in [left, right].into_iter().zip(start.0.into_iter().zip(change.0)) {
+                    let real = simd.mul_add_e_f32s(time, simd.splat_f32s(change.re), simd.splat_f32s(start.re));
+                    let imaginary = simd.mul_add_e_f32s(time, simd.splat_f32s(change.im), simd.splat_f32s(start.im));
+                    *sum = simd.negate_mul_add_e_f32s(imaginary, carrier[1], simd.mul_add_e_f32s(real, carrier[0], *sum));
+                }
+                (carrier, step) = (multiply(simd, carrier, step), multiply(simd, step, chirp));
+                time = simd.add_f32s(time, simd.splat_f32s(width));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn multiply<S: Simd>(simd: S, a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
+    [
+        simd.negate_mul_add_e_f32s(a[1], b[1], simd.mul_f32s(a[0], b[0])),
+        simd.mul_add_e_f32s(a[1], b[0], simd.mul_f32s(a[0], b[1])),
+    ]
+}
+
+/// [`turn`] in each lane.
+#[inline(always)]
+fn turn_lanes<S: Simd>(simd: S, turns: S::f32s) -> Lanes<S> {
+    let rounder = simd.splat_f32s(ROUNDER);
+    let x = simd.sub_f32s(turns, simd.sub_f32s(simd.add_f32s(turns, rounder), rounder));
+    let square = simd.mul_f32s(x, x);
+    let (mut sine, mut cosine) = (simd.splat_f32s(HALF_SINE[0]), simd.splat_f32s(HALF_COSINE[0]));
+    for term in 1..HALF_SINE.len() {
+        sine = simd.mul_add_e_f32s(sine, square, simd.splat_f32s(HALF_SINE[term]));
+        cosine = simd.mul_add_e_f32s(cosine, square, simd.splat_f32s(HALF_COSINE[term]));
+    }
+    let sine = simd.mul_f32s(sine, x);
+    let twice = simd.add_f32s(sine, sine);
+    [simd.negate_mul_add_e_f32s(twice, sine, simd.splat_f32s(1.0)), simd.mul_f32s(twice, cosine)]
+}

@@ -1,0 +1,139 @@
+//! Plays chords, mixes, bells and drums: every peak goes where `F` and `W` send it, at the level that `C` has there.
+
+use super::mover::{Mover, place};
+use crate::clock::Clock;
+use crate::dsp::math::{TINY, fade, lerp};
+use crate::dsp::{Block, Fourier, Framing, Phasor, silent_block};
+use crate::model::{Ensemble, Frame, Onset, Peak};
+
+/// The most that keeping the color may raise a peak, 24 dB: beyond the top of a sound there is only hiss to raise.
+const MOST_BOOST: f32 = 16.0;
+/// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
+const LEAST_PARITY: f32 = 0.003;
+/// A peak is an attack's own if it has grown by this ratio of power since before the attack.
+const FRESH: f32 = 3.0;
+
+/// What happens to one peak.
+#[derive(Clone, Copy)]
+struct Move {
+    offset_hz: f32,
+    rotation: f32,
+    gain: f32,
+}
+
+pub struct EnsemblePlayer {
+    clock: Clock,
+    framing: Framing,
+    fourier: Fourier,
+    mover: Mover,
+    moves: Vec<Move>,
+    /// The power of each bin before the attack that the window holds.
+    calm: Vec<f32>,
+    bins: Vec<Phasor>,
+    piece: Block,
+}
+
+impl EnsemblePlayer {
+    pub fn new(clock: Clock, framing: Framing, channels: usize) -> Self {
+        let fourier = Fourier::new(framing, clock.hop_samples, channels);
+        let bins = fourier.bin_count();
+        Self {
+            clock,
+            framing,
+            mover: Mover::new(framing.step as f32 * clock.hop_s(), bins),
+            moves: Vec::with_capacity(bins),
+            calm: vec![0.0; bins],
+            bins: vec![Phasor::ZERO; bins],
+            piece: silent_block(fourier.piece_samples()),
+            fourier,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.mover.reset();
+        self.calm.fill(0.0);
+    }
+
+    /// The rotation, in turns, that the last spectrum was given at a bin.
+    pub fn rotation_at(&self, bin: usize) -> f32 {
+        self.mover.rotation_at(bin)
+    }
+
+    /// Adds the piece around the frame. `dictate` may give a peak its rotation, to keep it in phase with the bank.
+    pub fn play(&mut self, frame: &Frame, dictate: impl Fn(&Peak) -> Option<f32>, mut out: [&mut [f32]; 2]) {
+        self.plan(&frame.ensemble);
+        self.rotate(frame, dictate);
+        let layers = frame.layers;
+        self.render(&frame.ensemble, |peak| lerp(layers.noise, layers.partials, peak.tonality));
+        self.fourier.overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
+
+        if let Some(onset) = frame.ensemble.onset.filter(|_| layers.transients != layers.noise) {
+            self.render(&frame.ensemble, |peak| (1.0 - peak.tonality) * (layers.transients - layers.noise));
+            let first_age = frame.position - self.clock.samples(self.framing.write.0) - onset.position;
+            for channel in &mut self.piece {
+                for (sample, age) in channel.iter_mut().zip(first_age..) {
+                    *sample *= Onset::share(age as f32 / self.clock.rate_hz);
+                }
+            }
+            self.fourier.overlap(&self.piece, out);
+        }
+    }
+
+    /// Decides where each peak goes, and how loud it is there.
+    fn plan(&mut self, Ensemble { sound, heard_hz, spectrum, .. }: &Ensemble) {
+        let (color, warping, ratio) = (&sound.color, &sound.warping, sound.frequency_hz / heard_hz);
+        let [mut shaded, mut played] = [TINY; 2];
+        self.moves.clear();
+        self.moves.extend(spectrum.peaks.iter().map(|peak| {
+            let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
+            let stretch = warping.stretch(from_hz / (own * heard_hz), peak.deviation) / own;
+            let to_hz = from_hz * ratio * stretch + warping.shift_hz;
+            let mut gain = color.shade(to_hz);
+            if to_hz != from_hz * color.slide {
+                let (was, is) = (color.envelope(from_hz / color.spacing_hz), color.envelope(color.multiple(to_hz)));
+                gain *= ((is + TINY) / (was + TINY)).clamp(1e-3, MOST_BOOST);
+            }
+            shaded += peak.power * gain * gain;
+            if peak.rank > 0 {
+                gain *= color.parity[peak.rank % 2];
+            }
+            played += peak.power * gain * gain;
+            Move { offset_hz: to_hz - from_hz, rotation: 0.0, gain }
+        }));
+
+        let scale = sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
+        let nyquist_hz = 0.5 * self.clock.rate_hz;
+        for (planned, peak) in self.moves.iter_mut().zip(&spectrum.peaks) {
+            // A peak fades as it is moved towards an end of the spectrum, but one that was there already stays.
+            let room = |hz: f32| fade(hz.min(nyquist_hz - hz), -spectrum.bin_hz, 2.0 * spectrum.bin_hz) + TINY;
+            planned.gain *= scale * (room(peak.frequency_hz + planned.offset_hz) / room(peak.frequency_hz)).min(1.0);
+        }
+    }
+
+    fn rotate(&mut self, frame: &Frame, dictate: impl Fn(&Peak) -> Option<f32>) {
+        let spectrum = &frame.ensemble.spectrum;
+        let age_s = frame.ensemble.onset.map(|onset| (frame.position - onset.position) as f32 / self.clock.rate_hz);
+        let attack_s = age_s.filter(|age_s| *age_s < crate::tune!("AG", 0.006));
+        for (planned, peak) in self.moves.iter_mut().zip(&spectrum.peaks) {
+            // Peaks that are all unrotated at an attack's instant add up to that attack.
+            let is_fresh = || spectrum.powers[peak.bin] > crate::tune!("FR", FRESH) * self.calm[peak.bin];
+            planned.rotation = dictate(peak).unwrap_or_else(|| match attack_s {
+                Some(age_s) if is_fresh() => crate::dsp::math::wrap(planned.offset_hz * age_s),
+                _ => self.mover.onward(peak, planned.offset_hz),
+            });
+            self.mover.bequeath(peak, planned.offset_hz, planned.rotation);
+        }
+        if attack_s.is_none() {
+            self.calm.copy_from_slice(&spectrum.powers);
+        }
+    }
+
+    fn render(&mut self, ensemble: &Ensemble, layer: impl Fn(&Peak) -> f32) {
+        self.bins.fill(Phasor::ZERO);
+        for (planned, peak) in self.moves.iter().zip(&ensemble.spectrum.peaks) {
+            let gain = planned.gain * layer(peak);
+            place(&ensemble.spectrum, peak, planned.offset_hz, planned.rotation, gain, &mut self.bins);
+        }
+        self.fourier.invert(&self.bins, &mut self.piece);
+    }
+}

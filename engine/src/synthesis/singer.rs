@@ -1,0 +1,127 @@
+//! From A, F, C and W to partials: a new set at the new `F`, with levels from the color and phases from the waveform's
+//! shape, so that a transposed voice keeps its pulse.
+
+use super::EASE_HZ;
+use super::bank::MAX_PARTIALS;
+use crate::clock::Clock;
+use crate::dsp::math::{TINY, angle, ease, turn, wrap};
+use crate::dsp::{Complex32, Phasor};
+use crate::model::{Partial, Voice};
+
+/// How much of a harmonic that falls between two new partials goes to them all the same. Without it a pure tone could
+/// vanish into the gap; with more, formants would blur.
+const SPILL: f32 = 0.1;
+/// Where neighbouring harmonics cancel, their phase means nothing, and is amplified by no more than this.
+const MOST_BOOST: f32 = 4.0;
+/// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
+const LEAST_PARITY: f32 = 0.003;
+
+pub struct Singer {
+    hop_s: f32,
+    /// How far the new pulse is ahead of the measured one, in turns.
+    lead: f32,
+    /// How far each partial has turned from its harmonic.
+    drifts: Vec<f32>,
+    /// The ratio of the new `F` to the measured, a hop ago.
+    ratio: f32,
+    pub partials: Vec<Partial>,
+    /// What the filters did to the partials' power, before it was made up for.
+    pub shading: f32,
+}
+
+impl Singer {
+    pub fn new(clock: Clock) -> Self {
+        let (drifts, partials) = (vec![0.0; MAX_PARTIALS], Vec::with_capacity(MAX_PARTIALS));
+        Self { hop_s: clock.hop_s(), lead: 0.0, drifts, ratio: 1.0, partials, shading: 1.0 }
+    }
+
+    /// Works out the partials of the next frame, at `gain` times the level `A`.
+    pub fn sing(&mut self, voice: &Voice, gain: f32) {
+        let Voice { sound, harmonics } = voice;
+        self.partials.clear();
+        self.shading = 1.0;
+        if !harmonics.is_pitched() {
+            return;
+        }
+        self.advance(voice);
+        let (color, ease_turns) = (&sound.color, EASE_HZ * self.hop_s);
+        let place = |rank: usize| sound.warping.at(rank, sound.frequency_hz);
+        let (step, mut carrier) = (turn(wrap(harmonics.phase + self.lead)), Complex32::ONE);
+        let (mut below, mut hz) = (0.0, place(1));
+        let [mut plain, mut shaded, mut played] = [TINY; 3];
+        for (rank, drift) in (1..).zip(&mut self.drifts) {
+            let (multiple, next_hz) = (color.multiple(hz), place(rank + 1));
+            if below > harmonics.shape.len() as f32 {
+                break;
+            }
+            let spill = spill(&harmonics.shape, below, multiple, color.multiple(next_hz));
+            let level = if hz > 0.0 { (color.envelope(multiple).powi(2) + spill.power()).sqrt() } else { 0.0 };
+            let shape = interpolate(&harmonics.shape, multiple) + spill;
+            let shape = shape * (level / (shape.power().sqrt().max(level / crate::tune!("MB", MOST_BOOST)) + TINY));
+            let (shade, parity) = (color.shade(hz), color.parity[rank % 2]);
+
+            let off_hz = hz - rank as f32 * sound.frequency_hz;
+            *drift = if off_hz == 0.0 { ease(*drift, ease_turns) } else { wrap(*drift + off_hz * self.hop_s) };
+            carrier *= step;
+            let rotation = if *drift == 0.0 { carrier } else { carrier * turn(*drift) };
+            self.partials.push(Partial { frequency_hz: hz, phasor: shape * (rotation * (shade * parity)) });
+
+            let power = shape.power();
+            plain += power;
+            shaded += power * shade * shade;
+            played += power * (shade * parity).powi(2);
+            (below, hz) = (multiple.max(0.0), next_hz);
+        }
+        self.shading = shaded / plain;
+        let scale = gain * sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
+        self.partials.iter_mut().for_each(|partial| partial.phasor = partial.phasor * scale);
+    }
+
+    /// Turns a partial half of the way to the phase of `wanted`, from the next frame on.
+    pub fn lean(&mut self, index: usize, wanted: Phasor) {
+        if let Some(partial) = self.partials.get(index) {
+            let miss = angle(wanted.against(partial.phasor));
+            // Leaning on rounding errors would keep the output from ever equalling the input.
+            if miss.abs() > 1e-3 {
+                self.drifts[index] = wrap(self.drifts[index] + 0.5 * miss);
+            }
+        }
+    }
+
+    fn advance(&mut self, Voice { sound, harmonics }: &Voice) {
+        let (ratio, slide) = (sound.frequency_hz / harmonics.frequency_hz, sound.color.slide);
+        if !harmonics.continues {
+            self.lead = 0.0;
+            self.drifts.fill(0.0);
+        } else if ratio == 1.0 && slide == 1.0 {
+            self.lead = ease(self.lead, EASE_HZ * self.hop_s);
+        } else {
+            // Steering turns the shape's harmonic `m` back by `m` times as much, and partial `p` reads `m = p·ratio/slide`.
+            let gained = (0.5 * (self.ratio + ratio) - 1.0) * harmonics.periods + (ratio / slide - 1.0) * harmonics.steering;
+            self.lead = wrap(self.lead + gained);
+        }
+        self.ratio = ratio;
+    }
+}
+
+/// The shape between two harmonics.
+#[inline]
+fn interpolate(shape: &[Phasor], multiple: f32) -> Phasor {
+    let place = (multiple - 1.0).max(0.0);
+    let (index, at) = (place as usize, |index: usize| shape.get(index).copied().unwrap_or_default());
+    at(index) * (1.0 - (place - index as f32)) + at(index + 1) * (place - index as f32)
+}
+
+/// What a partial at `multiple` takes from the harmonics that interpolation passes over, as far as its neighbours.
+#[inline]
+fn spill(shape: &[Phasor], below: f32, multiple: f32, above: f32) -> Phasor {
+    let mut sum = Phasor::ZERO;
+    if multiple - below > 1.001 || above - multiple > 1.001 {
+        for (index, harmonic) in shape.iter().enumerate().take(above as usize).skip(below as usize) {
+            let offset = (index + 1) as f32 - multiple;
+            let reach = if offset < 0.0 { multiple - below } else { above - multiple };
+            sum += *harmonic * ((1.0 - offset.abs() / reach.max(1.0)) - (1.0 - offset.abs()).max(0.0)).max(0.0);
+        }
+    }
+    sum * crate::tune!("SP", SPILL)
+}
