@@ -84,9 +84,12 @@ impl Plugin for Sassafras {
         // A host that goes on after a refused activation gets its input back.
         let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
         let settings = self.reader.read(&self.parameters);
-        // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.
-        context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
-        engine.process(buffer.as_slice(), settings);
+        // A block without samples only asks for the tail: the patched framework sends one while it activates.
+        if buffer.samples() > 0 {
+            // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.
+            context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
+            engine.process(buffer.as_slice(), settings);
+        }
         match engine.tail_samples(settings).and_then(|samples| u32::try_from(samples).ok()) {
             Some(samples) => ProcessStatus::Tail(samples),
             None => ProcessStatus::KeepAlive,
