@@ -1,0 +1,11 @@
+//! Keeps the plugin's code in memory after a Linux host has unloaded it.
+//!
+//! Rust's standard library registers a destructor with each host thread that makes an instance, and never withdraws
+//! it. Once the library is unmapped, such a thread crashes the host as it ends.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux") {
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+    }
+}
