@@ -1,0 +1,212 @@
+//! The `sassafras` command, run as a user runs it. Its files are written and read back by another library, `hound`.
+
+use std::f32::consts::TAU;
+use std::fs;
+use std::process::{Command, Output};
+
+use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
+use sassafras_engine::PARAMETERS;
+use tempfile::TempDir;
+
+const MONO: WavSpec =
+    WavSpec { channels: 1, sample_rate: 44_100, bits_per_sample: 16, sample_format: SampleFormat::Int };
+
+/// An empty folder in which the command runs.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    fn run(&self, arguments: &[&str]) -> Output {
+        Command::new(env!("CARGO_BIN_EXE_sassafras")).args(arguments).current_dir(&self.0).output().unwrap()
+    }
+
+    fn succeed(&self, arguments: &[&str]) -> Output {
+        let output = self.run(arguments);
+        assert!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+        output
+    }
+
+    /// Checks that the command fails with one line that holds all of `words`, and leaves every file as it was.
+    fn refuse(&self, arguments: &[&str], words: &[&str]) {
+        let before = self.files();
+        let output = self.run(arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(matches!(output.status.code(), Some(1 | 2)), "{arguments:?} ended with {}", output.status);
+        assert_eq!(message.lines().count(), 1, "{message}");
+        assert!(words.iter().all(|word| message.contains(word)), "{message:?} lacks one of {words:?}");
+        assert!(self.files() == before, "{arguments:?} changed the folder");
+    }
+
+    fn files(&self) -> std::collections::BTreeMap<std::path::PathBuf, Vec<u8>> {
+        let paths = fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().path());
+        paths.map(|path| (path.clone(), fs::read(path).unwrap())).collect()
+    }
+
+    /// Writes a sine of 220 Hz, at half of full scale in the first channel and less in each next one.
+    fn write_tone(&self, name: &str, spec: WavSpec, frames: u32) {
+        let mut writer = WavWriter::create(self.0.path().join(name), spec).unwrap();
+        for frame in 0..frames {
+            for channel in 0..spec.channels {
+                let sample = (TAU * 220.0 * frame as f32 / spec.sample_rate as f32).sin() / f32::from(2 + channel);
+                match spec.sample_format {
+                    SampleFormat::Float => writer.write_sample(sample).unwrap(),
+                    SampleFormat::Int => writer.write_sample((sample * full_scale(spec)) as i32).unwrap(),
+                }
+            }
+        }
+        writer.finalize().unwrap();
+    }
+
+    fn read(&self, name: &str) -> (WavSpec, Vec<f32>) {
+        let reader = WavReader::open(self.0.path().join(name)).unwrap();
+        let spec = reader.spec();
+        let samples = match spec.sample_format {
+            SampleFormat::Float => reader.into_samples().map(Result::unwrap).collect(),
+            SampleFormat::Int => reader.into_samples::<i32>().map(|n| n.unwrap() as f32 / full_scale(spec)).collect(),
+        };
+        (spec, samples)
+    }
+}
+
+fn full_scale(spec: WavSpec) -> f32 {
+    2_f32.powi(i32::from(spec.bits_per_sample) - 1)
+}
+
+/// A folder with one second of a mono tone as `in.wav`.
+fn folder_with_tone() -> Folder {
+    let folder = Folder::new();
+    folder.write_tone("in.wav", MONO, MONO.sample_rate);
+    folder
+}
+
+/// Checks that `actual` is `expected` times `gain`, sample for sample.
+fn assert_scaled(actual: &[f32], expected: &[f32], gain: f32) {
+    assert_eq!(actual.len(), expected.len());
+    let worst = actual.iter().zip(expected).map(|(a, e)| (a - gain * e).abs()).fold(0.0, f32::max);
+    assert!(worst < 1e-4, "a sample is off by {worst}");
+}
+
+#[test]
+fn defaults_keep_the_format_the_length_and_the_samples() {
+    let folder = Folder::new();
+    for (channels, sample_rate, bits_per_sample, sample_format, frames) in [
+        (1, 8000, 8, SampleFormat::Int, 4001),
+        (1, 44_100, 16, SampleFormat::Int, 20_000),
+        (2, 48_000, 24, SampleFormat::Int, 20_000),
+        (2, 96_000, 32, SampleFormat::Int, 20_000),
+        (2, 44_100, 32, SampleFormat::Float, 20_000),
+        // Shorter than the latency.
+        (1, 44_100, 16, SampleFormat::Int, 10),
+        (2, 44_100, 16, SampleFormat::Int, 0),
+    ] {
+        let spec = WavSpec { channels, sample_rate, bits_per_sample, sample_format };
+        folder.write_tone("in.wav", spec, frames);
+        assert!(folder.succeed(&["render", "in.wav", "out.wav"]).stderr.is_empty());
+        let (written_spec, samples) = folder.read("out.wav");
+        assert_eq!(written_spec, spec);
+        assert_scaled(&samples, &folder.read("in.wav").1, 1.0);
+    }
+}
+
+#[test]
+fn set_takes_a_value_with_its_unit_and_the_last_one_counts() {
+    let folder = folder_with_tone();
+    folder.succeed(&["render", "in.wav", "out.wav", "--set", "gain=3", "--set", "Gain=-20 dB"]);
+    assert_scaled(&folder.read("out.wav").1, &folder.read("in.wav").1, 0.1);
+}
+
+#[test]
+fn pitch_transposes_the_file() {
+    let folder = folder_with_tone();
+    folder.succeed(&["render", "in.wav", "out.wav", "--set", "pitch=12", "--set", "formant_follow=100"]);
+    let half_second = &folder.read("out.wav").1[11_025..33_075];
+    let periods = half_second.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+    assert!(periods.abs_diff(220) <= 1, "{periods} periods in half a second");
+}
+
+#[test]
+fn the_output_may_replace_the_input() {
+    let folder = folder_with_tone();
+    let original = folder.read("in.wav").1;
+    folder.succeed(&["render", "in.wav", "in.wav", "--set", "gain=-20"]);
+    assert_scaled(&folder.read("in.wav").1, &original, 0.1);
+    assert_eq!(folder.files().len(), 1);
+}
+
+#[test]
+fn clipping_gets_a_warning() {
+    let output = folder_with_tone().succeed(&["render", "in.wav", "out.wav", "--set", "gain=12"]);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("clipped"));
+}
+
+#[test]
+fn a_bad_setting_is_refused_with_what_would_be_right() {
+    let folder = folder_with_tone();
+    for (assignment, words) in [
+        ("pich=3", ["\"pich\"", "\"pitch\""]),
+        ("pitch=37", ["\"37\"", "-36 to 36 st"]),
+        ("pitch=high", ["\"high\"", "-36 to 36 st"]),
+        ("pitch=nan", ["\"nan\"", "-36 to 36 st"]),
+        ("gain=-inf", ["\"-inf\"", "-60 to 24 dB"]),
+        ("mode=stage", ["\"stage\"", "Studio, Live"]),
+        ("pitch", ["\"pitch\"", "id=value"]),
+    ] {
+        folder.refuse(&["render", "in.wav", "out.wav", "--set", assignment], &words);
+    }
+}
+
+#[test]
+fn a_bad_input_is_refused_by_name() {
+    let folder = folder_with_tone();
+    fs::write(folder.0.path().join("notes.wav"), "This is text.").unwrap();
+    fs::write(folder.0.path().join("empty.wav"), "").unwrap();
+    folder.write_tone("surround.wav", WavSpec { channels: 6, ..MONO }, 100);
+    folder.write_tone("slow.wav", WavSpec { sample_rate: 4000, ..MONO }, 100);
+    for (input, cause) in [
+        ("missing.wav", "no such file"),
+        ("notes.wav", "use a WAV"),
+        ("empty.wav", "use a WAV"),
+        (".", "folder"),
+        ("surround.wav", "mono or stereo"),
+        ("slow.wav", "8000 to 384000 Hz"),
+    ] {
+        folder.refuse(&["render", input, "out.wav"], &[input, cause]);
+    }
+}
+
+#[test]
+fn a_failure_half_way_keeps_the_earlier_output() {
+    let folder = folder_with_tone();
+    let whole = fs::read(folder.0.path().join("in.wav")).unwrap();
+    fs::write(folder.0.path().join("cut.wav"), &whole[..whole.len() / 2]).unwrap();
+    folder.write_tone("out.wav", MONO, 100);
+    folder.refuse(&["render", "cut.wav", "out.wav"], &["cut.wav", "cut short"]);
+}
+
+#[test]
+fn a_bad_output_is_refused_by_name() {
+    let folder = folder_with_tone();
+    folder.refuse(&["render", "in.wav", "out.mp3"], &["out.mp3", ".wav"]);
+    folder.refuse(&["render", "in.wav", "nowhere/out.wav"], &["nowhere", "no folder"]);
+}
+
+#[test]
+fn bad_arguments_get_one_line() {
+    let folder = folder_with_tone();
+    folder.refuse(&["render", "in.wav"], &["<OUT>", "--help"]);
+    folder.refuse(&["rendr", "in.wav", "out.wav"], &["rendr", "'render'"]);
+    folder.refuse(&["render", "in.wav", "out.wav", "--pitch=3"], &["--pitch", "--help"]);
+}
+
+#[test]
+fn params_gives_each_parameter_a_line_that_starts_with_its_id() {
+    let listing = String::from_utf8(Folder::new().succeed(&["params"]).stdout).unwrap();
+    assert_eq!(listing.lines().count(), PARAMETERS.len());
+    for (line, parameter) in listing.lines().zip(PARAMETERS) {
+        assert_eq!(line.split_whitespace().next(), Some(parameter.id));
+        assert!(line.contains(&parameter.describe_range()) && line.ends_with(parameter.help), "{line}");
+    }
+}
