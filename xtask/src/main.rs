@@ -8,7 +8,8 @@ mod bundle;
 mod framework;
 
 use std::env;
-use std::path::Path;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, ensure};
@@ -19,6 +20,19 @@ use clap::Parser;
 enum Task {
     /// Builds the VST3 and CLAP bundles and the sassafras command, for release
     Bundle,
+    /// Builds the bundles, and bounces a sound through the CLAP into WAV files
+    Demo {
+        /// A mono or stereo WAV, AIFF, FLAC, MP3 or Ogg Vorbis file; without it, a synthesized sung phrase
+        sound: Option<PathBuf>,
+    },
+    /// Builds the bundles and runs every test, those that load the CLAP among them
+    Test {
+        /// Passed on to `cargo test`, such as a part of the names of the tests to run
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Writes docs/parameters.md from the declaration of the parameters
+    Manual,
 }
 
 fn main() -> ExitCode {
@@ -32,10 +46,30 @@ fn main() -> ExitCode {
 }
 
 fn perform(task: Task) -> Result<()> {
+    let callers_folder = env::current_dir()?;
     env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     match task {
         Task::Bundle => bundle::build().map(drop),
+        Task::Demo { sound } => {
+            let sound = sound.map(|sound| callers_folder.join(sound));
+            // The build takes minutes, so a mistyped path is refused before it.
+            if let Some(sound) = &sound {
+                ensure!(sound.is_file(), "there is no file {sound:?}; name a sound file, or none for a sung phrase");
+            }
+            let bundles = bundle::build()?;
+            run(tool("demo").arg(bundles).args(sound), "the demo")
+        }
+        Task::Test { arguments } => {
+            bundle::build()?;
+            run(cargo(&["test", "--workspace", "--no-fail-fast"]).args(arguments), "the test run")
+        }
+        Task::Manual => run(&mut tool("manual"), "writing the manual"),
     }
+}
+
+/// A program of `../tools`. It is built for release, so that it shares the engine with the bundles.
+fn tool(name: &str) -> Command {
+    cargo(&["run", "--release", "-p", "sassafras-tools", "--bin", name, "--"])
 }
 
 /// The Cargo that started this task.

@@ -1,0 +1,80 @@
+//! Saved projects.
+
+use anyhow::Result;
+use sassafras_engine::PARAMETERS;
+use sassafras_tools::host::Host;
+use serde_json::Value;
+
+use crate::support::{RATE_HZ, active, error_db, loaded, tone};
+
+fn all_shown(host: &mut Host) -> Result<Vec<String>> {
+    PARAMETERS.iter().map(|parameter| host.shown(parameter.name)).collect()
+}
+
+/// A state with its JSON edited. The framework puts the JSON's length before it, in eight bytes.
+fn edited(state: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Vec<u8>> {
+    let mut json = serde_json::from_slice(&state[8..])?;
+    edit(&mut json);
+    let bytes = serde_json::to_vec(&json)?;
+    Ok([&(bytes.len() as u64).to_le_bytes()[..], &bytes].concat())
+}
+
+#[test]
+fn every_parameter_survives_saving() -> Result<()> {
+    // A travel of 0 is minus infinity for the layers, which JSON has no number for.
+    for travel in [0.0, 0.37, 1.0] {
+        let mut saved = loaded(&[])?;
+        for parameter in PARAMETERS {
+            saved.type_in(parameter.name, &parameter.format(parameter.denormalize(travel)))?;
+        }
+        let mut restored = loaded(&[])?;
+        restored.load_state(&saved.save_state()?)?;
+        assert_eq!(all_shown(&mut restored)?, all_shown(&mut saved)?);
+        assert_eq!(restored.shown("Noise")? == "-inf dB", travel == 0.0);
+        assert_eq!(restored.save_state()?, saved.save_state()?);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_state_sounds_the_same_loaded_before_or_after_activation() -> Result<()> {
+    let input = tone(217.0, 2);
+    let mut saved = active(2, &[("Pitch", "3.21"), ("Warp", "1.02"), ("Noise", "-inf"), ("Gain", "-4.5")])?;
+    let state = saved.save_state()?;
+    let expected = saved.bounce(&input, &[])?;
+    assert!(error_db(&expected, &input) > -20.0, "the settings are heard");
+
+    let mut before = loaded(&[])?;
+    before.load_state(&state)?;
+    before.activate(RATE_HZ, 2)?;
+    assert!(before.bounce(&input, &[])? == expected, "loaded before activation");
+
+    let mut after = active(2, &[("Formant", "5")])?;
+    after.load_state(&state)?;
+    assert!(after.bounce(&input, &[])? == expected, "loaded after activation");
+    Ok(())
+}
+
+#[test]
+fn a_parameter_that_the_state_lacks_returns_to_its_default() -> Result<()> {
+    let state = edited(&loaded(&[("Pitch", "5"), ("Tilt", "2")])?.save_state()?, |json| {
+        for part in ["params", "fields"] {
+            json[part].as_object_mut().and_then(|values| values.remove("tilt")).expect("Tilt was saved");
+        }
+    })?;
+    let mut host = loaded(&[("Tilt", "-6")])?;
+    host.load_state(&state)?;
+    assert_eq!([host.shown("Pitch")?, host.shown("Tilt")?], ["5.00 st", "0.00 dB/oct"]);
+    Ok(())
+}
+
+#[test]
+fn a_damaged_state_is_refused_and_the_settings_stay() -> Result<()> {
+    let whole = loaded(&[("Pitch", "5")])?.save_state()?;
+    let mut host = loaded(&[("Pitch", "-2")])?;
+    for damaged in [&[][..], &whole[..5], &whole[..whole.len() / 2], b"not a saved project"] {
+        assert!(host.load_state(damaged).is_err());
+        assert_eq!(host.shown("Pitch")?, "-2.00 st");
+    }
+    Ok(())
+}

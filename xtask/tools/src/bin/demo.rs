@@ -1,0 +1,73 @@
+//! `cargo xtask demo`, once the bundles are built: writes the takes, and says where everything is.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+use sassafras_cli::audio::{Encoding, Format, Reader, Writer};
+use sassafras_tools::demo::TAKES;
+use sassafras_tools::{Sound, phrase};
+
+/// Where hosts look for a user's VST3 and CLAP plugins.
+const PLUGIN_FOLDERS: [&str; 2] = if cfg!(target_os = "macos") {
+    ["~/Library/Audio/Plug-Ins/VST3", "~/Library/Audio/Plug-Ins/CLAP"]
+} else if cfg!(windows) {
+    [r"C:\Program Files\Common Files\VST3", r"C:\Program Files\Common Files\CLAP"]
+} else {
+    ["~/.vst3", "~/.clap"]
+};
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("demo: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result<()> {
+    let mut arguments = env::args_os().skip(1).map(PathBuf::from);
+    let bundles = arguments.next().context("no folder of bundles is named; run cargo xtask demo")?;
+    let (vst3, clap) = (bundles.join("Sassafras.vst3"), bundles.join("Sassafras.clap"));
+    let (sound, sample_rate_hz) = match arguments.next() {
+        Some(path) => read(&path)?,
+        None => (vec![phrase::sing()], phrase::SAMPLE_RATE_HZ),
+    };
+
+    let folder = bundles.with_file_name("demo");
+    fs::create_dir_all(&folder).with_context(|| format!("cannot create {folder:?}"))?;
+    // Floats, so that a take that is louder than its input is not clipped.
+    let format = Format { sample_rate_hz, channels: sound.len(), encoding: Encoding::Float32 };
+    let save = |number: usize, name: &str, description: &str, sound: &Sound| -> Result<()> {
+        let file = format!("{number}-{name}.wav");
+        let mut writer = Writer::create(&folder.join(&file), format)?;
+        writer.write(sound)?;
+        writer.finish()?;
+        println!("  {file:15} {description}");
+        Ok(())
+    };
+    println!("\nBounced through the CLAP, in {}:", folder.display());
+    save(0, "input", "the sound as it went in", &sound)?;
+    for (number, take) in (1..).zip(TAKES) {
+        save(number, take.name, take.description, &take.bounce(&clap, &sound, sample_rate_hz)?)?;
+    }
+
+    println!("\nTo install the plugin, copy either bundle, and let your DAW scan for plugins:");
+    for (bundle, destination) in [vst3, clap].iter().zip(PLUGIN_FOLDERS) {
+        println!("  {}  into  {destination}", bundle.display());
+    }
+    Ok(())
+}
+
+/// A file's sound and its sample rate. One that the plugin would refuse is refused here, before anything is written.
+fn read(path: &Path) -> Result<(Sound, u32)> {
+    let reader = Reader::open(path)?;
+    let Format { sample_rate_hz, channels, .. } = reader.format();
+    sassafras_engine::Engine::new(sample_rate_hz as f32, channels).with_context(|| format!("cannot play {path:?}"))?;
+    let sound = reader.read_to_end()?;
+    ensure!(!sound[0].is_empty(), "{path:?} holds no samples; name a file with sound in it");
+    Ok((sound, sample_rate_hz))
+}

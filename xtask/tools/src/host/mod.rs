@@ -1,0 +1,128 @@
+//! A CLAP host without a window. It knows the plugin only through the CLAP interface, as a DAW does.
+//!
+//! - here: loading, activation and saved state.
+//! - `callbacks`: what the plugin tells the host.
+//! - `parameters`: parameters by their names, and values as typed text.
+//! - `playback`: sound and automation through the plugin.
+
+mod callbacks;
+mod parameters;
+mod playback;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+use clack_host::process::PluginAudioProcessor;
+
+pub use callbacks::Notice;
+use callbacks::{Callbacks, MainThread, Notices};
+pub use parameters::{Change, ParameterInfo};
+
+/// The longest block that the host sends.
+pub const MAX_BLOCK_SAMPLES: usize = 8192;
+
+/// One instance of a plugin.
+pub struct Host {
+    /// Present while the plugin is active.
+    processor: Option<PluginAudioProcessor<Callbacks>>,
+    instance: PluginInstance<Callbacks>,
+}
+
+impl Host {
+    /// Makes an instance of the first plugin in a bundle.
+    pub fn load(bundle: &Path) -> Result<Self> {
+        // SAFETY: loading a library runs its code, and callers name the bundle that this project builds.
+        let entry = unsafe { PluginEntry::load(bundle) }.with_context(|| format!("cannot load {bundle:?}"))?;
+        let factory = entry.get_plugin_factory().context("the bundle has no plugin factory")?;
+        let id = factory.plugin_descriptors().find_map(|plugin| plugin.id()).context("the bundle has no plugin")?;
+        let about = HostInfo::new("Sassafras tools", "Sassafras", "", env!("CARGO_PKG_VERSION"))?;
+        let instance = PluginInstance::new(|_| Notices::default(), |notices| MainThread(notices), &entry, id, &about)?;
+        Ok(Self { processor: None, instance })
+    }
+
+    /// Prepares the plugin for a track, deactivating it first if need be.
+    pub fn activate(&mut self, sample_rate_hz: u32, channels: usize) -> Result<()> {
+        self.deactivate();
+        self.select_layout(channels)?;
+        let configuration = PluginAudioConfiguration {
+            sample_rate: f64::from(sample_rate_hz),
+            min_frames_count: 1,
+            max_frames_count: MAX_BLOCK_SAMPLES as u32,
+        };
+        let processor = self.instance.activate(|_, _| (), configuration);
+        let processor =
+            processor.with_context(|| format!("the plugin refuses a sample rate of {sample_rate_hz} Hz"))?;
+        self.processor = Some(processor.into());
+        Ok(())
+    }
+
+    pub fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.into_stopped());
+        }
+    }
+
+    fn select_layout(&mut self, channels: usize) -> Result<()> {
+        let layouts: PluginAudioPortsConfig = self.extension()?;
+        let plugin = self.instance.plugin_handle();
+        let mut buffer = AudioPortsConfigBuffer::new();
+        let id = (0..layouts.count(&plugin)).find_map(|index| {
+            let layout = layouts.get(&plugin, index, &mut buffer)?;
+            let counts = [layout.main_input?.channel_count, layout.main_output?.channel_count];
+            (counts == [channels as u32; 2]).then_some(layout.id)
+        });
+        let id = id.with_context(|| format!("the plugin has no layout of {channels} channels; use mono or stereo"))?;
+        Ok(layouts.select(&plugin, id)?)
+    }
+
+    pub fn latency_samples(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    /// How long the output can outlast the input; `None` if without end.
+    pub fn tail_samples(&mut self) -> Result<Option<usize>> {
+        Ok(match self.extension::<PluginTail>()?.get(&self.active()?.plugin_handle()) {
+            TailLength::Finite(samples) => Some(samples as usize),
+            TailLength::Infinite => None,
+        })
+    }
+
+    pub fn save_state(&mut self) -> Result<Vec<u8>> {
+        let mut state = Vec::new();
+        self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut state)?;
+        Ok(state)
+    }
+
+    pub fn load_state(&mut self, mut state: &[u8]) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut state)?)
+    }
+
+    /// What the plugin has told the host since the last call, in order.
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        if self.instance.access_shared_handler(Notices::take_callback_request) {
+            self.instance.call_on_main_thread_callback();
+        }
+        self.instance.access_shared_handler(Notices::take)
+    }
+
+    fn active(&mut self) -> Result<&mut PluginAudioProcessor<Callbacks>> {
+        self.processor.as_mut().context("the plugin is not active")
+    }
+
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
+        let extension = self.instance.plugin_shared_handle().get_extension();
+        extension.with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}

@@ -1,0 +1,68 @@
+//! Sound and automation through the plugin, block by block.
+
+use std::{panic, thread};
+
+use anyhow::{Result, ensure};
+use clack_host::prelude::*;
+use clack_host::process::StartedPluginAudioProcessor;
+
+use super::{Callbacks, Change, Host, MAX_BLOCK_SAMPLES};
+use crate::Sound;
+
+/// A block size that DAWs commonly use.
+const BOUNCE_BLOCK_SAMPLES: usize = 512;
+
+impl Host {
+    /// Plays a sound, going on from the last one. The output is late by the plugin's latency.
+    pub fn play(&mut self, input: &Sound, automation: &[Change], block_samples: usize) -> Result<Sound> {
+        ensure!((1..=MAX_BLOCK_SAMPLES).contains(&block_samples), "a block has 1 to {MAX_BLOCK_SAMPLES} samples");
+        let mut automation = automation.to_vec();
+        automation.sort_by_key(|change| change.sample);
+        let processor = self.active()?;
+        // On a thread of its own, as in a DAW, the plugin has to ask for the main thread when it needs it.
+        let work = || play_blocks(processor.ensure_processing_started()?, input.clone(), &automation, block_samples);
+        thread::scope(|scope| scope.spawn(work).join()).unwrap_or_else(|cause| panic::resume_unwind(cause))
+    }
+
+    /// Plays a sound and removes the reported latency, so that the output is in time with the input and as long.
+    pub fn bounce(&mut self, input: &Sound, automation: &[Change]) -> Result<Sound> {
+        let latency_samples = self.latency_samples()?;
+        let padded = input.iter().map(|channel| [channel, &vec![0.0; latency_samples][..]].concat()).collect();
+        let output = self.play(&padded, automation, BOUNCE_BLOCK_SAMPLES)?;
+        Ok(output.into_iter().map(|mut channel| channel.split_off(latency_samples)).collect())
+    }
+}
+
+fn play_blocks(
+    processor: &mut StartedPluginAudioProcessor<Callbacks>,
+    mut input: Sound,
+    mut automation: &[Change],
+    block_samples: usize,
+) -> Result<Sound> {
+    let length = input.first().map_or(0, Vec::len);
+    let mut output = vec![vec![0.0; length]; input.len()];
+    let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(input.len(), 1));
+    for start in (0..length).step_by(block_samples) {
+        let block = start..length.min(start + block_samples);
+        let (due, later) = automation.split_at(automation.partition_point(|change| change.sample < block.end));
+        automation = later;
+        let events: Vec<_> = due.iter().map(|change| change.event(start)).collect();
+        let inputs = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
+        let outputs = output.iter_mut().map(|channel| &mut channel[block.clone()]);
+        processor.process(
+            &input_ports.with_input_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_input_only(inputs),
+            }]),
+            &mut output_ports.with_output_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(outputs),
+            }]),
+            &InputEvents::from_buffer(&events),
+            &mut OutputEvents::void(),
+            None,
+            None,
+        )?;
+    }
+    Ok(output)
+}

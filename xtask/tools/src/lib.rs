@@ -1,0 +1,14 @@
+//! What the project's tasks and tests share. None of it ships with the product.
+//!
+//! - `host`: a CLAP host without a window.
+//! - `demo`: the takes that `cargo xtask demo` bounces.
+//! - `phrase`: a synthesized sung phrase.
+//! - `manual`: the manual's page of parameters.
+
+pub mod demo;
+pub mod host;
+pub mod manual;
+pub mod phrase;
+
+/// One `Vec` for each channel, all of one length.
+pub type Sound = Vec<Vec<f32>>;
