@@ -1,7 +1,7 @@
 //! Keeps the plugin's code in memory after a Linux host has unloaded it.
 //!
 //! Rust's standard library registers a destructor with each host thread that makes an instance, and never withdraws
-//! it. Once the library is unmapped, such a thread crashes the host as it ends.
+//! it. If another thread unmaps the library while such a thread is ending, the host crashes.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

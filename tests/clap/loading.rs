@@ -1,4 +1,4 @@
-//! Loading and unloading the bundle.
+//! Loading and unloading the bundle, on Linux.
 
 use std::{fs, thread};
 
@@ -7,14 +7,17 @@ use sassafras_tools::host::Host;
 
 use crate::support::BUNDLE;
 
-/// Hosts scan plugins on threads of their own. The fault that this guards against ends the whole test program.
+/// A host thread that has used the plugin runs a little of its code as it ends, so that code must never be unmapped.
 #[test]
-fn a_thread_can_end_after_it_has_unloaded_the_plugin() -> Result<()> {
-    // A copy is a library of its own, which no other test holds in memory.
+fn the_code_stays_in_memory_after_unloading() -> Result<()> {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let copy = folder.path().join("Sassafras.clap");
-    fs::copy(&*BUNDLE, &copy)?;
-    let scan = thread::spawn(move || Host::load(&copy)?.parameters());
-    assert!(!scan.join().expect("the scan does not panic")?.is_empty());
+    // Each copy is a library of its own, which no other test holds. Closing the second makes the loader sweep up
+    // the first, whose thread has ended by then.
+    for name in ["first.clap", "second.clap"] {
+        let copy = folder.path().join(name);
+        fs::copy(&*BUNDLE, &copy)?;
+        thread::spawn(move || Host::load(&copy).map(drop)).join().expect("loading does not panic")?;
+    }
+    assert!(fs::read_to_string("/proc/self/maps")?.contains("first.clap"));
     Ok(())
 }
