@@ -17,7 +17,7 @@ impl Clock {
     /// Picks the longest hop that fills SIMD vectors and gives fast Fourier transforms.
     pub fn new(rate_hz: f32) -> Self {
         let longest = (rate_hz * MAX_HOP_S + 1e-3) as usize;
-        let is_smooth = |count: usize| (1_u64 << 12) * 27 * 25 * 7 % count as u64 == 0;
+        let is_smooth = |count: usize| (4096 * 27 * 25 * 7_usize).is_multiple_of(count);
         let hop_samples = (8..=longest).rev().find(|&count| count % 8 == 0 && is_smooth(count)).unwrap_or(8);
         Self { rate_hz, hop_samples }
     }
@@ -63,7 +63,7 @@ impl Schedule {
                 lookahead: 16,
                 settling: 16,
                 pitch_foresight: 7,
-                ensemble: Framing { delay: 0, size: 32, read: (16, 16), write: (16, 16), step: 4 },
+                ensemble: Framing { delay: 0, size: 32, read: (16, 16), write: (12, 12), step: 4 },
                 residual: Framing { delay: 2, size: 4, read: (2, 2), write: (2, 2), step: 1 },
             },
             // Lopsided windows reach as far back as in Studio, but only the middle of each is played.

@@ -12,6 +12,8 @@ use crate::{Mode, Settings};
 /// A sample louder than +60 dBFS is a fault upstream, and one under -240 dBFS would only slow the arithmetic. Both are
 /// heard as silence, as are NaN and infinity.
 const SANE: std::ops::Range<f32> = 1e-12..1e3;
+/// The windows empty within a tenth of this. The rest is for the filter that follows a DC offset.
+const TAIL_S: f32 = 1.0;
 const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
 
 /// Why an engine cannot be made.
@@ -79,8 +81,7 @@ impl Engine {
 
     /// How long the output can go on after the input has stopped, latency included; `None` if without end.
     pub fn tail_samples(&self, settings: &Settings) -> Option<usize> {
-        let schedule = Schedule::of(settings.mode());
-        Some((schedule.latency() + schedule.ensemble.size) * self.clock.hop_samples)
+        Some(self.latency_samples(settings.mode()) + (TAIL_S * self.clock.rate_hz) as usize)
     }
 
     /// Makes the engine equal to a new one, without allocating.

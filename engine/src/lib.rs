@@ -9,9 +9,6 @@
 //! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
 //! hops, `controls` smooths the [`parameters`], and `mixer` blends the result with the input.
 
-#[macro_export]
-macro_rules! tune { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).ok().and_then(|v| v.parse().ok()).unwrap_or($d)) }}; }
-
 pub mod analysis;
 pub mod clock;
 mod controls;

@@ -13,6 +13,11 @@ const COLOR_SPACING_HZ: f32 = 80.0;
 /// The color rests on the peaks that stand above a slope of this many times 3 dB an octave from their neighbours. With
 /// more it would sink into the gaps between partials; with less it would miss the formants.
 const COLOR_SLOPE: i32 = 10;
+/// Higher up, the slope loses this ratio of power from one partial to the next.
+const COLOR_FALL: f32 = 0.03;
+/// How many points the color is smoothed over: for one note, and for many, whose levels say more of the playing than of
+/// the instrument.
+const COLOR_BLUR: (f32, f32) = (0.35, 1.0);
 /// One note with this share of the partials' power gives the sound its `F`.
 const LEADING_SHARE: f32 = 0.85;
 /// How quickly `F` goes from one note, or none, to the next.
@@ -24,6 +29,7 @@ pub struct EnsembleListener {
     notes: NoteFinder,
     step_s: f32,
     heard_hz: f32,
+    blur: f32,
 }
 
 impl EnsembleListener {
@@ -31,7 +37,7 @@ impl EnsembleListener {
         let finder = PeakFinder::new(clock, framing, channels);
         let step_s = framing.step as f32 * clock.hop_s();
         let tracker = Tracker::new(step_s, finder.blank_spectrum().bins.len());
-        Self { finder, tracker, notes: NoteFinder::default(), step_s, heard_hz: STAND_IN_HZ }
+        Self { finder, tracker, notes: NoteFinder::default(), step_s, heard_hz: STAND_IN_HZ, blur: COLOR_BLUR.1 }
     }
 
     pub fn blank_spectrum(&self) -> Spectrum {
@@ -40,23 +46,33 @@ impl EnsembleListener {
 
     pub fn reset(&mut self) {
         self.tracker.reset();
-        self.heard_hz = STAND_IN_HZ;
+        (self.heard_hz, self.blur) = (STAND_IN_HZ, COLOR_BLUR.1);
     }
 
     /// Describes the sound around `position`, and returns its leading note.
-    pub fn listen(&mut self, tape: &Tape, position: i64, pitch_hz: Option<f32>, ensemble: &mut Ensemble) -> Option<Note> {
+    pub fn listen(
+        &mut self,
+        tape: &Tape,
+        position: i64,
+        pitch_hz: Option<f32>,
+        ensemble: &mut Ensemble,
+    ) -> Option<Note> {
         let Ensemble { sound, spectrum, .. } = ensemble;
         self.finder.find(tape, position, spectrum);
         self.tracker.follow(spectrum);
         let note = self.notes.sort(spectrum, pitch_hz);
 
         let leader_hz = note.filter(|note| note.share > LEADING_SHARE).map(|note| note.frequency_hz);
-        self.heard_hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / self.heard_hz).powf(self.step_s / (self.step_s + PITCH_GLIDE_S));
+        let share = self.step_s / (self.step_s + PITCH_GLIDE_S);
+        self.heard_hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / self.heard_hz).powf(share);
         (ensemble.heard_hz, sound.frequency_hz) = (self.heard_hz, self.heard_hz);
         sound.amplitude = spectrum.power().sqrt();
-        measure_color(spectrum, &mut sound.color);
+        self.blur = lerp(self.blur, if leader_hz.is_some() { COLOR_BLUR.0 } else { COLOR_BLUR.1 }, share);
+        measure_color(spectrum, self.heard_hz, self.blur, &mut sound.color);
         sound.warping.deviations.fill(0.0);
-        for peak in spectrum.peaks.iter().filter(|peak| leader_hz.is_some() && (1..=MEASURED_RANKS).contains(&peak.rank)) {
+        for peak in
+            spectrum.peaks.iter().filter(|peak| leader_hz.is_some() && (1..=MEASURED_RANKS).contains(&peak.rank))
+        {
             sound.warping.deviations[peak.rank - 1] = peak.deviation;
         }
         note
@@ -64,14 +80,15 @@ impl EnsembleListener {
 }
 
 /// Lays an envelope over the peaks like a cloth over poles.
-fn measure_color(spectrum: &Spectrum, color: &mut Color) {
+fn measure_color(spectrum: &Spectrum, fundamental_hz: f32, blur: f32, color: &mut Color) {
     let mut poles = [0.0_f32; MAX_HARMONICS];
     for peak in &spectrum.peaks {
         if let Some(pole) = poles.get_mut(((peak.frequency_hz / COLOR_SPACING_HZ + 0.5) as usize).saturating_sub(1)) {
             *pole = pole.max(peak.steady_amplitude * peak.steady_amplitude);
         }
     }
-    let fall = |index: usize| ((index + 1) as f32 / (index + 2) as f32).powi(COLOR_SLOPE);
+    let steepest = COLOR_FALL.powf(COLOR_SPACING_HZ / fundamental_hz.max(2.0 * STAND_IN_HZ));
+    let fall = |index: usize| ((index + 1) as f32 / (index + 2) as f32).powi(COLOR_SLOPE).min(steepest);
     let mut cover = poles;
     for index in 1..MAX_HARMONICS {
         cover[index] = cover[index].max(cover[index - 1] * fall(index - 1));
@@ -90,5 +107,5 @@ fn measure_color(spectrum: &Spectrum, color: &mut Color) {
         }
         last = Some((index, roots[index]));
     }
-    smooth(roots, |index| crate::tune!("CS0", 0.5) + crate::tune!("CS1", 0.03) * index as f32);
+    smooth(roots, |index| blur * (1.0 + 0.03 * index as f32));
 }

@@ -2,9 +2,10 @@
 //!
 //! - As one source: `periodicity` and `pitch` find `F`; `period` measures the harmonics and `voice` follows them.
 //! - As many: `peaks` measures the spectrum, `tracks` links it in time, `notes` ranks it, `ensemble` describes it.
-//! - `source` is the judge, and `onsets` finds the attacks.
+//! - `source` is the judge, with its `evidence`, and `onsets` finds the attacks.
 
 mod ensemble;
+mod evidence;
 mod notes;
 mod onsets;
 mod peaks;
@@ -47,7 +48,7 @@ impl Analysis {
             voice: VoiceFollower::new(clock, schedule.lookahead),
             ensemble: EnsembleListener::new(clock, schedule.ensemble, channels),
             onsets: OnsetFinder::new(clock),
-            judge: Judge::new(clock),
+            judge: Judge::new(clock, &schedule),
         }
     }
 
@@ -72,17 +73,24 @@ impl Analysis {
         frame.position = position;
         frame.onset = self.onsets.before(position + self.clock.samples(1));
 
-        frame.ensemble.is_new = (tape.end() - self.clock.samples(1)) % self.clock.samples(self.schedule.ensemble.step) == 0;
+        frame.ensemble.is_new =
+            (tape.end() - self.clock.samples(1)) % self.clock.samples(self.schedule.ensemble.step) == 0;
         if frame.ensemble.is_new {
             let note = self.ensemble.listen(tape, position, pitch_hz, &mut frame.ensemble);
             let window_start = position - self.clock.samples(self.schedule.ensemble.read.0);
             frame.ensemble.onset = self.onsets.before(tape.end()).filter(|onset| onset.position > window_start);
             self.judge.examine(&frame.ensemble.spectrum, note);
         }
-        (frame.player, frame.is_contested) = self.judge.decide(pitch_hz, source);
+        (frame.player, frame.is_contested) = self.judge.decide(pitch, source);
 
-        self.voice.follow(tape, position, pitch.filter(|_| frame.needs(Player::Bank)), &mut frame.voice.harmonics);
+        let onset = self.onsets.before(position + self.clock.samples(self.schedule.lookahead / 2));
+        self.voice.follow(
+            tape,
+            position,
+            pitch.filter(|_| frame.needs(Player::Bank)),
+            onset,
+            &mut frame.voice.harmonics,
+        );
         frame.voice.describe();
-        if crate::tune!("DBG", 0.0) > 0.0 { eprintln!("F {} {} {} {} {}", position as f32 / self.clock.rate_hz, pitch_hz.unwrap_or(0.0), if frame.voice.harmonics.is_pitched() { frame.voice.harmonics.frequency_hz } else { 0.0 }, u8::from(frame.player == Player::Bank), frame.onset.map_or(0, |o| o.position) as f32 / self.clock.rate_hz); }
     }
 }

@@ -18,15 +18,17 @@ const TOLERANCE: f32 = 0.008;
 const LONGEST_GAP: usize = 4;
 /// Fewer partials in a series than this may be chance.
 const FEWEST_PARTIALS: usize = 4;
+/// Stiffness is believed of so many steady partials that fit this well. A vibrato scatters them, and mimics it.
+const CERTAIN_PARTIALS: usize = 7;
+const CERTAIN_FIT: f32 = 0.9;
 
 /// The note with most of the sound's power.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Note {
     /// Of the first partial.
     pub frequency_hz: f32,
-    /// `B`.
+    /// `B`; zero unless it is certain.
     pub stiffness: f32,
-    pub partial_count: usize,
     /// Its share of the power of all partials.
     pub share: f32,
 }
@@ -34,22 +36,28 @@ pub struct Note {
 /// The regression of `(f_p / p)²` on `p²`, which for a stiff string is the line `f²·(1 + B·p²)`.
 #[derive(Default)]
 struct Series {
-    sums: [f64; 5],
+    sums: [f64; 6],
 }
 
 impl Series {
     fn add(&mut self, rank: usize, hz: f32) {
         // An error of so many hertz matters less the higher the rank.
         let (weight, x, y) = (rank as f64, (rank * rank) as f64, (f64::from(hz) / rank as f64).powi(2));
-        self.sums.iter_mut().zip([1.0, x, y, x * x, x * y]).for_each(|(sum, term)| *sum += weight * term);
+        self.sums.iter_mut().zip([1.0, x, y, x * x, x * y, y * y]).for_each(|(sum, term)| *sum += weight * term);
     }
 
     /// `f²` and `B`. The constant holds `B` near zero until a few ranks have spoken.
     fn fit(&self) -> (f64, f64) {
-        let [count, x, y, xx, xy] = self.sums;
+        let [count, x, y, xx, xy, _] = self.sums;
         let slope = ((xy - x * y / count) / (xx - x * x / count + 30.0)).max(0.0);
         let square = ((y - slope * x) / count).max(1.0);
         (square, slope / square)
+    }
+
+    /// The share of the partials' scatter that stiffness explains.
+    fn confidence(&self) -> f32 {
+        let [count, x, y, xx, xy, yy] = self.sums;
+        ((xy - x * y / count).powi(2) / ((xx - x * x / count) * (yy - y * y / count)).max(1e-9)) as f32
     }
 
     fn frequency_hz(&self, rank: usize) -> f32 {
@@ -93,7 +101,9 @@ impl NoteFinder {
         }
         let mut above = 0;
         for _ in 0..MOST_NOTES {
-            let Some(&root) = self.partials.iter().find(|&&index| index >= above && is_root(&peaks[index])) else { break };
+            let Some(&root) = self.partials.iter().find(|&&index| index >= above && is_root(&peaks[index])) else {
+                break;
+            };
             consider(self.claim(peaks, peaks[root].steady_hz, total, spectrum.bin_hz));
             above = root + 1;
         }
@@ -116,7 +126,8 @@ impl NoteFinder {
             let expected_hz = if last_rank == 0 { rank as f32 * root_hz } else { series.frequency_hz(rank) };
             let tolerance = (TOLERANCE * expected_hz + 0.15 * bin_hz).min(0.15 * root_hz);
             let first = self.partials.partition_point(|&index| peaks[index].steady_hz < expected_hz - tolerance);
-            let near = self.partials[first..].iter().take_while(|&&index| peaks[index].steady_hz < expected_hz + tolerance);
+            let near =
+                self.partials[first..].iter().take_while(|&&index| peaks[index].steady_hz < expected_hz + tolerance);
             if let Some(&index) = near.max_by(|&&a, &&b| peaks[a].power.total_cmp(&peaks[b].power)) {
                 series.add(rank, peaks[index].steady_hz);
                 self.members.push((index, rank));
@@ -137,7 +148,13 @@ impl NoteFinder {
                 power += peaks[index].power;
             }
         }
-        Some(Note { frequency_hz, stiffness: series.fit().1 as f32, partial_count: self.members.len(), share: power / total })
+        let steady = self.members.iter().filter(|(index, _)| peaks[*index].held_s > 0.0).count();
+        let is_certain = steady >= CERTAIN_PARTIALS && series.confidence() > CERTAIN_FIT;
+        Some(Note {
+            frequency_hz,
+            stiffness: if is_certain { series.fit().1 as f32 } else { 0.0 },
+            share: power / total,
+        })
     }
 }
 

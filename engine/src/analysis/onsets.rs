@@ -80,7 +80,7 @@ impl OnsetFinder {
     fn rise(&self, band: &[[f32; SLICES]]) -> Option<usize> {
         let power = |hop: &[f32; SLICES]| hop.iter().sum::<f32>();
         let past = band[2..].iter().map(power).fold(QUIETEST * self.clock.hop_samples as f32, f32::max);
-        if power(&band[0]) < crate::tune!("RISE", RISE) * past {
+        if power(&band[0]) < RISE * past {
             return None;
         }
         let mut slices = band[1].iter().chain(&band[0]);

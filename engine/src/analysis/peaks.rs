@@ -55,7 +55,8 @@ impl PeakFinder {
             *level = sum;
         }
         for peak in &mut spectrum.peaks {
-            let (from, to) = (peak.bin.saturating_sub(FLOOR_BINS), (peak.bin + FLOOR_BINS + 1).min(spectrum.bins.len()));
+            let (from, to) =
+                (peak.bin.saturating_sub(FLOOR_BINS), (peak.bin + FLOOR_BINS + 1).min(spectrum.bins.len()));
             peak.floor = ((self.levels[to] - self.levels[from]) / (to - from) as f32).exp2();
         }
     }

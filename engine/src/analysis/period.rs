@@ -16,9 +16,9 @@ use crate::dsp::{Block, Complex32, Phasor, SINC_TAPS, Sinc, Tape, silent_block};
 use crate::model::MAX_HARMONICS;
 
 /// Half the window, in periods. At 1 all noise would count as harmonics; beyond 2, quick changes stay in the residual.
-const REACH_PERIODS: f32 = 1.5;
+const REACH_PERIODS: f32 = 1.25;
 /// Half the window, at least. With less, the harmonics of a high note would change faster than frames come.
-const REACH_HOPS: f32 = 1.25;
+const REACH_HOPS: f32 = 1.75;
 /// Higher harmonics are left in the residual.
 const TOP_HZ: f32 = 16_000.0;
 /// The most that the pitch may change, relatively, from the middle of the window to an end.
@@ -91,7 +91,7 @@ impl PeriodMeter {
     /// and how many there are.
     fn lay_window(&mut self, tape: &Tape, position: i64, pitch: Pitch, size: usize) -> (usize, usize) {
         let period = self.clock.rate_hz / pitch.frequency_hz;
-        let wanted = crate::tune!("RP", REACH_PERIODS).max(crate::tune!("RH", REACH_HOPS) * self.clock.hop_samples as f32 / period);
+        let wanted = REACH_PERIODS.max(REACH_HOPS * self.clock.hop_samples as f32 / period);
         let bend = (pitch.glide / pitch.frequency_hz).clamp(-STEEPEST / wanted, STEEPEST / wanted);
         // Where the future is too short, the window first shrinks and then slides into the past.
         let ahead = self.lookahead_samples / period;

@@ -52,16 +52,16 @@ impl Periodicity {
         let lags = ((rate_hz / LOWEST_HZ) as usize + 2).next_multiple_of(GROUP);
         let window = |group: usize| {
             let lag = ((group * GROUP + GROUP / 2) as f32) / block as f32;
-            let reach = (crate::tune!("PW", 1.0) * lag).max(0.5 * crate::tune!("SW", SHORTEST_WINDOW_S) / clock.hop_s()) + 0.5;
+            let reach = lag.max(0.5 * SHORTEST_WINDOW_S / clock.hop_s()) + 0.5;
             // A product belongs halfway between its two samples.
-            let centre = (lookahead as f32 - 0.5 * lag).max(crate::tune!("PC", 0.5) * reach) - 0.5;
+            let centre = (lookahead as f32 - 0.5 * lag).max(0.5 * reach) - 0.5;
             let age = (centre - reach).ceil().max(0.0) as usize;
             let weights = (age..=(centre + reach) as usize).map(|age| hann((age as f32 - centre) / reach).sqrt());
             Window { age, weights: weights.collect() }
         };
         let windows: Vec<Window> = (0..lags / GROUP).map(window).collect();
         let hops = windows.iter().map(|window| window.age + window.weights.len()).max().unwrap_or(1);
-        let (low, high) = (BAND_HZ.0 / rate_hz, crate::tune!("BH", BAND_HZ.1) / clock.rate_hz);
+        let (low, high) = (BAND_HZ.0 / rate_hz, BAND_HZ.1 / clock.rate_hz);
         Self {
             rate_hz,
             likeness: vec![0.0; lags],
@@ -100,7 +100,8 @@ impl Periodicity {
         let [mut first, mut second, mut rumble] = self.filters;
         let parts = hop[0].chunks_exact(self.thinning).zip(hop[1].chunks_exact(self.thinning));
         for ((left, right), at) in parts.zip((0..self.block).rev()) {
-            let smooth = |_, (left, right): (&f32, &f32)| second.next(first.next([f64::from(*left), f64::from(*right)]));
+            let smooth =
+                |_, (left, right): (&f32, &f32)| second.next(first.next([f64::from(*left), f64::from(*right)]));
             let pair = rumble.next(left.iter().zip(right).fold([0.0; 2], smooth));
             (self.history[0][at], self.history[1][at]) = (pair[0] as f32, pair[1] as f32);
         }

@@ -11,6 +11,9 @@ const CANDIDATES: usize = 6;
 const OCTAVE_COST: f32 = 0.05;
 /// What a hop without pitch costs. More finds pitch in creaky voice, and then in noise.
 const UNPITCHED_COST: f32 = 0.67;
+/// Keeps the root of a tiny doubt from telling two perfect periods apart by their rounding.
+const DOUBT_FLOOR: f32 = 0.01;
+/// For a change between pitch and none. More makes notes start late.
 const VOICING_COST: f32 = 0.4;
 /// For each octave of a leap. More holds on to a wrong octave; less lets the track flicker.
 const LEAP_COST: f32 = 0.8;
@@ -25,6 +28,8 @@ pub struct Pitch {
     pub frequency_hz: f32,
     /// The frequency's relative change in one second.
     pub glide: f32,
+    /// From 0 to 1, how well the sound's slope repeats. A bass under a mix has a pitch, but little clarity.
+    pub clarity: f32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -32,6 +37,7 @@ struct State {
     /// Zero for no pitch.
     frequency_hz: f32,
     octave: f32,
+    clarity: f32,
     /// Of the cheapest path that ends here.
     cost: f32,
     from: usize,
@@ -40,7 +46,7 @@ struct State {
 /// The first state is the one without pitch.
 type Column = [State; CANDIDATES + 1];
 
-const VACANT: State = State { frequency_hz: 0.0, octave: 0.0, cost: f32::INFINITY, from: 0 };
+const VACANT: State = State { frequency_hz: 0.0, octave: 0.0, clarity: 0.0, cost: f32::INFINITY, from: 0 };
 
 pub struct PitchTracker {
     periodicity: Periodicity,
@@ -80,8 +86,8 @@ impl PitchTracker {
             *state = column[index];
             index = state.from;
         }
-        let frequency_hz = self.path[self.foresight].frequency_hz;
-        (frequency_hz > 0.0).then(|| Pitch { frequency_hz, glide: self.glide() })
+        let State { frequency_hz, clarity, .. } = self.path[self.foresight];
+        (frequency_hz > 0.0).then(|| Pitch { frequency_hz, glide: self.glide(), clarity })
     }
 
     fn unpitched() -> Column {
@@ -91,7 +97,7 @@ impl PitchTracker {
     /// The best few maxima of the likeness, each with its own cost.
     fn candidates(&self) -> Column {
         let mut column = Self::unpitched();
-        column[0].cost = crate::tune!("UC", UNPITCHED_COST);
+        column[0].cost = UNPITCHED_COST;
         let mut unlikeness = 0.0;
         for (lag, near) in (1_u16..).zip(self.periodicity.likeness.windows(3)) {
             let (lag, before, top, after) = (f32::from(lag), near[0], near[1], near[2]);
@@ -109,11 +115,14 @@ impl PitchTracker {
             // As in YIN, a lag counts only if shorter ones did worse, or any dull sound would have a high pitch.
             let doubt = (1.0 - height).max(0.0) / (unlikeness / lag).clamp(1e-6, 1.0);
             let octave = rough_log2(frequency_hz);
-            let cost = (doubt + crate::tune!("DF", 0.01)).sqrt() + crate::tune!("OC", OCTAVE_COST) * (rough_log2(200.0) - octave);
+            let cost = (doubt + DOUBT_FLOOR).sqrt() + OCTAVE_COST * (rough_log2(200.0) - octave);
             if let Some(worst) = column[1..].iter_mut().max_by(|a, b| a.cost.total_cmp(&b.cost))
                 && cost < worst.cost
             {
-                *worst = State { frequency_hz, octave, cost, from: 0 };
+                // The correlation of a slope is the curvature of the sound's own.
+                let clarity =
+                    ((top - 0.5 * (before + after)) / (1.0 - self.periodicity.likeness[1]).max(1e-6)).min(1.0);
+                *worst = State { frequency_hz, octave, clarity, cost, from: 0 };
             }
         }
         column
@@ -125,8 +134,8 @@ impl PitchTracker {
         for (index, state) in column.iter_mut().enumerate() {
             let step = |from: usize| match (from, index) {
                 (0, 0) => 0.0,
-                (0, _) | (_, 0) => crate::tune!("VC", VOICING_COST),
-                _ => crate::tune!("LC", LEAP_COST) * (state.octave - before[from].octave).abs(),
+                (0, _) | (_, 0) => VOICING_COST,
+                _ => LEAP_COST * (state.octave - before[from].octave).abs(),
             };
             let paths = (0..before.len()).map(|from| (from, before[from].cost + step(from)));
             let (from, cost) = paths.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
@@ -142,7 +151,8 @@ impl PitchTracker {
             let (later, earlier) = (pair[0], pair[1]);
             if later.frequency_hz > 0.0 && (later.octave - earlier.octave).abs() < GLIDE_OCTAVES {
                 let weight = (GLIDE_HOPS as f32).powi(2) - (age as f32 + 0.5 - self.foresight as f32).powi(2);
-                sum += weight * 2.0 * (later.frequency_hz - earlier.frequency_hz) / (later.frequency_hz + earlier.frequency_hz);
+                sum += weight * 2.0 * (later.frequency_hz - earlier.frequency_hz)
+                    / (later.frequency_hz + earlier.frequency_hz);
                 weights += weight;
             }
         }

@@ -1,115 +1,109 @@
 //! Decides whether the sound is one harmonic source, for the oscillator bank, or anything else.
 //!
-//! A pitch is taken at its word unless the spectrum objects. Objections add up to doubt, which decides with hysteresis.
+//! A pitch is taken at its word unless the spectrum objects. Doubt is the recent mean of the objections, in which loud
+//! and steady moments count most, and it decides with hysteresis.
 
+use super::evidence::{Evidence, PITCH_HOPS};
 use super::notes::Note;
+use super::pitch::Pitch;
 use crate::Source;
-use crate::clock::Clock;
-use crate::dsp::math::{TINY, fade};
+use crate::clock::{Clock, Schedule};
+use crate::dsp::math::{TINY, fade, lerp};
 use crate::model::{Player, Spectrum};
 
-/// Shares of the power in steady partials that are no harmonics of the pitch: from harmless, to a second source.
-const FOREIGN_SHARE: (f32, f32) = (0.01, 0.08);
-/// A partial must have held for this long to count, or a glide's smear would.
-const STEADY_S: f32 = 0.03;
-/// A string as stiff as this has its twentieth partial ten cents sharp.
-const STIFFNESS: f32 = 3e-5;
-/// How long the strongest objection takes to win, and how long it takes to be forgotten.
-const DOUBT_RISE_S: f32 = 0.05;
-const DOUBT_FALL_S: f32 = 0.3;
-/// The bank keeps the consonants and breaths between pitched sounds, up to this length.
+/// The memory of the doubt. Shorter lets the verdict flutter; longer is late for a second instrument.
+const DOUBT_S: f32 = 0.15;
+/// A longer memory, which only keeps the bank out: a moment in which one player stands out does not make a band a solo.
+const REPUTE_S: f32 = 0.8;
+/// The doubt under which the bank takes a sound, and over which it gives it up.
+const WELCOME: f32 = 0.2;
+const DISMISSAL: f32 = 0.55;
+/// The clarity at which a pitch begins to be doubted, and at which it is no single source's.
+const MURKY: (f32, f32) = (0.45, 0.15);
+/// The lowest pitches must be this much clearer: many sounds happen to fit harmonics that lie so close.
+const LOW_HANDICAP: f32 = 0.2;
+/// The clarity at which a pitch begins to earn the bank's trust, and at which it earns in full.
+const CLEAR: (f32, f32) = (0.35, 0.7);
+/// The bank keeps the consonants and breaths between pitched sounds, up to this length. A pitch earns that time so
+/// many times as fast as a pause spends it.
 const LONGEST_CONSONANT_S: f32 = 0.35;
+const EARNING: f32 = 3.0;
+/// A verdict reaches back in time. This share of that reach is spent on waiting for objections to a new pitch.
+const PATIENCE: f32 = 0.75;
 /// How long both players go on after the verdict was last in question: enough for the slower to warm up and fade in.
-const CONTEST_S: f32 = 0.14;
-/// The pitches that the long window has seen.
-const PITCH_HOPS: usize = 12;
+const CONTEST_S: f32 = 0.12;
 
+#[derive(Default)]
+struct FadingMean {
+    mean: f32,
+    weight: f32,
+}
+
+impl FadingMean {
+    fn add(&mut self, value: f32, weight: f32, fading: f32) {
+        self.weight = self.weight * (1.0 - fading) + weight + TINY;
+        self.mean += (value - self.mean) * (weight + TINY) / self.weight;
+    }
+}
+
+#[derive(Default)]
 pub struct Judge {
     hop_s: f32,
+    patience_s: f32,
+    /// Newest first.
     pitches_hz: [Option<f32>; PITCH_HOPS],
-    /// From 0 to 1: how much speaks against one source, and against its being harmonic.
-    crowd: f32,
-    stiffness: f32,
-    doubt: f32,
-    objects: bool,
-    unpitched_s: f32,
+    evidence: Evidence,
+    doubt: FadingMean,
+    repute: FadingMean,
+    is_voice: bool,
+    credit_s: f32,
     settled_s: f32,
 }
 
 impl Judge {
-    pub fn new(clock: Clock) -> Self {
-        Self::at_rest(clock.hop_s())
-    }
-
-    fn at_rest(hop_s: f32) -> Self {
-        let (pitches_hz, unpitched_s) = ([None; PITCH_HOPS], LONGEST_CONSONANT_S);
-        Self { hop_s, pitches_hz, crowd: 0.0, stiffness: 0.0, doubt: 0.0, objects: false, unpitched_s, settled_s: 0.0 }
+    pub fn new(clock: Clock, schedule: &Schedule) -> Self {
+        let hop_s = clock.hop_s();
+        Self { hop_s, patience_s: PATIENCE * (schedule.settling - 2) as f32 * hop_s, ..Self::default() }
     }
 
     pub fn reset(&mut self) {
-        *self = Self::at_rest(self.hop_s);
+        *self = Self { hop_s: self.hop_s, patience_s: self.patience_s, ..Self::default() };
     }
 
-    /// Weighs the evidence of a new spectrum.
     pub fn examine(&mut self, spectrum: &Spectrum, note: Option<Note>) {
-        let total = spectrum.power() + TINY;
-        let foreign = self.foreign_power(spectrum) / total;
-        let is_chord = self.pitches_hz[0].is_some_and(|hz| has_gaps(spectrum, hz, total));
-        self.crowd = if is_chord { 1.0 } else { fade(foreign, crate::tune!("F0", FOREIGN_SHARE.0), crate::tune!("F1", FOREIGN_SHARE.1)) };
-        // The long window resolves no lower note's partials well enough to move them one by one.
-        let is_stiff = |note: Note| {
-            note.stiffness > STIFFNESS && note.partial_count >= 8 && note.share > 0.8 && note.frequency_hz > 5.0 * spectrum.bin_hz
-        };
-        self.stiffness = f32::from(note.is_some_and(is_stiff));
-        if crate::tune!("DBG", 0.0) > 0.0 { eprintln!("J {foreign} {} {} {}", u8::from(is_chord), self.stiffness, self.doubt); }
+        self.evidence = Evidence::gather(spectrum, note, &self.pitches_hz);
     }
 
     /// Who plays this hop, and whether the other must play along.
-    pub fn decide(&mut self, pitch_hz: Option<f32>, source: Source) -> (Player, bool) {
+    pub fn decide(&mut self, pitch: Option<Pitch>, source: Source) -> (Player, bool) {
+        let pitch_hz = pitch.map(|pitch| pitch.frequency_hz);
         self.pitches_hz.rotate_right(1);
         self.pitches_hz[0] = pitch_hz;
-        self.unpitched_s = if pitch_hz.is_some() { 0.0 } else { (self.unpitched_s + self.hop_s).min(LONGEST_CONSONANT_S) };
+        let earned = lerp(-1.0, EARNING, pitch.map_or(0.0, |pitch| fade(pitch.clarity, CLEAR.0, CLEAR.1)));
+        self.credit_s = (self.credit_s + earned * self.hop_s).clamp(0.0, LONGEST_CONSONANT_S);
 
-        let objection = match source {
-            Source::Auto => self.crowd.max(self.stiffness),
-            Source::Solo if pitch_hz.is_some() => self.stiffness,
-            Source::Solo => self.crowd,
+        let Evidence { crowd, stiffness, weight, is_drumming, is_pitch_heard } = self.evidence;
+        let crowd = crowd.max(match pitch {
+            Some(pitch) => fade(pitch.clarity - LOW_HANDICAP * fade(pitch.frequency_hz, 90.0, 55.0), MURKY.0, MURKY.1),
+            None => f32::from(is_drumming && self.is_voice),
+        });
+        let objection = if source == Source::Solo && pitch_hz.is_some() { stiffness } else { crowd.max(stiffness) };
+        self.doubt.add(objection, weight, self.hop_s / DOUBT_S);
+        self.repute.add(objection, weight, self.hop_s / REPUTE_S);
+        let doubt = match source {
             Source::Ensemble => 1.0,
+            _ if self.is_voice => self.doubt.mean,
+            _ => self.doubt.mean.max(self.repute.mean),
         };
-        let change = objection / crate::tune!("DR", DOUBT_RISE_S) - (1.0 - objection) / crate::tune!("DFALL", DOUBT_FALL_S);
-        self.doubt = (self.doubt + change * self.hop_s).clamp(0.0, 1.0);
-        self.objects = source == Source::Ensemble || self.doubt > if self.objects { 0.2 } else { 0.8 };
 
-        let is_voice = !self.objects && self.unpitched_s < LONGEST_CONSONANT_S;
-        let is_settled = if self.objects { self.doubt > 0.6 } else { is_voice && self.doubt < 0.1 };
+        let is_welcome = pitch_hz.is_some()
+            && is_pitch_heard
+            && self.credit_s > EARNING * self.patience_s
+            && doubt.max(0.4 * objection) < WELCOME;
+        self.is_voice = is_welcome || (self.is_voice && self.credit_s > 0.0 && doubt < DISMISSAL);
+
+        let is_settled = if self.is_voice { doubt < WELCOME } else { doubt > 2.0 * WELCOME };
         self.settled_s = if is_settled { (self.settled_s + self.hop_s).min(CONTEST_S) } else { 0.0 };
-        (if is_voice { Player::Bank } else { Player::Peaks }, self.settled_s < CONTEST_S)
+        (if self.is_voice { Player::Bank } else { Player::Peaks }, self.settled_s < CONTEST_S)
     }
-
-    /// The power of the steady partials that the pitch does not explain.
-    fn foreign_power(&self, spectrum: &Spectrum) -> f32 {
-        let latest = self.pitches_hz.iter().flatten().next().copied();
-        let same_note = self.pitches_hz.iter().flatten().filter(|&&hz| latest.is_some_and(|now| (hz / now - 1.0).abs() < 0.1));
-        let (low, high) = same_note.fold((f32::MAX, 1.0_f32), |(low, high), &hz| (low.min(hz), high.max(hz)));
-        let is_harmonic = |hz: f32| {
-            let slack = 0.3 * spectrum.bin_hz + crate::tune!("SL", 0.012) * hz;
-            ((hz - slack) / high).ceil().max(1.0) * low <= hz + slack
-        };
-        let steady = spectrum.peaks.iter().filter(|peak| peak.held_s > crate::tune!("SS", STEADY_S) && peak.frequency_hz > 50.0);
-        steady.filter(|peak| !is_harmonic(peak.frequency_hz)).map(|peak| peak.power * peak.tonality).sum()
-    }
-}
-
-/// The notes of a consonant chord are all harmonics of a root below them, but they leave out its prime ranks.
-fn has_gaps(spectrum: &Spectrum, pitch_hz: f32, total: f32) -> bool {
-    let mut ranks = [0.0; 16];
-    for peak in &spectrum.peaks {
-        if let Some(power) = ranks.get_mut((peak.frequency_hz / pitch_hz + 0.5) as usize) {
-            *power += peak.power;
-        }
-    }
-    let primes: f32 = [5, 7, 11, 13].iter().map(|&rank| ranks[rank]).sum();
-    let beside: f32 = [4, 6, 8, 10, 12, 14].iter().map(|&rank| ranks[rank]).sum();
-    let neighbours: f32 = ranks[1..].windows(2).map(|pair| (pair[0] * pair[1]).sqrt()).sum();
-    ranks[1] < 0.003 * total && (primes < 0.01 * beside || neighbours < 0.01 * total)
 }

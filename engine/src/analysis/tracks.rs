@@ -6,7 +6,7 @@ use crate::model::{Peak, Spectrum};
 /// A peak this near to where a track is heading goes on with it.
 const CAPTURE_BINS: f32 = 1.5;
 /// A track holds its frequency while it stays this near to where it was heading. A peak of noise soon wanders further.
-const STEADY_BINS: f32 = 0.2;
+const STEADY_BINS: f32 = 0.25;
 /// A partial that is lost for no longer than this, in a beat or under an attack, keeps its track.
 const GRACE_S: f32 = 0.04;
 /// Ratios of power over the floor, between which a peak comes to count as a partial at once. Noise passes the middle
@@ -90,8 +90,8 @@ impl Tracker {
             old += usize::from(track.is_some());
 
             let track = self.extend(track, peak, powers, *bin_hz);
-            let prominence = fade(powers[peak.bin] / (peak.floor + TINY), crate::tune!("P0", PROMINENT.0), crate::tune!("P1", PROMINENT.1));
-            peak.tonality = prominence.max(fade(track.held_s, crate::tune!("H0", HELD_S.0), crate::tune!("H1", HELD_S.1)));
+            let prominence = fade(powers[peak.bin] / (peak.floor + TINY), PROMINENT.0, PROMINENT.1);
+            peak.tonality = prominence.max(fade(track.held_s, HELD_S.0, HELD_S.1));
             (peak.steady_hz, peak.steady_amplitude) = (track.frequency_hz.value, track.amplitude.value.max(0.0));
             peak.held_s = track.held_s;
             self.next.push(track);
@@ -109,7 +109,7 @@ impl Tracker {
         };
         // Several times what the noise under the peak does to a measurement.
         let blur = 5.0 * peak.floor.sqrt();
-        let is_steady = (peak.frequency_hz - track.frequency_hz.value).abs() < crate::tune!("SB", STEADY_BINS) * bin_hz;
+        let is_steady = (peak.frequency_hz - track.frequency_hz.value).abs() < STEADY_BINS * bin_hz;
         Track {
             frequency_hz: track.frequency_hz.extend(peak.frequency_hz, (blur / (amplitude + TINY)).min(0.2) * bin_hz),
             amplitude: track.amplitude.extend(amplitude, blur),

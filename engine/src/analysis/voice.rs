@@ -1,14 +1,12 @@
 //! Follows one pitched source from frame to frame: refines its pitch from the harmonics' phases, keeps those phases
 //! relative to the pitch pulse, and describes the result as A, F, C and W.
 
-use std::f32::consts::TAU;
-
 use super::period::PeriodMeter;
 use super::pitch::Pitch;
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, angle, lerp, wrap};
 use crate::dsp::{Complex32, Phasor, Tape};
-use crate::model::Harmonics;
+use crate::model::{Harmonics, Onset};
 
 /// A pitch further than this from the one expected, relatively, is a new note.
 const NEW_NOTE: f32 = 0.08;
@@ -16,31 +14,54 @@ const NEW_NOTE: f32 = 0.08;
 const LEASH: f32 = 0.03;
 /// How much of its distance from the pulse the phase makes up in a hop. More turns noise into jitter.
 const STEERING: f32 = 0.1;
+/// A vaguer pulse than this steers less. A pure tone has none.
+const CLEAR_PULSE: f32 = 0.25;
+/// How far the window follows the refined pitch rather than the tracker's. With more it rings when a note swells.
+const TRUST: f32 = 0.3;
+/// A note whose pitch is found within this time of an attack began with that attack.
+const LONGEST_ATTACK_S: f32 = 0.04;
 
 pub struct VoiceFollower {
     meter: PeriodMeter,
+    rate_hz: f32,
     hop_s: f32,
     before: Harmonics,
 }
 
 impl VoiceFollower {
     pub fn new(clock: Clock, lookahead: usize) -> Self {
-        Self { meter: PeriodMeter::new(clock, lookahead), hop_s: clock.hop_s(), before: Harmonics::default() }
+        Self {
+            meter: PeriodMeter::new(clock, lookahead),
+            rate_hz: clock.rate_hz,
+            hop_s: clock.hop_s(),
+            before: Harmonics::default(),
+        }
     }
 
     pub fn reset(&mut self) {
         self.before.shape.clear();
     }
 
-    /// Measures the harmonics at `position`, one hop after the last.
-    pub fn follow(&mut self, tape: &Tape, position: i64, pitch: Option<Pitch>, now: &mut Harmonics) {
+    /// Measures the harmonics at `position`, one hop after the last. `onset` is the nearest attack.
+    pub fn follow(
+        &mut self,
+        tape: &Tape,
+        position: i64,
+        pitch: Option<Pitch>,
+        onset: Option<Onset>,
+        now: &mut Harmonics,
+    ) {
         match pitch {
             Some(pitch) => {
                 let expected_hz = self.before.frequency_hz * (1.0 + pitch.glide * self.hop_s);
-                if self.before.is_pitched() && (pitch.frequency_hz / expected_hz - 1.0).abs() < crate::tune!("NN", NEW_NOTE) {
+                if self.before.is_pitched() && (pitch.frequency_hz / expected_hz - 1.0).abs() < NEW_NOTE {
                     self.go_on(tape, position, pitch, expected_hz, now);
                 } else {
                     self.begin(tape, position, pitch, now);
+                    let age_s = onset.map_or(0.0, |onset| (position - onset.position) as f32 / self.rate_hz);
+                    let age_s = if age_s.abs() < LONGEST_ATTACK_S { age_s } else { 0.0 };
+                    now.periods = age_s * pitch.frequency_hz;
+                    now.steering = wrap(now.phase - now.periods);
                 }
             }
             None => now.clear(),
@@ -56,7 +77,7 @@ impl VoiceFollower {
     }
 
     fn go_on(&mut self, tape: &Tape, position: i64, pitch: Pitch, expected_hz: f32, now: &mut Harmonics) {
-        let frequency_hz = lerp(pitch.frequency_hz, expected_hz, crate::tune!("EX", 0.7));
+        let frequency_hz = lerp(pitch.frequency_hz, expected_hz, TRUST);
         let expected = 0.5 * (self.before.frequency_hz + frequency_hz) * self.hop_s;
         self.meter.measure(tape, position, Pitch { frequency_hz, ..pitch }, &mut now.shape);
         (now.frequency_hz, now.phase, now.continues) = (frequency_hz, 0.0, true);
@@ -65,11 +86,10 @@ impl VoiceFollower {
         let slide = now.slide_from(&self.before.shape);
         let to_pulse = pulse(&now.shape);
         now.periods = expected + slide;
-        now.steering = crate::tune!("ST", STEERING) * (angle(to_pulse) - slide) * (crate::tune!("SG", 4.0) * to_pulse.norm()).min(1.0);
+        now.steering = STEERING * (angle(to_pulse) - slide) * (to_pulse.norm() / CLEAR_PULSE).min(1.0);
         now.shift_phase(slide + now.steering);
         let refined_hz = now.periods / self.hop_s * (1.0 + 0.5 * pitch.glide * self.hop_s);
         now.frequency_hz = refined_hz.clamp((1.0 - LEASH) * pitch.frequency_hz, (1.0 + LEASH) * pitch.frequency_hz);
-        let _ = TAU;
     }
 }
 
@@ -77,12 +97,9 @@ impl VoiceFollower {
 /// are in phase, so a phase can be interpolated between them.
 fn pulse(shape: &[Phasor]) -> Complex32 {
     let (mut sum, mut total) = (Complex32::ZERO, TINY);
-    let flat = crate::tune!("PF", 0.0);
     for pair in shape.windows(2) {
-        let power = pair[0].power() + TINY;
-        let weight = if flat > 0.0 { 1.0 / (power + pair[1].power()).sqrt() } else { 1.0 };
-        sum += pair[1].against(pair[0]) * weight;
-        total += power * weight;
+        sum += pair[1].against(pair[0]);
+        total += pair[0].power();
     }
     sum / total
 }

@@ -53,7 +53,8 @@ impl Fourier {
 
         let span = write_before + write_after;
         let under = &read_window[read_before - write_before..];
-        let wanted = |index: usize| hann(2.0 * index as f32 / span as f32 - 1.0).powi(if span > 2 * step { 2 } else { 1 });
+        let wanted =
+            |index: usize| hann(2.0 * index as f32 / span as f32 - 1.0).powi(if span > 2 * step { 2 } else { 1 });
         let write_window = (0..span)
             .map(|index| {
                 let overlap: f32 = (index % step..span).step_by(step).map(wanted).sum();

@@ -85,7 +85,12 @@ pub fn hann(place: f32) -> f32 {
 #[inline(always)]
 pub fn cubic_weights(share: f32) -> [f32; 4] {
     let (before, after, last) = (share + 1.0, share - 1.0, share - 2.0);
-    [-share * after * last / 6.0, before * after * last / 2.0, -before * share * last / 2.0, before * share * after / 6.0]
+    [
+        -share * after * last / 6.0,
+        before * after * last / 2.0,
+        -before * share * last / 2.0,
+        before * share * after / 6.0,
+    ]
 }
 
 /// Smooths in place, forwards and then backwards, so that nothing moves. `width` is in items, and may vary.

@@ -18,9 +18,9 @@ pub struct Harmonics {
     pub frequency_hz: f32,
     /// Where in its period the sound is, in turns since a pitch pulse.
     pub phase: f32,
-    /// How many periods have passed since the frame before.
+    /// How many periods have passed since the frame before; for a new note, since its attack.
     pub periods: f32,
-    /// How much further than `periods` the phase has moved, to stay on the pulse.
+    /// How much further than `periods` the phase has moved, to stay on the pulse; for a new note, its phase at the attack.
     pub steering: f32,
     /// Whether these are the same partials as in the frame before, and not a new note's.
     pub continues: bool,

@@ -61,11 +61,13 @@ impl Spectrum {
             if power < self.powers[valley] {
                 valley = bin;
             }
-            let is_top = (bin == 0 || power > self.powers[bin - 1]) && (bin + 1 == count || power >= self.powers[bin + 1]);
+            let is_top =
+                (bin == 0 || power > self.powers[bin - 1]) && (bin + 1 == count || power >= self.powers[bin + 1]);
             let Some(frequency_hz) = is_top.then(|| locate(self, bin)).flatten() else { continue };
             let start = self.peaks.last_mut().map_or(0, |last| {
                 // The valley's own bin goes to the higher of its two sides.
-                last.skirt.end = valley + usize::from(valley == last.bin || self.powers[valley - 1] > self.powers[valley + 1]);
+                last.skirt.end =
+                    valley + usize::from(valley == last.bin || self.powers[valley - 1] > self.powers[valley + 1]);
                 last.skirt.end
             });
             self.peaks.push(Peak { bin, skirt: start..count, frequency_hz, ..Peak::default() });

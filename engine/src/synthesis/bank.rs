@@ -70,7 +70,8 @@ impl OscillatorBank {
         self.now.clear();
         self.now.extend(partials.take(MAX_PARTIALS).map(|partial| {
             let hz = partial.frequency_hz;
-            let gain = fade(hz, FLOOR_FADE_HZ.0, FLOOR_FADE_HZ.1) * fade(hz, ceiling_hz, (1.0 - CEILING_FADE) * ceiling_hz);
+            let gain =
+                fade(hz, FLOOR_FADE_HZ.0, FLOOR_FADE_HZ.1) * fade(hz, ceiling_hz, (1.0 - CEILING_FADE) * ceiling_hz);
             Partial { frequency_hz: hz, phasor: partial.phasor * gain }
         }));
         self.connect(continues);
@@ -172,7 +173,8 @@ impl WithSimd for Oscillate<'_> {
                 for (sum, (start, change)) in [left, right].into_iter().zip(start.0.into_iter().zip(change.0)) {
                     let real = simd.mul_add_e_f32s(time, simd.splat_f32s(change.re), simd.splat_f32s(start.re));
                     let imaginary = simd.mul_add_e_f32s(time, simd.splat_f32s(change.im), simd.splat_f32s(start.im));
-                    *sum = simd.negate_mul_add_e_f32s(imaginary, carrier[1], simd.mul_add_e_f32s(real, carrier[0], *sum));
+                    *sum =
+                        simd.negate_mul_add_e_f32s(imaginary, carrier[1], simd.mul_add_e_f32s(real, carrier[0], *sum));
                 }
                 (carrier, step) = (multiply(simd, carrier, step), multiply(simd, step, chirp));
                 time = simd.add_f32s(time, simd.splat_f32s(width));

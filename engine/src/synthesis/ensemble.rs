@@ -1,8 +1,9 @@
 //! Plays chords, mixes, bells and drums: every peak goes where `F` and `W` send it, at the level that `C` has there.
 
+use super::attacks::AttackKeeper;
 use super::mover::{Mover, place};
 use crate::clock::Clock;
-use crate::dsp::math::{TINY, fade, lerp};
+use crate::dsp::math::{TINY, fade, lerp, wrap};
 use crate::dsp::{Block, Fourier, Framing, Phasor, silent_block};
 use crate::model::{Ensemble, Frame, Onset, Peak};
 
@@ -10,6 +11,14 @@ use crate::model::{Ensemble, Frame, Onset, Peak};
 const MOST_BOOST: f32 = 16.0;
 /// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
 const LEAST_PARITY: f32 = 0.003;
+/// What is moved off the ends of the spectrum is made up for while this share of the power is left.
+const LEAST_KEPT: f32 = 0.5;
+/// Peaks of noise that move further than this no longer add up in phase from one window to the next, and lose this
+/// share of their amplitude.
+const SCATTERED_HZ: f32 = 100.0;
+const SCATTER_LOSS: f32 = 0.1;
+/// Once the window's middle is this far past an attack, its peaks go on from the rotations that they have.
+const ATTACK_S: f32 = 0.006;
 /// A peak is an attack's own if it has grown by this ratio of power since before the attack.
 const FRESH: f32 = 3.0;
 
@@ -19,6 +28,8 @@ struct Move {
     offset_hz: f32,
     rotation: f32,
     gain: f32,
+    /// How much of it belongs to an attack.
+    attack: f32,
 }
 
 pub struct EnsemblePlayer {
@@ -26,10 +37,12 @@ pub struct EnsemblePlayer {
     framing: Framing,
     fourier: Fourier,
     mover: Mover,
+    attacks: AttackKeeper,
     moves: Vec<Move>,
     /// The power of each bin before the attack that the window holds.
     calm: Vec<f32>,
     bins: Vec<Phasor>,
+    attack_bins: Vec<Phasor>,
     piece: Block,
 }
 
@@ -41,6 +54,8 @@ impl EnsemblePlayer {
             clock,
             framing,
             mover: Mover::new(framing.step as f32 * clock.hop_s(), bins),
+            attacks: AttackKeeper::new(bins, channels),
+            attack_bins: vec![Phasor::ZERO; bins],
             moves: Vec::with_capacity(bins),
             calm: vec![0.0; bins],
             bins: vec![Phasor::ZERO; bins],
@@ -98,29 +113,36 @@ impl EnsemblePlayer {
                 gain *= color.parity[peak.rank % 2];
             }
             played += peak.power * gain * gain;
-            Move { offset_hz: to_hz - from_hz, rotation: 0.0, gain }
+            Move { offset_hz: to_hz - from_hz, rotation: 0.0, gain, attack: 0.0 }
         }));
 
-        let scale = sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
-        let nyquist_hz = 0.5 * self.clock.rate_hz;
+        let (nyquist_hz, mut kept) = (0.5 * self.clock.rate_hz, 0.0);
         for (planned, peak) in self.moves.iter_mut().zip(&spectrum.peaks) {
             // A peak fades as it is moved towards an end of the spectrum, but one that was there already stays.
             let room = |hz: f32| fade(hz.min(nyquist_hz - hz), -spectrum.bin_hz, 2.0 * spectrum.bin_hz) + TINY;
-            planned.gain *= scale * (room(peak.frequency_hz + planned.offset_hz) / room(peak.frequency_hz)).min(1.0);
+            planned.gain *= (room(peak.frequency_hz + planned.offset_hz) / room(peak.frequency_hz)).min(1.0);
+            kept += peak.power * planned.gain * planned.gain;
+            let scatter = (1.0 - peak.tonality) * (planned.offset_hz.abs() / SCATTERED_HZ).min(1.0);
+            planned.gain *= 1.0 + SCATTER_LOSS * scatter;
         }
+        let scale = sound.amplitude / kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded).sqrt();
+        self.moves.iter_mut().for_each(|planned| planned.gain *= scale);
     }
 
     fn rotate(&mut self, frame: &Frame, dictate: impl Fn(&Peak) -> Option<f32>) {
         let spectrum = &frame.ensemble.spectrum;
         let age_s = frame.ensemble.onset.map(|onset| (frame.position - onset.position) as f32 / self.clock.rate_hz);
-        let attack_s = age_s.filter(|age_s| *age_s < crate::tune!("AG", 0.006));
+        let attack_s = age_s.filter(|age_s| *age_s < ATTACK_S);
         for (planned, peak) in self.moves.iter_mut().zip(&spectrum.peaks) {
             // Peaks that are all unrotated at an attack's instant add up to that attack.
-            let is_fresh = || spectrum.powers[peak.bin] > crate::tune!("FR", FRESH) * self.calm[peak.bin];
+            let is_fresh = || spectrum.powers[peak.bin] > FRESH * self.calm[peak.bin];
             planned.rotation = dictate(peak).unwrap_or_else(|| match attack_s {
-                Some(age_s) if is_fresh() => crate::dsp::math::wrap(planned.offset_hz * age_s),
+                Some(age_s) if is_fresh() => wrap(planned.offset_hz * age_s),
                 _ => self.mover.onward(peak, planned.offset_hz),
             });
+            if age_s.is_some() {
+                planned.attack = if is_fresh() { 1.0 } else { 1.0 - peak.tonality };
+            }
             self.mover.bequeath(peak, planned.offset_hz, planned.rotation);
         }
         if attack_s.is_none() {
@@ -132,7 +154,18 @@ impl EnsemblePlayer {
         self.bins.fill(Phasor::ZERO);
         for (planned, peak) in self.moves.iter().zip(&ensemble.spectrum.peaks) {
             let gain = planned.gain * layer(peak);
-            place(&ensemble.spectrum, peak, planned.offset_hz, planned.rotation, gain, &mut self.bins);
+            let Move { offset_hz, rotation, attack, .. } = *planned;
+            if attack < 1.0 {
+                place(&ensemble.spectrum, peak, offset_hz, rotation, gain * (1.0 - attack), &mut self.bins);
+            }
+            if attack > 0.0 {
+                place(&ensemble.spectrum, peak, offset_hz, rotation, gain * attack, &mut self.attack_bins);
+                self.attacks.remember(&ensemble.spectrum, peak, offset_hz, gain * attack);
+            }
+        }
+        if self.moves.iter().any(|planned| planned.attack > 0.0) {
+            self.attacks.restore(&self.attack_bins, &mut self.bins);
+            self.attack_bins.fill(Phasor::ZERO);
         }
         self.fourier.invert(&self.bins, &mut self.piece);
     }

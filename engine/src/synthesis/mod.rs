@@ -1,9 +1,10 @@
 //! Frames to audio, by one of two players.
 //!
 //! - One source: `singer` makes partials of A, F, C and W, `bank` plays them, and `residual` adds what they leave.
-//! - Many: `ensemble` sends each peak of the spectrum to its new place, with `mover`.
+//! - Many: `ensemble` sends each peak of the spectrum to its new place, with `mover`; `attacks` keeps hits sharp.
 //! - `handover` fades from one player to the other.
 
+mod attacks;
 mod bank;
 mod ensemble;
 mod handover;
@@ -26,6 +27,9 @@ use singer::Singer;
 /// How fast a phase returns to the input's once nothing moves it: half a turn in under a second. Faster would be heard
 /// as a bend in a low note.
 const EASE_HZ: f32 = 0.7;
+
+/// The bank follows only partials that have held for this long. A note that it has from the start keeps its own shape.
+const ESTABLISHED_S: f32 = 0.12;
 
 pub struct Synthesis {
     clock: Clock,
@@ -110,7 +114,7 @@ impl Synthesis {
         let offset = self.offset_of(self.schedule.ensemble);
         self.ensemble.play(frame, dictate, self.ensemble_out.from(offset));
 
-        for peak in frame.ensemble.spectrum.peaks.iter().filter(|peak| !bank_leads && peak.tonality > 0.5) {
+        for peak in frame.ensemble.spectrum.peaks.iter().filter(|peak| !bank_leads && peak.held_s > ESTABLISHED_S) {
             if let Some(index) = harmonic_under(peak, harmonics) {
                 self.singer.lean(index, harmonics.phasor(index) * turn(self.ensemble.rotation_at(peak.bin)));
             }

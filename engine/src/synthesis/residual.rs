@@ -4,9 +4,15 @@
 use super::bank::OscillatorBank;
 use super::mover::{Mover, place};
 use crate::clock::Clock;
-use crate::dsp::math::{TINY, lerp};
+use crate::dsp::math::{TINY, ease, fade, lerp};
 use crate::dsp::{Block, Fourier, Framing, Phasor, Tape, silent_block};
-use crate::model::{Color, Frame, Harmonics, Onset, Spectrum};
+use crate::model::{Color, Frame, Harmonics, Onset, Spectrum, Voice};
+
+/// The harmonics carry about half of the noise, in phase with the residual's half. Once the pitch has moved by this
+/// ratio the halves add only in power, which this gain makes up for, by no more than a step a hop.
+const PARTED_RATIO: f32 = 0.05;
+const PARTED_GAIN: f32 = 1.35;
+const MAKE_UP_STEP: f32 = 0.08;
 
 /// Takes the harmonics, played with their true phases, from the input.
 pub struct Subtractor {
@@ -43,6 +49,7 @@ pub struct ResidualPlayer {
     fourier: Fourier,
     mover: Mover,
     is_at_rest: bool,
+    make_up: f32,
     spectrum: Spectrum,
     moved: Vec<Phasor>,
     piece: Block,
@@ -57,6 +64,7 @@ impl ResidualPlayer {
             framing,
             mover: Mover::new(clock.hop_s(), bins),
             is_at_rest: true,
+            make_up: 1.0,
             spectrum: Spectrum::new(bins, clock.rate_hz / fourier.size() as f32),
             moved: vec![Phasor::ZERO; bins],
             piece: silent_block(fourier.piece_samples()),
@@ -66,7 +74,7 @@ impl ResidualPlayer {
 
     pub fn reset(&mut self) {
         self.mover.reset();
-        self.is_at_rest = true;
+        (self.is_at_rest, self.make_up) = (true, 1.0);
     }
 
     /// Adds the piece that ends at the frame. `shading` is what the filters did to the partials' power.
@@ -121,15 +129,20 @@ impl ResidualPlayer {
     }
 
     fn set_layers(&mut self, frame: &Frame, start: i64) {
-        let layers = frame.layers;
-        let onset = frame.onset.filter(|_| layers.noise != layers.transients);
+        let Voice { sound, harmonics } = &frame.voice;
+        let parted =
+            if harmonics.is_pitched() { (sound.frequency_hz / harmonics.frequency_hz - 1.0).abs() } else { 0.0 };
+        let wanted = lerp(1.0, PARTED_GAIN, fade(parted, 0.0, PARTED_RATIO));
+        self.make_up = wanted + ease(self.make_up - wanted, MAKE_UP_STEP);
+        let (noise, transients) = (self.make_up * frame.layers.noise, self.make_up * frame.layers.transients);
+        let onset = frame.onset.filter(|_| noise != transients);
         for channel in &mut self.piece {
             let Some(onset) = onset else {
-                channel.iter_mut().for_each(|sample| *sample *= layers.noise);
+                channel.iter_mut().for_each(|sample| *sample *= noise);
                 continue;
             };
             for (sample, age) in channel.iter_mut().zip(start - onset.position..) {
-                *sample *= lerp(layers.noise, layers.transients, Onset::share(age as f32 / self.clock.rate_hz));
+                *sample *= lerp(noise, transients, Onset::share(age as f32 / self.clock.rate_hz));
             }
         }
     }

@@ -55,9 +55,11 @@ impl Singer {
                 break;
             }
             let spill = spill(&harmonics.shape, below, multiple, color.multiple(next_hz));
-            let level = if hz > 0.0 { (color.envelope(multiple).powi(2) + spill.power()).sqrt() } else { 0.0 };
-            let shape = interpolate(&harmonics.shape, multiple) + spill;
-            let shape = shape * (level / (shape.power().sqrt().max(level / crate::tune!("MB", MOST_BOOST)) + TINY));
+            let (envelope, spilt) = (color.envelope(multiple), spill.power().sqrt());
+            let level = if hz > 0.0 { envelope.max(spilt) } else { 0.0 };
+            let shape =
+                interpolate(&harmonics.shape, multiple) + spill * ((spilt - envelope).max(0.0) / (spilt + TINY));
+            let shape = shape * (level / (shape.power().sqrt().max(level / MOST_BOOST) + TINY));
             let (shade, parity) = (color.shade(hz), color.parity[rank % 2]);
 
             let off_hz = hz - rank as f32 * sound.frequency_hz;
@@ -91,15 +93,15 @@ impl Singer {
     fn advance(&mut self, Voice { sound, harmonics }: &Voice) {
         let (ratio, slide) = (sound.frequency_hz / harmonics.frequency_hz, sound.color.slide);
         if !harmonics.continues {
-            self.lead = 0.0;
+            // The new sound starts where the old one did, so an attack keeps its time and its shape.
+            (self.lead, self.ratio) = (0.0, ratio);
             self.drifts.fill(0.0);
-        } else if ratio == 1.0 && slide == 1.0 {
-            self.lead = ease(self.lead, EASE_HZ * self.hop_s);
-        } else {
-            // Steering turns the shape's harmonic `m` back by `m` times as much, and partial `p` reads `m = p·ratio/slide`.
-            let gained = (0.5 * (self.ratio + ratio) - 1.0) * harmonics.periods + (ratio / slide - 1.0) * harmonics.steering;
-            self.lead = wrap(self.lead + gained);
         }
+        // Steering turns the shape's harmonic `m` back by `m` times as much, and partial `p` reads `m = p·ratio/slide`.
+        let gained =
+            (0.5 * (self.ratio + ratio) - 1.0) * harmonics.periods + (ratio / slide - 1.0) * harmonics.steering;
+        let is_moved = ratio != 1.0 || slide != 1.0;
+        self.lead = if is_moved { wrap(self.lead + gained) } else { ease(self.lead, EASE_HZ * self.hop_s) };
         self.ratio = ratio;
     }
 }
@@ -123,5 +125,5 @@ fn spill(shape: &[Phasor], below: f32, multiple: f32, above: f32) -> Phasor {
             sum += *harmonic * ((1.0 - offset.abs() / reach.max(1.0)) - (1.0 - offset.abs()).max(0.0)).max(0.0);
         }
     }
-    sum * crate::tune!("SP", SPILL)
+    sum * SPILL
 }
