@@ -15,7 +15,7 @@ const PROMINENT: (f32, f32) = (7.0, 16.0);
 /// The same for how long a track has held. Noise holds for about half a window.
 const HELD_S: (f32, f32) = (0.07, 0.13);
 /// The most spectra that a steady value is fitted to.
-const MEMORY: f32 = 24.0;
+const MEMORY: f32 = 32.0;
 
 /// The end of a least-squares line through the latest measurements. It starts afresh when one falls off the line.
 #[derive(Clone, Copy)]

@@ -101,7 +101,7 @@ impl EnsemblePlayer {
         self.moves.clear();
         self.moves.extend(spectrum.peaks.iter().map(|peak| {
             let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
-            let stretch = warping.stretch(from_hz / (own * heard_hz), peak.deviation) / own;
+            let stretch = warping.stretch(from_hz / heard_hz, peak.deviation) / own;
             let to_hz = from_hz * ratio * stretch + warping.shift_hz;
             let mut gain = color.shade(to_hz);
             if to_hz != from_hz * color.slide {

@@ -60,6 +60,7 @@ impl Synthesis {
     }
 
     pub fn reset(&mut self) {
+        self.singer.reset();
         self.bank.reset();
         self.residual.reset();
         self.ensemble.reset();

@@ -15,6 +15,8 @@ const SPILL: f32 = 0.1;
 const MOST_BOOST: f32 = 4.0;
 /// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
 const LEAST_PARITY: f32 = 0.003;
+/// A leap from a note this old is part of a phrase, and not the search for a new note's pitch.
+const LEGATO_S: f32 = 0.05;
 
 pub struct Singer {
     hop_s: f32,
@@ -24,6 +26,9 @@ pub struct Singer {
     drifts: Vec<f32>,
     /// The ratio of the new `F` to the measured, a hop ago.
     ratio: f32,
+    /// The measured `F` a hop ago, and how long its note had lasted.
+    heard_hz: f32,
+    sung_s: f32,
     pub partials: Vec<Partial>,
     /// What the filters did to the partials' power, before it was made up for.
     pub shading: f32,
@@ -32,7 +37,11 @@ pub struct Singer {
 impl Singer {
     pub fn new(clock: Clock) -> Self {
         let (drifts, partials) = (vec![0.0; MAX_PARTIALS], Vec::with_capacity(MAX_PARTIALS));
-        Self { hop_s: clock.hop_s(), lead: 0.0, drifts, ratio: 1.0, partials, shading: 1.0 }
+        Self { hop_s: clock.hop_s(), lead: 0.0, drifts, ratio: 1.0, heard_hz: 1.0, sung_s: 0.0, partials, shading: 1.0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.sung_s = 0.0;
     }
 
     /// Works out the partials of the next frame, at `gain` times the level `A`.
@@ -41,9 +50,11 @@ impl Singer {
         self.partials.clear();
         self.shading = 1.0;
         if !harmonics.is_pitched() {
+            self.sung_s = 0.0;
             return;
         }
         self.advance(voice);
+        (self.heard_hz, self.sung_s) = (harmonics.frequency_hz, (self.sung_s + self.hop_s).min(1.0));
         let (color, ease_turns) = (&sound.color, EASE_HZ * self.hop_s);
         let place = |rank: usize| sound.warping.at(rank, sound.frequency_hz);
         let (step, mut carrier) = (turn(wrap(harmonics.phase + self.lead)), Complex32::ONE);
@@ -93,9 +104,16 @@ impl Singer {
     fn advance(&mut self, Voice { sound, harmonics }: &Voice) {
         let (ratio, slide) = (sound.frequency_hz / harmonics.frequency_hz, sound.color.slide);
         if !harmonics.continues {
-            // The new sound starts where the old one did, so an attack keeps its time and its shape.
-            (self.lead, self.ratio) = (0.0, ratio);
+            let (is_legato, leap) = (self.sung_s > LEGATO_S, harmonics.frequency_hz / self.heard_hz);
+            (self.ratio, self.sung_s) = (ratio, 0.0);
             self.drifts.fill(0.0);
+            if is_legato {
+                // The same lead in seconds leaves the partials that both pitches share in phase.
+                self.lead = wrap((self.lead + (ratio - 1.0) * self.heard_hz * self.hop_s) * leap);
+                return;
+            }
+            // The new sound starts where the old one did, so an attack keeps its time and its shape.
+            self.lead = 0.0;
         }
         // Steering turns the shape's harmonic `m` back by `m` times as much, and partial `p` reads `m = p·ratio/slide`.
         let gained =

@@ -1,0 +1,112 @@
+//! The rules of the audio thread.
+
+use sassafras_engine::{Control, Engine, Mode, PARAMETERS, Settings};
+
+use crate::measure::*;
+use crate::sounds::*;
+
+/// A voice, a chord, hits and noise, in turn.
+pub fn medley() -> Vec<f32> {
+    [sung(0.7, 150.0, |time| 40.0 * (35.0 * time).sin(), |_| 1.0), chord(0.6), hits(0.4, &[0.1, 0.25]), noise(0.3, 1)]
+        .concat()
+}
+
+fn random_settings(random: &mut fastrand::Rng) -> Settings {
+    PARAMETERS.iter().fold(Settings::default(), |settings, parameter| {
+        let travel = [0.0, 1.0, random.f32()].get(random.usize(..8)).copied();
+        settings.with(parameter.control, travel.map_or(parameter.default, |travel| parameter.denormalize(travel)))
+    })
+}
+
+#[test]
+fn default_settings_give_the_input_back_at_every_rate() {
+    let input = medley();
+    for rate in [8000.0, 22_050.0, 44_100.0, 96_000.0, 384_000.0] {
+        for mode in MODES {
+            let output = play_on(&mut Engine::new(rate, 1).unwrap(), &[&input], |_| set(&[(Control::Mode, mode)]));
+            assert!(error_db(&output[0], &input) < -100.0, "{rate} {mode}: {}", error_db(&output[0], &input));
+        }
+    }
+}
+
+#[test]
+fn latency_is_within_each_modes_limit() {
+    for rate in [8000.0, 11_025.0, 44_100.0, 48_000.0, 88_200.0, 192_000.0, 384_000.0] {
+        let engine = Engine::new(rate, 2).unwrap();
+        assert!(engine.latency_samples(Mode::Studio) as f32 <= 0.1 * rate);
+        assert!(engine.latency_samples(Mode::Live) as f32 <= 0.024 * rate + 1e-3);
+    }
+}
+
+#[test]
+fn processing_never_allocates_and_stays_finite_under_any_settings() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for rate in [8000.0, 48_000.0, 192_000.0] {
+        let mut engine = Engine::new(rate, 2).unwrap();
+        let mut left = medley().repeat(2);
+        let mut right = scaled(&left, -0.5);
+        for bad in [f32::NAN, f32::INFINITY, 1e30, 999.0, 1e-40] {
+            left[random.usize(..right.len())] = bad;
+        }
+        let allocations = allocation_counter::measure(|| {
+            let mut mode = 0.0;
+            for (left, right) in left.chunks_mut(3000).zip(right.chunks_mut(3000)) {
+                match random.usize(..30) {
+                    0 => engine.reset(),
+                    1 | 2 => mode = 1.0 - mode,
+                    _ => {}
+                }
+                engine.process(&mut [left, right], &random_settings(&mut random).with(Control::Mode, mode));
+            }
+        });
+        assert_eq!(allocations.count_total, 0);
+        assert!(left.iter().chain(&right).all(|sample| sample.abs() < 16.0));
+    }
+}
+
+#[test]
+fn the_block_size_changes_no_bit() {
+    let settings = set(&[(Control::Pitch, 3.0), (Control::Warp, 1.02), (Control::Formant, -2.0)]);
+    let [first, others @ ..] = [1, 97, 8192].map(|block| {
+        let (mut engine, mut sound) = (Engine::new(RATE as f32, 1).unwrap(), medley());
+        sound.chunks_mut(block).for_each(|block| engine.process(&mut [block], &settings));
+        sound
+    });
+    assert!(others.iter().all(|other| *other == first));
+}
+
+#[test]
+fn a_reset_equals_a_new_engine() {
+    let (mut random, input) = (fastrand::Rng::with_seed(2), medley());
+    let mut engine = Engine::new(RATE as f32, 1).unwrap();
+    for _ in 0..8 {
+        let (before, after) = (random_settings(&mut random), random_settings(&mut random));
+        engine.process(&mut [&mut input[..random.usize(..input.len())].to_vec()], &before);
+        engine.reset();
+        let after = after.with(Control::Mode, before.get(Control::Mode)).with(Control::Bypass, 0.0);
+        assert!(play_on(&mut engine, &[&input], |_| after)[0] == play(&input, after), "{after:?}");
+    }
+}
+
+#[test]
+fn a_knob_that_returns_gives_the_input_back_within_a_second() {
+    let moved = set(&[(Control::Pitch, 3.3), (Control::Formant, 2.0), (Control::Shift, 13.0), (Control::Tilt, 3.0)]);
+    for input in [partials(2.0, &string(110.0, 0.0)), chord(2.0)] {
+        let input = add(&input, &scaled(&noise(2.0, 1), 0.02));
+        let output = automate(&input, |time| if time < 0.7 { moved } else { Settings::default() });
+        assert!(error_db(&output[at(1.7)..], &input[at(1.7)..]) < -90.0);
+    }
+}
+
+#[test]
+fn a_jump_of_any_knob_does_not_click() {
+    let input = partials(0.9, &[(440.0, 0.3), (880.0, 0.1)]);
+    for parameter in PARAMETERS.iter().filter(|parameter| parameter.is_automatable()) {
+        let far = parameter.denormalize((parameter.normalize(parameter.default) - 0.3).rem_euclid(1.0));
+        let output =
+            automate(&input, |time| if time < 0.5 { tape(1.0) } else { tape(1.0).with(parameter.control, far) });
+        let spectrum = Spectrum::of(&output[at(0.4)..at(0.62)]);
+        let splash = db(spectrum.power(6000.0, 24_000.0) / spectrum.power(0.0, 24_000.0));
+        assert!(splash < -60.0, "{}: {splash}", parameter.id);
+    }
+}

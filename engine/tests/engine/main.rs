@@ -1,0 +1,10 @@
+//! The engine's promises, tested from outside against sounds whose right answer is known.
+
+mod bank;
+mod contract;
+mod ensembles;
+mod estimator;
+mod layers;
+mod measure;
+mod model;
+mod sounds;
