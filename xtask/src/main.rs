@@ -2,10 +2,12 @@
 //!
 //! - `bundle`: the release build, and the plugin bundles.
 //! - `framework`: the patched copy of nice-plug that the bundles are built with.
+//! - `score`: the scoreboard, in a Python environment of its own.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
 
 mod bundle;
 mod framework;
+mod score;
 
 use std::env;
 use std::ffi::OsString;
@@ -28,6 +30,15 @@ enum Task {
     /// Builds the bundles and runs every test, those that load the CLAP among them
     Test {
         /// Passed on to `cargo test`, such as a part of the names of the tests to run
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Builds the bundles, and measures their sound quality; needs Python 3.11 or 3.12
+    Score {
+        /// A folder of FLAC recordings named KIND-name; without it, only the synthetic rows and the checks run
+        #[arg(long, value_name = "DIR")]
+        sounds: Option<PathBuf>,
+        /// Passed on to the scoreboard: the starts of rows' names, --cases, --live, --peers or --seed N
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
@@ -63,6 +74,7 @@ fn perform(task: Task) -> Result<()> {
             bundle::build()?;
             run(cargo(&["test", "--workspace", "--no-fail-fast"]).args(arguments), "the test run")
         }
+        Task::Score { sounds, arguments } => score::score(&callers_folder, sounds.as_deref(), &arguments),
         Task::Manual => run(&mut tool("manual"), "writing the manual"),
     }
 }
