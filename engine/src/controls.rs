@@ -2,6 +2,7 @@
 
 use crate::clock::Clock;
 use crate::dsp::math::lerp;
+use crate::model::Cues;
 use crate::parameters::{Kind, Taper};
 use crate::{PARAMETERS, Settings};
 
@@ -12,7 +13,7 @@ const ARRIVED: f32 = 1e-5;
 
 pub struct Controls {
     /// The settings of the last hops, oldest first.
-    waiting: Vec<Settings>,
+    waiting: Vec<(Settings, Cues)>,
     smoothed: Settings,
     share: f32,
 }
@@ -20,21 +21,22 @@ pub struct Controls {
 impl Controls {
     pub fn new(clock: Clock, delay_hops: usize) -> Self {
         let share = 1.0 - (-clock.hop_s() / SMOOTHING_S).exp();
-        Self { waiting: vec![Settings::default(); delay_hops + 1], smoothed: Settings::default(), share }
+        Self { waiting: vec![Default::default(); delay_hops + 1], smoothed: Settings::default(), share }
     }
 
     /// Starts at these settings, without a glide.
     pub fn start(&mut self, settings: &Settings) {
-        self.waiting.fill(*settings);
+        self.waiting.fill((*settings, Cues::default()));
         self.smoothed = *settings;
     }
 
-    /// Takes the settings at the end of the newest hop, and gives those of the frame.
-    pub fn advance(&mut self, settings: &Settings) -> &Settings {
-        self.waiting[0] = *settings;
+    /// Takes the settings and cues of the newest hop, and gives those of the frame. A cue to retrigger is not delayed:
+    /// the playhead needs the notice, to be there when the beat falls.
+    pub fn advance(&mut self, settings: &Settings, cues: Cues) -> (&Settings, Cues) {
+        self.waiting[0] = (*settings, cues);
         self.waiting.rotate_left(1);
         for parameter in PARAMETERS {
-            let (now, target) = (self.smoothed.get(parameter.control), self.waiting[0].get(parameter.control));
+            let (now, target) = (self.smoothed.get(parameter.control), self.waiting[0].0.get(parameter.control));
             if now == target {
                 continue;
             }
@@ -47,6 +49,6 @@ impl Controls {
             };
             self.smoothed.set(parameter.control, value);
         }
-        &self.smoothed
+        (&self.smoothed, Cues { has_jumped: self.waiting[0].1.has_jumped, ..cues })
     }
 }

@@ -7,13 +7,17 @@ use crate::dsp::{Block, silent_block};
 use crate::mixer::Mixer;
 use crate::model::Frame;
 use crate::pipeline::Pipeline;
-use crate::{Mode, Settings};
+use crate::time::Capture;
+use crate::transport::Follower;
+use crate::{Control, Mode, Settings, Transport};
 
 /// A sample louder than +60 dBFS is a fault upstream, and one under -240 dBFS would only slow the arithmetic. Both are
 /// heard as silence, as are NaN and infinity.
 const SANE: std::ops::Range<f32> = 1e-12..1e3;
 /// The windows empty within a tenth of this. The rest is for the filter that follows a DC offset.
 const TAIL_S: f32 = 1.0;
+/// How far the playhead can fall behind.
+pub const CAPTURE_S: f32 = 30.0;
 const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
 
 /// Why an engine cannot be made.
@@ -21,6 +25,7 @@ const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
 pub enum SetupError {
     SampleRate(f32),
     Channels(usize),
+    Stretch(f64),
 }
 
 impl fmt::Display for SetupError {
@@ -28,11 +33,25 @@ impl fmt::Display for SetupError {
         match self {
             Self::SampleRate(rate) => write!(out, "a sample rate of {rate} Hz is outside 8000 to 384000 Hz"),
             Self::Channels(count) => write!(out, "{count} channels are not supported; use mono or stereo"),
+            Self::Stretch(factor) => write!(out, "a stretch of {factor} is outside 0.1 to 100"),
         }
     }
 }
 
 impl std::error::Error for SetupError {}
+
+impl SetupError {
+    pub(crate) fn check(sample_rate_hz: f32, channels: usize) -> Result<(), Self> {
+        if !(8000.0..=384_000.0).contains(&sample_rate_hz) {
+            return Err(Self::SampleRate(sample_rate_hz));
+        }
+        if (1..=2).contains(&channels) { Ok(()) } else { Err(Self::Channels(channels)) }
+    }
+}
+
+pub(crate) fn sanitize(sample: f32) -> f32 {
+    if SANE.contains(&sample.abs()) { sample } else { 0.0 }
+}
 
 /// One instance of the effect.
 pub struct Engine {
@@ -41,6 +60,8 @@ pub struct Engine {
     /// One of each for each mode, so that a change of mode allocates nothing.
     pipelines: [Pipeline; 2],
     mixers: [Mixer; 2],
+    capture: Capture,
+    follower: Follower,
     /// The mode that is playing; none before the first block.
     mode: Option<Mode>,
     /// Whether this hop fades out, for a change of mode.
@@ -54,18 +75,15 @@ pub struct Engine {
 impl Engine {
     /// Allocates all that processing needs, in either mode.
     pub fn new(sample_rate_hz: f32, channels: usize) -> Result<Self, SetupError> {
-        if !(8000.0..=384_000.0).contains(&sample_rate_hz) {
-            return Err(SetupError::SampleRate(sample_rate_hz));
-        }
-        if !(1..=2).contains(&channels) {
-            return Err(SetupError::Channels(channels));
-        }
+        SetupError::check(sample_rate_hz, channels)?;
         let clock = Clock::new(sample_rate_hz);
         Ok(Self {
             clock,
             channels,
             pipelines: MODES.map(|mode| Pipeline::new(clock, mode, channels)),
             mixers: MODES.map(|mode| Mixer::new(sample_rate_hz, Schedule::of(mode).latency() * clock.hop_samples)),
+            capture: Capture::new(clock, channels, CAPTURE_S),
+            follower: Follower::new(sample_rate_hz),
             mode: None,
             is_leaving: false,
             input: silent_block(clock.hop_samples),
@@ -81,12 +99,30 @@ impl Engine {
 
     /// How long the output can go on after the input has stopped, latency included; `None` if without end.
     pub fn tail_samples(&self, settings: &Settings) -> Option<usize> {
-        Some(self.latency_samples(settings.mode()) + (TAIL_S * self.clock.rate_hz) as usize)
+        let is_behind = self.mode.is_some_and(|mode| self.pipelines[mode as usize].lag_s() > 0.0);
+        let is_endless = is_behind || settings.is_on(Control::Freeze) || settings.get(Control::Speed) < 100.0;
+        (!is_endless).then(|| self.latency_samples(settings.mode()) + (TAIL_S * self.clock.rate_hz) as usize)
     }
 
     /// Makes the engine equal to a new one, without allocating.
     pub fn reset(&mut self) {
         self.mode = None;
+        self.follower = Follower::new(self.clock.rate_hz);
+    }
+
+    /// Says where the host's transport is at the next sample. Without it, beats run on at the last tempo known.
+    pub fn set_transport(&mut self, transport: Transport) {
+        self.follower.set(transport);
+    }
+
+    /// Says that a MIDI note starts at the next sample.
+    pub fn note_on(&mut self) {
+        self.follower.note_on();
+    }
+
+    /// How far the playhead is behind the input.
+    pub fn lag_s(&self) -> f32 {
+        self.mode.map_or(0.0, |mode| self.pipelines[mode as usize].lag_s())
     }
 
     /// The frame that was played last, with the effects applied.
@@ -105,6 +141,7 @@ impl Engine {
             let mode = self.mode.unwrap_or_else(|| self.start(settings));
             let part = done..length.min(done + self.clock.hop_samples - self.filled);
             done = part.end;
+            self.follower.advance(part.len());
             self.exchange(mode, channels, part, settings);
             if self.filled < self.clock.hop_samples {
                 break;
@@ -114,7 +151,14 @@ impl Engine {
                 let mode = self.start(settings);
                 self.mixers[mode as usize].fade_in(settings);
             } else {
-                self.pipelines[mode as usize].process(&mut self.input, settings, &mut self.output);
+                let cues = self.follower.take_cues();
+                self.pipelines[mode as usize].process(
+                    &mut self.input,
+                    settings,
+                    cues,
+                    &mut self.capture,
+                    &mut self.output,
+                );
                 self.is_leaving = mode != settings.mode();
             }
         }
@@ -122,7 +166,7 @@ impl Engine {
 
     fn start(&mut self, settings: &Settings) -> Mode {
         let mode = settings.mode();
-        self.pipelines[mode as usize].start(settings);
+        self.pipelines[mode as usize].start(settings, &mut self.capture);
         self.mixers[mode as usize].start(settings);
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));
         (self.mode, self.is_leaving, self.filled) = (Some(mode), false, 0);
@@ -136,7 +180,7 @@ impl Engine {
         for index in part {
             let at = self.filled;
             let input = [0, 1].map(|channel| channels.get(channel).map_or(0.0, |samples| samples[index]));
-            let input = input.map(|sample| if SANE.contains(&sample.abs()) { sample } else { 0.0 });
+            let input = input.map(sanitize);
             (self.input[0][at], self.input[1][at]) = (input[0], input[1]);
             let output = mixer.next(input, [self.output[0][at], self.output[1][at]]);
             let gain = if self.is_leaving { 1.0 - at as f32 / self.clock.hop_samples as f32 } else { 1.0 };

@@ -3,11 +3,21 @@
 //! Sound flows one way, and `pipeline` reads as this list:
 //!
 //! - [`analysis`]: audio to frames.
+//! - [`time`]: the capture, and the playhead that reads from it.
 //! - `effects`: frames to frames, one file for each SAS parameter.
 //! - [`synthesis`]: frames to audio.
 //!
 //! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
-//! hops, `controls` smooths the [`parameters`], and `mixer` blends the result with the input.
+//! hops, `controls` smooths the [`parameters`], `transport` follows the beat, and `mixer` blends the result with the input.
+//! `stretcher` drives the same stages through a whole file.
+
+#[macro_export]
+macro_rules! tune {
+    ($n:literal, $d:expr) => {{
+        static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($n).ok().and_then(|v| v.parse().ok()).unwrap_or($d))
+    }};
+}
 
 pub mod analysis;
 pub mod clock;
@@ -19,7 +29,12 @@ mod mixer;
 pub mod model;
 pub mod parameters;
 mod pipeline;
+mod stretcher;
 pub mod synthesis;
+pub mod time;
+mod transport;
 
-pub use engine::{Engine, SetupError};
-pub use parameters::{Control, Mode, PARAMETERS, Parameter, Settings, Source};
+pub use engine::{CAPTURE_S, Engine, SetupError};
+pub use parameters::{Control, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
+pub use stretcher::{STRETCH_RANGE, Stretcher};
+pub use transport::Transport;

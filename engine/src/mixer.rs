@@ -6,7 +6,7 @@ use crate::{Control, Settings};
 /// The length of the ramp to a new level.
 const RAMP_S: f32 = 0.01;
 /// No output is louder than this, just under +24 dBFS.
-const LOUDEST: f32 = 15.8;
+pub const LOUDEST: f32 = 15.8;
 
 pub struct Mixer {
     /// For each sample on its way: the dry sound of both channels, and the gain of the wet.

@@ -1,74 +1,133 @@
 //! One hop's way through the stages, in one mode.
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Recall};
 use crate::clock::{Clock, Schedule};
 use crate::controls::Controls;
-use crate::dsp::{Block, Drift, Tape};
-use crate::model::Frame;
+use crate::dsp::{Block, Drift};
+use crate::effects::Effects;
+use crate::model::{Cues, Frame, Player};
 use crate::synthesis::{Subtractor, Synthesis};
-use crate::{Mode, Settings, effects};
-
-/// The longest window, with room to spare: three periods of the lowest note, behind the lookahead.
-const MEMORY_S: f32 = 0.25;
+use crate::time::{Capture, Motion, Time};
+use crate::{Mode, Settings};
 
 pub struct Pipeline {
     clock: Clock,
     schedule: Schedule,
     controls: Controls,
     drift: Drift,
-    input: Tape,
-    residual: Tape,
     analysis: Analysis,
     subtractor: Subtractor,
-    frame: Frame,
+    time: Time,
+    recall: Recall,
+    effects: Effects,
     synthesis: Synthesis,
+    /// The newest frame, and the one at the playhead while that is elsewhere.
+    live: Frame,
+    recalled: Frame,
+    is_live: bool,
+    played_hops: usize,
+    /// After a jump, the player that had the old sound keeps it for so many hops, until that has left.
+    lingering: (Player, usize),
 }
 
 impl Pipeline {
     pub fn new(clock: Clock, mode: Mode, channels: usize) -> Self {
-        let (schedule, memory) = (Schedule::of(mode), (MEMORY_S * clock.rate_hz) as usize);
+        let schedule = Schedule::of(mode);
         let analysis = Analysis::new(clock, schedule, channels);
         Self {
             clock,
             schedule,
             controls: Controls::new(clock, schedule.lookahead),
-            drift: Drift::new(clock.rate_hz, clock.hop_samples, memory),
-            input: Tape::new(channels, memory),
-            residual: Tape::new(channels, memory),
-            frame: analysis.blank_frame(),
+            drift: Drift::new(clock.rate_hz, clock.hop_samples, (schedule.latency() + 1) * clock.hop_samples),
+            live: analysis.blank_frame(),
+            recalled: analysis.blank_frame(),
             analysis,
             subtractor: Subtractor::new(clock),
+            time: Time::new(clock, schedule, channels),
+            recall: Recall::new(clock, schedule, channels),
+            effects: Effects::new(clock),
             synthesis: Synthesis::new(clock, schedule, channels),
+            is_live: true,
+            played_hops: 0,
+            lingering: (Player::Peaks, 0),
         }
     }
 
     /// Forgets all sound, and starts at these settings.
-    pub fn start(&mut self, settings: &Settings) {
+    pub fn start(&mut self, settings: &Settings, capture: &mut Capture) {
+        capture.restart(0, -self.clock.samples(self.schedule.lookahead));
         self.controls.start(settings);
         self.drift.reset();
-        self.input.restart(0);
-        self.residual.restart(-self.clock.samples(self.schedule.lookahead));
         self.analysis.reset();
         self.subtractor.reset();
+        self.time.reset();
+        self.recall.reset();
+        self.effects.reset();
         self.synthesis.reset();
+        (self.is_live, self.played_hops, self.lingering.1, self.recalled.ensemble.level) = (true, 0, 0, 0.0);
     }
 
     /// Takes the newest hop of input, and gives the hop of output that starts the latency before its end.
-    pub fn process(&mut self, hop: &mut Block, settings: &Settings, out: &mut Block) {
-        let (settings, frame) = (self.controls.advance(settings), &mut self.frame);
+    pub fn process(
+        &mut self,
+        hop: &mut Block,
+        settings: &Settings,
+        cues: Cues,
+        capture: &mut Capture,
+        out: &mut Block,
+    ) {
+        let (&settings, cues) = self.controls.advance(settings, cues);
+        self.listen(hop, &settings, capture);
+        let motion = self.time.advance(&settings, cues, capture);
+        self.play(motion, &settings, cues, capture, out);
+        let position = capture.input.end() - self.clock.samples(self.schedule.latency());
+        self.drift.restore(position, self.frame().layers.noise, out);
+    }
+
+    /// Audio to the live frame, and both to the capture.
+    pub fn listen(&mut self, hop: &mut Block, settings: &Settings, capture: &mut Capture) {
         self.drift.remove(hop);
-        self.input.record(hop);
+        capture.input.record(hop);
+        self.analysis.hear(hop, &capture.input, settings.source(), &mut self.live);
+        self.subtractor.subtract(&self.live.voice.harmonics, &capture.input, &mut capture.residual);
+        capture.record(&self.live);
+        capture.newest_onset = self.analysis.newest_onset();
+    }
 
-        self.analysis.hear(hop, &self.input, settings.source(), frame);
-        self.subtractor.subtract(&frame.voice.harmonics, &self.input, &mut self.residual);
-        effects::apply(settings, frame);
-        self.synthesis.play(frame, &self.residual, out);
-
-        self.drift.restore(self.input.end() - self.clock.samples(self.schedule.latency()), frame.layers.noise, out);
+    /// The frame at the playhead, through the effects, to audio.
+    pub fn play(&mut self, motion: Motion, settings: &Settings, cues: Cues, capture: &Capture, out: &mut Block) {
+        let is_due = self.played_hops.is_multiple_of(self.schedule.ensemble.step);
+        self.played_hops += 1;
+        if motion.has_jumped {
+            self.lingering = (self.recalled.player, self.schedule.settling);
+        }
+        let reading = self.time.read(motion, settings, capture);
+        let source = self.time.source(capture);
+        self.is_live = reading.is_none();
+        let frame = if let Some(mut reading) = reading {
+            // Whoever has the live sound must be ready for a jump to it.
+            reading.is_contested |= reading.player != self.live.player;
+            self.recall.read(&reading, &source.input, is_due, &mut self.recalled);
+            &mut self.recalled
+        } else {
+            self.live.has_jumped = motion.has_jumped;
+            self.recall.pass(&mut self.live, capture.near(capture.live()).note, &self.analysis);
+            &mut self.live
+        };
+        if let Some(hops) = self.lingering.1.checked_sub(1) {
+            (frame.player, frame.is_contested, self.lingering.1) = (self.lingering.0, true, hops);
+        }
+        self.effects.apply(settings, cues, frame);
+        self.synthesis.play(frame, &source.residual, out);
     }
 
     /// The frame that was played last.
     pub fn frame(&self) -> &Frame {
-        &self.frame
+        if self.is_live { &self.live } else { &self.recalled }
+    }
+
+    /// How far the playhead is behind the input.
+    pub fn lag_s(&self) -> f32 {
+        self.time.position().map_or(0.0, |position| (self.live.position as f64 - position) as f32 / self.clock.rate_hz)
     }
 }

@@ -28,6 +28,9 @@ pub struct EnsembleListener {
     tracker: Tracker,
     notes: NoteFinder,
     step_s: f32,
+    rate_hz: f32,
+    /// Of the last spectrum.
+    position: i64,
     heard_hz: f32,
     blur: f32,
 }
@@ -36,8 +39,17 @@ impl EnsembleListener {
     pub fn new(clock: Clock, framing: Framing, channels: usize) -> Self {
         let finder = PeakFinder::new(clock, framing, channels);
         let step_s = framing.step as f32 * clock.hop_s();
-        let tracker = Tracker::new(step_s, finder.blank_spectrum().bins.len());
-        Self { finder, tracker, notes: NoteFinder::default(), step_s, heard_hz: STAND_IN_HZ, blur: COLOR_BLUR.1 }
+        let tracker = Tracker::new(finder.blank_spectrum().bins.len());
+        Self {
+            finder,
+            tracker,
+            notes: NoteFinder::default(),
+            step_s,
+            rate_hz: clock.rate_hz,
+            position: i64::MIN / 2,
+            heard_hz: STAND_IN_HZ,
+            blur: COLOR_BLUR.1,
+        }
     }
 
     pub fn blank_spectrum(&self) -> Spectrum {
@@ -46,7 +58,14 @@ impl EnsembleListener {
 
     pub fn reset(&mut self) {
         self.tracker.reset();
+        self.position = i64::MIN / 2;
         (self.heard_hz, self.blur) = (STAND_IN_HZ, COLOR_BLUR.1);
+    }
+
+    /// Goes on from where another listener is.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.tracker.copy_from(&other.tracker);
+        (self.position, self.heard_hz, self.blur) = (other.position, other.heard_hz, other.blur);
     }
 
     /// Describes the sound around `position`, and returns its leading note.
@@ -59,7 +78,9 @@ impl EnsembleListener {
     ) -> Option<Note> {
         let Ensemble { sound, spectrum, .. } = ensemble;
         self.finder.find(tape, position, spectrum);
-        self.tracker.follow(spectrum);
+        let travelled_s = (position - std::mem::replace(&mut self.position, position)) as f32 / self.rate_hz;
+        ensemble.is_in_step = (travelled_s - self.step_s).abs() < 1.5 / self.rate_hz;
+        self.tracker.follow(spectrum, travelled_s.abs().min(2.0 * self.step_s));
         let note = self.notes.sort(spectrum, pitch_hz);
 
         let leader_hz = note.filter(|note| note.share > LEADING_SHARE).map(|note| note.frequency_hz);
@@ -67,6 +88,7 @@ impl EnsembleListener {
         self.heard_hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / self.heard_hz).powf(share);
         (ensemble.heard_hz, sound.frequency_hz) = (self.heard_hz, self.heard_hz);
         sound.amplitude = spectrum.power().sqrt();
+        ensemble.level = sound.amplitude;
         self.blur = lerp(self.blur, if leader_hz.is_some() { COLOR_BLUR.0 } else { COLOR_BLUR.1 }, share);
         measure_color(spectrum, self.heard_hz, self.blur, &mut sound.color);
         sound.warping.deviations.fill(0.0);

@@ -3,6 +3,7 @@
 //! - As one source: `periodicity` and `pitch` find `F`; `period` measures the harmonics and `voice` follows them.
 //! - As many: `peaks` measures the spectrum, `tracks` links it in time, `notes` ranks it, `ensemble` describes it.
 //! - `source` is the judge, with its `evidence`, and `onsets` finds the attacks.
+//! - `recall` measures an instant of the past again, for the playhead.
 
 mod ensemble;
 mod evidence;
@@ -12,17 +13,19 @@ mod peaks;
 mod period;
 mod periodicity;
 mod pitch;
+mod recall;
 mod source;
 mod tracks;
 mod voice;
 
 pub use peaks::PeakFinder;
+pub use recall::Recall;
 pub use tracks::Tracker;
 
 use crate::Source;
 use crate::clock::{Clock, Schedule};
 use crate::dsp::{Block, Tape};
-use crate::model::{Frame, Player};
+use crate::model::{Frame, Onset, Player};
 use ensemble::EnsembleListener;
 use onsets::OnsetFinder;
 use pitch::PitchTracker;
@@ -64,13 +67,18 @@ impl Analysis {
         self.judge.reset();
     }
 
+    /// The latest attack, which may lie ahead of the frame.
+    pub fn newest_onset(&self) -> Option<Onset> {
+        self.onsets.before(i64::MAX)
+    }
+
     /// Describes the instant that lies the lookahead before the end of `tape`, whose newest hop is `hop`.
     pub fn hear(&mut self, hop: &Block, tape: &Tape, source: Source, frame: &mut Frame) {
         let position = tape.end() - self.clock.samples(self.schedule.lookahead);
         let pitch = self.pitch.hear(hop);
         let pitch_hz = pitch.map(|pitch| pitch.frequency_hz);
         self.onsets.hear(tape);
-        frame.position = position;
+        (frame.position, frame.pitch) = (position, pitch);
         frame.onset = self.onsets.before(position + self.clock.samples(1));
 
         frame.ensemble.is_new =

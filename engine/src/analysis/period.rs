@@ -9,11 +9,10 @@ use pulp::{Arch, Simd, WithSimd};
 use rustfft::{Fft, FftPlanner};
 
 use super::periodicity::LOWEST_HZ;
-use super::pitch::Pitch;
 use crate::clock::Clock;
 use crate::dsp::math::{fade, hann};
 use crate::dsp::{Block, Complex32, Phasor, SINC_TAPS, Sinc, Tape, silent_block};
-use crate::model::MAX_HARMONICS;
+use crate::model::{MAX_HARMONICS, Pitch};
 
 /// Half the window, in periods. At 1 all noise would count as harmonics; beyond 2, quick changes stay in the residual.
 const REACH_PERIODS: f32 = 1.25;

@@ -4,6 +4,7 @@ use super::periodicity::{HIGHEST_HZ, LOWEST_HZ, Periodicity};
 use crate::clock::{Clock, Schedule};
 use crate::dsp::Block;
 use crate::dsp::math::rough_log2;
+use crate::model::Pitch;
 
 const CANDIDATES: usize = 6;
 /// Every multiple of a period repeats as well as the period, so each octave down costs this much a hop. More, and a
@@ -21,16 +22,6 @@ const LEAP_COST: f32 = 0.8;
 const GLIDE_OCTAVES: f32 = 0.07;
 /// How many hops to each side the glide is fitted over.
 const GLIDE_HOPS: usize = 3;
-
-/// The pitch at one instant.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pitch {
-    pub frequency_hz: f32,
-    /// The frequency's relative change in one second.
-    pub glide: f32,
-    /// From 0 to 1, how well the sound's slope repeats. A bass under a mix has a pitch, but little clarity.
-    pub clarity: f32,
-}
 
 #[derive(Clone, Copy, Default)]
 struct State {

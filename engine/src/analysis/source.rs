@@ -5,11 +5,10 @@
 
 use super::evidence::{Evidence, PITCH_HOPS};
 use super::notes::Note;
-use super::pitch::Pitch;
 use crate::Source;
 use crate::clock::{Clock, Schedule};
 use crate::dsp::math::{TINY, fade, lerp};
-use crate::model::{Player, Spectrum};
+use crate::model::{Pitch, Player, Spectrum};
 
 /// The memory of the doubt. Shorter lets the verdict flutter; longer is late for a second instrument.
 const DOUBT_S: f32 = 0.15;

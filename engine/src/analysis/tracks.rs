@@ -7,6 +7,8 @@ use crate::model::{Peak, Spectrum};
 const CAPTURE_BINS: f32 = 1.5;
 /// A track holds its frequency while it stays this near to where it was heading. A peak of noise soon wanders further.
 const STEADY_BINS: f32 = 0.25;
+/// The step that this holds for. Spectra that lie closer differ less.
+const STEADY_STEP_S: f32 = 0.0116;
 /// A partial that is lost for no longer than this, in a beat or under an attack, keeps its track.
 const GRACE_S: f32 = 0.04;
 /// Ratios of power over the floor, between which a peak comes to count as a partial at once. Noise passes the middle
@@ -51,23 +53,27 @@ struct Track {
 }
 
 pub struct Tracker {
-    step_s: f32,
     /// From low to high.
     tracks: Vec<Track>,
     next: Vec<Track>,
 }
 
 impl Tracker {
-    pub fn new(step_s: f32, bin_count: usize) -> Self {
-        Self { step_s, tracks: Vec::with_capacity(bin_count + 2), next: Vec::with_capacity(bin_count + 2) }
+    pub fn new(bin_count: usize) -> Self {
+        Self { tracks: Vec::with_capacity(bin_count + 2), next: Vec::with_capacity(bin_count + 2) }
     }
 
     pub fn reset(&mut self) {
         self.tracks.clear();
     }
 
-    /// Gives each peak its steady values and its tonality.
-    pub fn follow(&mut self, spectrum: &mut Spectrum) {
+    pub fn copy_from(&mut self, other: &Self) {
+        self.tracks.clear();
+        self.tracks.extend_from_slice(&other.tracks);
+    }
+
+    /// Gives each peak its steady values and its tonality. The spectrum lies `step_s` from the last.
+    pub fn follow(&mut self, spectrum: &mut Spectrum, step_s: f32) {
         let Spectrum { bin_hz, powers, peaks, .. } = spectrum;
         let room = self.next.capacity() - peaks.len();
         let (mut old, mut spared) = (0, 0);
@@ -81,7 +87,7 @@ impl Tracker {
                     || self.tracks.get(old + 1).is_some_and(|next| distance(next) < distance(track)))
             {
                 if track.held_s > HELD_S.0 && track.lost_s < GRACE_S && spared < room {
-                    self.next.push(Track { lost_s: track.lost_s + self.step_s, ..*track });
+                    self.next.push(Track { lost_s: track.lost_s + step_s, ..*track });
                     spared += 1;
                 }
                 old += 1;
@@ -89,7 +95,7 @@ impl Tracker {
             let track = self.tracks.get(old).filter(|track| distance(track) <= CAPTURE_BINS * *bin_hz);
             old += usize::from(track.is_some());
 
-            let track = self.extend(track, peak, powers, *bin_hz);
+            let track = Self::extend(track, peak, powers, *bin_hz, step_s);
             let prominence = fade(powers[peak.bin] / (peak.floor + TINY), PROMINENT.0, PROMINENT.1);
             peak.tonality = prominence.max(fade(track.held_s, HELD_S.0, HELD_S.1));
             (peak.steady_hz, peak.steady_amplitude) = (track.frequency_hz.value, track.amplitude.value.max(0.0));
@@ -99,7 +105,7 @@ impl Tracker {
         std::mem::swap(&mut self.tracks, &mut self.next);
     }
 
-    fn extend(&self, track: Option<&Track>, peak: &Peak, powers: &[f32], bin_hz: f32) -> Track {
+    fn extend(track: Option<&Track>, peak: &Peak, powers: &[f32], bin_hz: f32, step_s: f32) -> Track {
         // The main lobe and the first sidelobes hold all of a partial's power, even when it glides.
         let lobe = peak.skirt.start.max(peak.bin.saturating_sub(3))..peak.skirt.end.min(peak.bin + 4);
         let amplitude = powers[lobe].iter().sum::<f32>().sqrt();
@@ -109,11 +115,12 @@ impl Tracker {
         };
         // Several times what the noise under the peak does to a measurement.
         let blur = 5.0 * peak.floor.sqrt();
-        let is_steady = (peak.frequency_hz - track.frequency_hz.value).abs() < STEADY_BINS * bin_hz;
+        let leeway_hz = STEADY_BINS * bin_hz * (step_s / STEADY_STEP_S).clamp(0.1, 2.0);
+        let is_steady = (peak.frequency_hz - track.frequency_hz.value).abs() < leeway_hz;
         Track {
             frequency_hz: track.frequency_hz.extend(peak.frequency_hz, (blur / (amplitude + TINY)).min(0.2) * bin_hz),
             amplitude: track.amplitude.extend(amplitude, blur),
-            held_s: if is_steady { (track.held_s + self.step_s).min(1.0) } else { 0.5 * track.held_s.min(0.3) },
+            held_s: if is_steady { (track.held_s + step_s).min(1.0) } else { 0.5 * track.held_s.min(0.3) },
             lost_s: 0.0,
         }
     }

@@ -2,11 +2,10 @@
 //! relative to the pitch pulse, and describes the result as A, F, C and W.
 
 use super::period::PeriodMeter;
-use super::pitch::Pitch;
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, angle, lerp, wrap};
 use crate::dsp::{Complex32, Phasor, Tape};
-use crate::model::{Harmonics, Onset};
+use crate::model::{Harmonics, Onset, Pitch};
 
 /// A pitch further than this from the one expected, relatively, is a new note.
 const NEW_NOTE: f32 = 0.08;

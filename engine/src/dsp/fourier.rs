@@ -91,6 +91,11 @@ impl Fourier {
         self.write_window.len()
     }
 
+    /// What makes up for the loss when the phases of spectra `step_samples` apart are unrelated.
+    pub fn noise_gain(&self, step_samples: usize) -> f32 {
+        0.5 * (step_samples as f32 / self.write_window.iter().map(|weight| weight * weight).sum::<f32>()).sqrt()
+    }
+
     /// The spectrum of a tape around a position.
     pub fn analyse(&mut self, tape: &Tape, position: i64, spectrum: &mut [Phasor]) {
         let (before, after) = self.read_window.split_at(self.read_before);

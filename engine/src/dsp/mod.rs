@@ -1,20 +1,24 @@
 //! Plain tools that the stages share. Nothing here knows the SAS model.
 
 mod biquad;
+mod cycle;
 mod drift;
 mod fourier;
 pub mod math;
 mod overlap;
 mod phasor;
+mod scatter;
 mod sinc;
 mod tape;
 
 pub use biquad::Biquad;
+pub use cycle::{Cycle, CycleFinder, TrackPoint};
 pub use drift::Drift;
 pub use fourier::{Fourier, Framing};
 pub use overlap::Overlap;
 pub use phasor::Phasor;
 pub use realfft::num_complex::Complex32;
+pub use scatter::Scatter;
 pub use sinc::{SINC_TAPS, Sinc};
 pub use tape::Tape;
 

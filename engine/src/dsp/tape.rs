@@ -12,7 +12,8 @@ pub struct Tape {
 
 impl Tape {
     pub fn new(channels: usize, capacity_samples: usize) -> Self {
-        let channels = vec![vec![0.0; capacity_samples]; channels];
+        // Writing to every page now keeps the system from fetching them on the audio thread.
+        let channels = vec![vec![std::hint::black_box(f32::MIN_POSITIVE); capacity_samples]; channels];
         Self { channels, capacity: capacity_samples as i64, start: 0, end: 0 }
     }
 

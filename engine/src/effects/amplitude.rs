@@ -4,7 +4,8 @@ use crate::dsp::math::gain_of_db;
 use crate::model::Layers;
 use crate::{Control, Settings};
 
-pub fn layers(settings: &Settings) -> Layers {
-    let gain = |control: Control| gain_of_db(settings.get(control));
+/// `swell` is the gain of the tremolo.
+pub fn layers(settings: &Settings, swell: f32) -> Layers {
+    let gain = |control: Control| swell * gain_of_db(settings.get(control));
     Layers { partials: gain(Control::Partials), noise: gain(Control::Noise), transients: gain(Control::Transients) }
 }

@@ -3,9 +3,9 @@
 use crate::dsp::math::ratio_of_semitones;
 use crate::{Control, Settings};
 
-/// Moves `F`, and returns by how many semitones.
-pub fn transpose(settings: &Settings, frequency_hz: &mut f32) -> f32 {
-    let interval = settings.get(Control::Pitch);
+/// Moves `F` by Pitch and a further `bend` in semitones, and returns by how many in all.
+pub fn transpose(settings: &Settings, bend: f32, frequency_hz: &mut f32) -> f32 {
+    let interval = settings.get(Control::Pitch) + bend;
     *frequency_hz *= ratio_of_semitones(interval);
     interval
 }

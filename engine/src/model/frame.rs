@@ -1,6 +1,6 @@
 //! All that is known of one instant. Analysis fills it, effects change it, and synthesis plays it.
 
-use super::{Harmonics, STAND_IN_HZ, Sound, Spectrum};
+use super::{Harmonics, Pitch, STAND_IN_HZ, Sound, Spectrum};
 use crate::dsp::math::fade;
 
 /// The same instant, heard in two ways.
@@ -12,6 +12,12 @@ pub struct Frame {
     pub player: Player,
     /// Whether the other player should play along unheard, so that it is ready to take over.
     pub is_contested: bool,
+    /// Whether the playhead has leapt here, so that what sounded before should fade out.
+    pub has_jumped: bool,
+    /// Whether the frame lies one hop after the last, so that the residual can be played as it is.
+    pub is_in_step: bool,
+    pub pitch: Option<Pitch>,
+    pub wobble: Wobble,
     pub voice: Voice,
     pub ensemble: Ensemble,
     /// The latest attack up to the instant.
@@ -42,11 +48,23 @@ pub struct Ensemble {
     pub sound: Sound,
     /// `F` as measured, which glides to [`STAND_IN_HZ`] when there are several notes or none.
     pub heard_hz: f32,
+    /// `A` as measured.
+    pub level: f32,
     pub spectrum: Spectrum,
     /// Whether the spectrum is this frame's. The long window moves on only every few hops.
     pub is_new: bool,
+    /// Whether it lies as far after the last spectrum as it is played.
+    pub is_in_step: bool,
     /// The latest attack within the window.
     pub onset: Option<Onset>,
+}
+
+/// The sound's own vibrato and tremolo. All is zero when it has neither.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wobble {
+    pub rate_hz: f32,
+    pub depth_cents: f32,
+    pub depth_db: f32,
 }
 
 /// The start of an attack.
@@ -69,11 +87,36 @@ impl Frame {
             position: 0,
             player: Player::Peaks,
             is_contested: true,
+            has_jumped: false,
+            is_in_step: true,
+            pitch: None,
+            wobble: Wobble::default(),
             voice: Voice::default(),
-            ensemble: Ensemble { sound: Sound::default(), heard_hz: STAND_IN_HZ, spectrum, is_new: false, onset: None },
+            ensemble: Ensemble {
+                sound: Sound::default(),
+                heard_hz: STAND_IN_HZ,
+                level: 0.0,
+                spectrum,
+                is_new: false,
+                is_in_step: true,
+                onset: None,
+            },
             onset: None,
             layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
         }
+    }
+
+    /// The pitch as finely as it was measured, before the effects.
+    pub fn heard_hz(&self) -> Option<f32> {
+        let harmonics = &self.voice.harmonics;
+        if harmonics.is_pitched() { Some(harmonics.frequency_hz) } else { self.pitch.map(|pitch| pitch.frequency_hz) }
+    }
+
+    /// `A` in decibels, from the measurement that follows it most closely.
+    pub fn level_db(&self) -> f32 {
+        let amplitude =
+            if self.voice.harmonics.is_pitched() { self.voice.sound.amplitude } else { self.ensemble.level };
+        20.0 * (amplitude + 1e-9).log10()
     }
 
     pub fn needs(&self, player: Player) -> bool {

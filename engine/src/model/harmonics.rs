@@ -12,6 +12,16 @@ pub const MAX_HARMONICS: usize = 256;
 /// Harmonics above this say little about pitch: they are mostly noise, and their phases wrap too easily.
 const PITCH_BAND_HZ: f32 = 5000.0;
 
+/// The pitch at one instant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pitch {
+    pub frequency_hz: f32,
+    /// The frequency's relative change in one second.
+    pub glide: f32,
+    /// From 0 to 1, how well the sound's slope repeats. A bass under a mix has a pitch, but little clarity.
+    pub clarity: f32,
+}
+
 /// The harmonics of a pitched sound. It has none while the sound is unpitched.
 #[derive(Clone, Debug)]
 pub struct Harmonics {

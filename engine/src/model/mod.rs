@@ -4,17 +4,20 @@
 //! - `harmonics`: one pitched source as measured, with its phases.
 //! - `spectrum`: a sound cut into peaks, for chords, mixes and bells.
 //! - `frame`: all that is known of one instant.
+//! - `reading`: which instants of the past the playhead wants.
 
 mod color;
 mod frame;
 mod harmonics;
+mod reading;
 mod sound;
 mod spectrum;
 mod warping;
 
 pub use color::{BAND_COUNT, Color, Filter};
-pub use frame::{Ensemble, Frame, Layers, Onset, Player, Voice};
-pub use harmonics::{Harmonics, MAX_HARMONICS};
-pub use sound::{Partial, STAND_IN_HZ, Sound};
+pub use frame::{Ensemble, Frame, Layers, Onset, Player, Voice, Wobble};
+pub use harmonics::{Harmonics, MAX_HARMONICS, Pitch};
+pub use reading::{Cues, Head, Reading};
+pub use sound::{EASE_HZ, Partial, STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};
 pub use warping::{MEASURED_RANKS, Warping};

@@ -6,6 +6,10 @@ use crate::dsp::Phasor;
 /// What stands in for `F` when a sound has no single pitch, so that warping has something to turn about.
 pub const STAND_IN_HZ: f32 = 100.0;
 
+/// How fast a phase returns to the input's once nothing moves it: half a turn in under a second. Faster would be heard
+/// as a bend in a low note.
+pub const EASE_HZ: f32 = 0.7;
+
 /// Partial `p` sounds at `W(p·F)`. Its amplitude is `C` there, scaled so that all partials together have the level `A`.
 #[derive(Clone, Debug)]
 pub struct Sound {

@@ -8,7 +8,7 @@ mod settings;
 mod table;
 mod text;
 
-pub use settings::{Mode, Settings, Source};
+pub use settings::{Mode, Retrigger, Settings, Source};
 pub use table::{Control, PARAMETERS};
 pub use text::ParameterError;
 
@@ -31,6 +31,7 @@ pub enum Group {
     Frequency,
     Color,
     Warping,
+    Time,
     Layers,
     Output,
 }

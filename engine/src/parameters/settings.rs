@@ -21,6 +21,16 @@ pub enum Source {
     Ensemble,
 }
 
+/// When the playhead returns to live.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Retrigger {
+    Off,
+    Onset,
+    Beat,
+    Bar,
+    Note,
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self(std::array::from_fn(|index| PARAMETERS[index].default))
@@ -49,6 +59,11 @@ impl Settings {
 
     pub fn source(&self) -> Source {
         [Source::Auto, Source::Solo, Source::Ensemble][self.get(Control::Source) as usize]
+    }
+
+    pub fn retrigger(&self) -> Retrigger {
+        use Retrigger::*;
+        [Off, Onset, Beat, Bar, Note][self.get(Control::Retrigger) as usize]
     }
 
     pub fn mode(&self) -> Mode {

@@ -27,6 +27,10 @@ const fn linear(min: f32, max: f32, unit: &'static str) -> Kind {
     Kind::Number { min, max, unit, taper: Taper::Linear }
 }
 
+const fn logarithmic(min: f32, max: f32, unit: &'static str) -> Kind {
+    Kind::Number { min, max, unit, taper: Taper::Logarithmic }
+}
+
 const SWITCH: Kind = Kind::Choice(&["Off", "On"]);
 const LAYER: Kind = Kind::Number { min: f32::NEG_INFINITY, max: 12.0, unit: "dB", taper: Taper::Fader };
 const BAND: Kind = linear(-48.0, 24.0, "dB");
@@ -74,4 +78,26 @@ parameters! {
         "Adds the same number of hertz to every partial.";
     Inharmonicity, "inharmonicity", "Inharmonicity", Warping, linear(0.0, 400.0, "%"), 100.0,
         "Scales how far the sound's own partials lie from the harmonics. 0 % makes a piano or a bell harmonic.";
+    Vibrato, "vibrato", "Vibrato", Frequency, linear(0.0, 300.0, "%"), 100.0,
+        "Scales the sound's own vibrato. 0 % straightens a note and keeps the melody.";
+    Tremolo, "tremolo", "Tremolo", Amplitude, linear(0.0, 300.0, "%"), 100.0,
+        "Scales the sound's own tremolo.";
+    VibratoRate, "vibrato_rate", "Vibrato Rate", Frequency, logarithmic(25.0, 400.0, "%"), 100.0,
+        "Slows or quickens the sound's own vibrato and tremolo.";
+    LfoPitch, "lfo_pitch", "LFO Pitch", Frequency, linear(0.0, 200.0, "ct"), 0.0,
+        "Adds a vibrato that swings this far to each side.";
+    LfoLevel, "lfo_level", "LFO Level", Amplitude, linear(0.0, 12.0, "dB"), 0.0,
+        "Adds a tremolo that swings this far to each side.";
+    LfoRate, "lfo_rate", "LFO Rate", Frequency, logarithmic(0.1, 20.0, "Hz"), 5.5,
+        "Rate of the added vibrato and tremolo.";
+    Speed, "speed", "Speed", Time, linear(-200.0, 400.0, "%"), 100.0,
+        "Speed of the playhead. Slower falls behind the input, faster catches up with it, below zero runs backwards.";
+    Freeze, "freeze", "Freeze", Time, SWITCH, 0.0,
+        "Holds the sound while its vibrato goes on. In silence it waits for the first steady sound.";
+    CatchUp, "catch_up", "Catch Up", Time, SWITCH, 0.0,
+        "Returns the playhead to the live input, as it turns on.";
+    KeepVibrato, "keep_vibrato", "Keep Vibrato", Time, SWITCH, 1.0,
+        "Keeps the rate of vibrato and tremolo at any Speed. Off slows them with the rest.";
+    Retrigger, "retrigger", "Retrigger", Time, Kind::Choice(&["Off", "Onset", "Beat", "Bar", "Note"]), 0.0,
+        "Returns the playhead to the live input at each attack, beat, bar or MIDI note.";
 }

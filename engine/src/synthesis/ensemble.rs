@@ -3,7 +3,7 @@
 use super::attacks::AttackKeeper;
 use super::mover::{Mover, place};
 use crate::clock::Clock;
-use crate::dsp::math::{TINY, fade, lerp, wrap};
+use crate::dsp::math::{TINY, angle, fade, lerp, wrap};
 use crate::dsp::{Block, Fourier, Framing, Phasor, silent_block};
 use crate::model::{Ensemble, Frame, Onset, Peak};
 
@@ -41,6 +41,8 @@ pub struct EnsemblePlayer {
     moves: Vec<Move>,
     /// The power of each bin before the attack that the window holds.
     calm: Vec<f32>,
+    /// The last spectrum, as it was read.
+    before: Vec<Phasor>,
     bins: Vec<Phasor>,
     attack_bins: Vec<Phasor>,
     piece: Block,
@@ -58,6 +60,7 @@ impl EnsemblePlayer {
             attack_bins: vec![Phasor::ZERO; bins],
             moves: Vec::with_capacity(bins),
             calm: vec![0.0; bins],
+            before: vec![Phasor::ZERO; bins],
             bins: vec![Phasor::ZERO; bins],
             piece: silent_block(fourier.piece_samples()),
             fourier,
@@ -67,6 +70,7 @@ impl EnsemblePlayer {
     pub fn reset(&mut self) {
         self.mover.reset();
         self.calm.fill(0.0);
+        self.before.fill(Phasor::ZERO);
     }
 
     /// The rotation, in turns, that the last spectrum was given at a bin.
@@ -138,13 +142,18 @@ impl EnsemblePlayer {
             let is_fresh = || spectrum.powers[peak.bin] > FRESH * self.calm[peak.bin];
             planned.rotation = dictate(peak).unwrap_or_else(|| match attack_s {
                 Some(age_s) if is_fresh() => wrap(planned.offset_hz * age_s),
-                _ => self.mover.onward(peak, planned.offset_hz),
+                _ if frame.ensemble.is_in_step => self.mover.onward(peak, planned.offset_hz),
+                _ => {
+                    let turned = angle(spectrum.bins[peak.bin].against(self.before[peak.bin]));
+                    self.mover.resume(peak, planned.offset_hz, turned, spectrum.bin_hz)
+                }
             });
             if age_s.is_some() {
                 planned.attack = if is_fresh() { 1.0 } else { 1.0 - peak.tonality };
             }
             self.mover.bequeath(peak, planned.offset_hz, planned.rotation);
         }
+        self.before.copy_from_slice(&spectrum.bins);
         if attack_s.is_none() {
             self.calm.copy_from_slice(&spectrum.powers);
         }

@@ -2,11 +2,12 @@
 //!
 //! - One source: `singer` makes partials of A, F, C and W, `bank` plays them, and `residual` adds what they leave.
 //! - Many: `ensemble` sends each peak of the spectrum to its new place, with `mover`; `attacks` keeps hits sharp.
-//! - `handover` fades from one player to the other.
+//! - `handover` fades from one player to the other, and `ghost` fades out the partials that the playhead leaves.
 
 mod attacks;
 mod bank;
 mod ensemble;
+mod ghost;
 mod handover;
 mod mover;
 mod residual;
@@ -20,13 +21,10 @@ use crate::dsp::math::{angle, lerp, turn};
 use crate::dsp::{Block, Framing, Overlap, Tape};
 use crate::model::{Frame, Harmonics, Peak, Player};
 use ensemble::EnsemblePlayer;
+use ghost::Ghost;
 use handover::Handover;
 use residual::ResidualPlayer;
 use singer::Singer;
-
-/// How fast a phase returns to the input's once nothing moves it: half a turn in under a second. Faster would be heard
-/// as a bend in a low note.
-const EASE_HZ: f32 = 0.7;
 
 /// The bank follows only partials that have held for this long. A note that it has from the start keeps its own shape.
 const ESTABLISHED_S: f32 = 0.12;
@@ -36,6 +34,7 @@ pub struct Synthesis {
     schedule: Schedule,
     singer: Singer,
     bank: OscillatorBank,
+    ghost: Ghost,
     residual: ResidualPlayer,
     ensemble: EnsemblePlayer,
     handover: Handover,
@@ -51,6 +50,7 @@ impl Synthesis {
             schedule,
             singer: Singer::new(clock),
             bank: OscillatorBank::new(clock),
+            ghost: Ghost::new(clock),
             residual: ResidualPlayer::new(clock, schedule.residual, channels),
             ensemble: EnsemblePlayer::new(clock, schedule.ensemble, channels),
             handover: Handover::new(&schedule),
@@ -62,6 +62,7 @@ impl Synthesis {
     pub fn reset(&mut self) {
         self.singer.reset();
         self.bank.reset();
+        self.ghost.reset();
         self.residual.reset();
         self.ensemble.reset();
         self.handover.reset();
@@ -92,9 +93,18 @@ impl Synthesis {
     }
 
     fn play_voice(&mut self, frame: &Frame, residual: &Tape) {
-        self.singer.sing(&frame.voice, frame.layers.partials);
-        let out = self.voice_out.from((self.schedule.settling - 1) * self.clock.hop_samples);
-        self.bank.play(self.singer.partials.iter().copied(), frame.voice.harmonics.continues, out);
+        if frame.has_jumped {
+            self.ghost.take(&mut self.bank, &self.singer.partials);
+            self.singer.reset();
+        }
+        let offset = (self.schedule.settling - 1) * self.clock.hop_samples;
+        let room = self.ghost.play(self.voice_out.from(offset));
+        self.singer.sing(&frame.voice, room * frame.layers.partials);
+        self.bank.play(
+            self.singer.partials.iter().copied(),
+            frame.voice.harmonics.continues,
+            self.voice_out.from(offset),
+        );
         if self.handover.wants(Player::Bank, frame) {
             let offset = self.offset_of(self.schedule.residual);
             self.residual.play(frame, residual, self.singer.shading, self.voice_out.from(offset));

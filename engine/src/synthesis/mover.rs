@@ -1,15 +1,15 @@
 //! Moves each peak of a spectrum together with its skirt, with one rotation of phase for each peak (Laroche and Dolson).
 
-use super::EASE_HZ;
 use crate::dsp::Phasor;
 use crate::dsp::math::{cubic_weights, ease, turn, wrap};
-use crate::model::{Peak, Spectrum};
+use crate::model::{EASE_HZ, Peak, Spectrum};
 
 /// What a bin hands on to the peak that next stands on it.
 #[derive(Clone, Copy, Default)]
 struct Legacy {
     rotation: f32,
     offset_hz: f32,
+    frequency_hz: f32,
 }
 
 pub struct Mover {
@@ -46,10 +46,19 @@ impl Mover {
         }
     }
 
+    /// As [`onward`](Self::onward), when the spectra were not read as far apart as they are played. `turned` is how far
+    /// the peak's phase differs from the last spectrum's.
+    pub fn resume(&self, peak: &Peak, offset_hz: f32, turned: f32, bin_hz: f32) -> f32 {
+        let before = self.legacies[peak.bin];
+        let (now_hz, then_hz) = (peak.frequency_hz + offset_hz, before.frequency_hz + before.offset_hz);
+        let is_same = (before.frequency_hz - peak.frequency_hz).abs() < 2.0 * bin_hz;
+        wrap(before.rotation - turned + if is_same { 0.5 * (now_hz + then_hz) } else { now_hz } * self.step_s)
+    }
+
     /// Notes a peak's rotation, for the next spectrum to go on from.
     #[inline]
     pub fn bequeath(&mut self, peak: &Peak, offset_hz: f32, rotation: f32) {
-        self.legacies[peak.skirt.clone()].fill(Legacy { rotation, offset_hz });
+        self.legacies[peak.skirt.clone()].fill(Legacy { rotation, offset_hz, frequency_hz: peak.frequency_hz });
     }
 }
 

@@ -5,7 +5,7 @@ use super::bank::OscillatorBank;
 use super::mover::{Mover, place};
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, ease, fade, lerp};
-use crate::dsp::{Block, Fourier, Framing, Phasor, Tape, silent_block};
+use crate::dsp::{Block, Fourier, Framing, Phasor, Scatter, Tape, silent_block};
 use crate::model::{Color, Frame, Harmonics, Onset, Spectrum, Voice};
 
 /// The harmonics carry about half of the noise, in phase with the residual's half. Once the pitch has moved by this
@@ -48,6 +48,7 @@ pub struct ResidualPlayer {
     framing: Framing,
     fourier: Fourier,
     mover: Mover,
+    scatter: Scatter,
     is_at_rest: bool,
     make_up: f32,
     spectrum: Spectrum,
@@ -63,6 +64,7 @@ impl ResidualPlayer {
             clock,
             framing,
             mover: Mover::new(clock.hop_s(), bins),
+            scatter: Scatter::new(&fourier, clock.hop_samples),
             is_at_rest: true,
             make_up: 1.0,
             spectrum: Spectrum::new(bins, clock.rate_hz / fourier.size() as f32),
@@ -74,16 +76,20 @@ impl ResidualPlayer {
 
     pub fn reset(&mut self) {
         self.mover.reset();
+        self.scatter.reset();
         (self.is_at_rest, self.make_up) = (true, 1.0);
     }
 
     /// Adds the piece that ends at the frame. `shading` is what the filters did to the partials' power.
     pub fn play(&mut self, frame: &Frame, residual: &Tape, shading: f32, out: [&mut [f32]; 2]) {
         let (position, sound) = (frame.position - self.clock.samples(self.framing.delay), &frame.voice.sound);
-        if self.is_at_rest && sound.color.slide == 1.0 && !sound.color.is_shaded() {
+        if frame.is_in_step && self.is_at_rest && sound.color.slide == 1.0 && !sound.color.is_shaded() {
             self.fourier.cut(residual, position, &mut self.piece);
         } else {
             self.fourier.analyse(residual, position, &mut self.spectrum.bins);
+            if !frame.is_in_step {
+                self.scatter.renew(&mut self.spectrum.bins, std::iter::once(0..self.moved.len()));
+            }
             self.slide(sound.color.slide, frame.onset.map(|onset| position - onset.position));
             self.shade(&sound.color, sound.amplitude.powi(2), shading);
             self.fourier.invert(&self.moved, &mut self.piece);

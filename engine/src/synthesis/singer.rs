@@ -1,12 +1,11 @@
 //! From A, F, C and W to partials: a new set at the new `F`, with levels from the color and phases from the waveform's
 //! shape, so that a transposed voice keeps its pulse.
 
-use super::EASE_HZ;
 use super::bank::MAX_PARTIALS;
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, angle, ease, turn, wrap};
 use crate::dsp::{Complex32, Phasor};
-use crate::model::{Partial, Voice};
+use crate::model::{EASE_HZ, Partial, Voice};
 
 /// How much of a harmonic that falls between two new partials goes to them all the same. Without it a pure tone could
 /// vanish into the gap; with more, formants would blur.
@@ -103,7 +102,7 @@ impl Singer {
 
     fn advance(&mut self, Voice { sound, harmonics }: &Voice) {
         let (ratio, slide) = (sound.frequency_hz / harmonics.frequency_hz, sound.color.slide);
-        if !harmonics.continues {
+        if !harmonics.continues || self.sung_s == 0.0 {
             let (is_legato, leap) = (self.sung_s > LEGATO_S, harmonics.frequency_hz / self.heard_hz);
             (self.ratio, self.sung_s) = (ratio, 0.0);
             self.drifts.fill(0.0);

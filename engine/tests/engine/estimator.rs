@@ -25,12 +25,12 @@ fn errors(frequency_hz: impl Fn(f64) -> f64, amplitude: f64, snr_db: f64) -> (f6
     let framing = Framing { delay: 0, size: 4, read: (2, 2), write: (2, 2), step: 2 };
     let mut finder = PeakFinder::new(Clock { rate_hz: RATE as f32, hop_samples: HOP }, framing, 1);
     let mut spectrum = finder.blank_spectrum();
-    let mut tracker = Tracker::new((2.0 * HOP as f64 / RATE) as f32, spectrum.bins.len());
+    let mut tracker = Tracker::new(spectrum.bins.len());
     let positions = (512..LENGTH - 512).step_by(2 * HOP);
     let (mut sums, count) = ((0.0, 0.0), positions.len() as f64);
     for position in positions {
         finder.find(&tape, position as i64, &mut spectrum);
-        tracker.follow(&mut spectrum);
+        tracker.follow(&mut spectrum, (2.0 * HOP as f64 / RATE) as f32);
         let peak = spectrum.peaks.iter().max_by(|a, b| a.power.total_cmp(&b.power)).unwrap();
         sums.0 += (f64::from(peak.steady_hz) / frequency_hz(position as f64 / RATE) - 1.0).abs();
         sums.1 += (f64::from(peak.steady_amplitude) / amplitude - 1.0).abs();

@@ -1,0 +1,125 @@
+//! Finds the period of a vibrato or a tremolo in tracks of pitch and level.
+
+use super::math::TINY;
+
+/// Every so many hops of a track are looked at.
+const STRIDE: i64 = 2;
+/// The rates that count. Slower is phrasing, and faster is roughness.
+const RATES_HZ: (f32, f32) = (2.8, 11.0);
+/// How much of the track is heard. More steadies the period, and follows a drifting rate less well.
+const SPAN_S: f32 = 0.9;
+/// A track's slope is taken over this time to each side, which hides jitter and the melody alike.
+const SLOPE_S: f32 = 0.035;
+/// Slopes are clipped at so many times their mean size, so that one change of note does not drown the cycles.
+const STEEPEST: f32 = 1.6;
+/// A shallower swing is no vibrato, and no tremolo: in a note, and in a sound without a pitch, where beats mimic one.
+const LEAST_CENTS: f32 = 1.0;
+const LEAST_DB: (f32, f32) = (0.15, 1.0);
+
+/// The sound at one hop.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TrackPoint {
+    pub cents: Option<f32>,
+    pub db: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cycle {
+    pub period_hops: f32,
+    /// From 0 for chance to 1 for a perfect repetition.
+    pub regularity: f32,
+    /// How far pitch and level swing to each side, roughly.
+    pub depth_cents: f32,
+    pub depth_db: f32,
+}
+
+pub struct CycleFinder {
+    point_s: f32,
+    /// Pitch and level.
+    tracks: [Vec<f32>; 2],
+    slopes: Vec<f32>,
+    likeness: Vec<f32>,
+}
+
+impl CycleFinder {
+    pub fn new(hop_s: f32) -> Self {
+        let point_s = STRIDE as f32 * hop_s;
+        let room = || Vec::with_capacity((SPAN_S / point_s) as usize + 2);
+        Self {
+            point_s,
+            tracks: [room(), room()],
+            slopes: room(),
+            likeness: vec![0.0; (1.0 / (RATES_HZ.0 * point_s)) as usize + 2],
+        }
+    }
+
+    /// Looks around the hop `centre`. `track` gives none where the sound is another, or not yet known.
+    pub fn find(&mut self, centre: i64, track: impl Fn(i64) -> Option<TrackPoint>) -> Option<Cycle> {
+        let most = (SPAN_S / self.point_s) as i64;
+        let reach = |direction: i64, most: i64| {
+            (1..most).take_while(|step| track(centre + direction * step * STRIDE).is_some()).count() as i64
+        };
+        let (behind, ahead) = (reach(-1, most), reach(1, most));
+        let behind = behind.min((most / 2).max(most - ahead));
+        let mut is_pitched = true;
+        self.tracks.iter_mut().for_each(Vec::clear);
+        for point in (-behind..=ahead.min(most - behind)).filter_map(|step| track(centre + step * STRIDE)) {
+            is_pitched &= point.cents.is_some();
+            self.tracks[0].push(point.cents.unwrap_or(0.0));
+            self.tracks[1].push(point.db);
+        }
+
+        let [pitch, level] = [0, 1].map(|which| if which == 1 || is_pitched { self.examine(which) } else { None });
+        let [depth_cents, depth_db] = [pitch, level].map(|found| found.map_or(0.0, |(_, _, depth)| depth));
+        let pitch = pitch.filter(|_| depth_cents > LEAST_CENTS);
+        let level = level.filter(|_| depth_db > if is_pitched { LEAST_DB.0 } else { LEAST_DB.1 });
+        // The ear, too, takes the rate from the pitch when it can.
+        let level = level.map(|(period, regularity, depth)| (period, regularity - crate::tune!("LP", 0.15), depth));
+        let (period, regularity, _) = pitch.into_iter().chain(level).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        Some(Cycle { period_hops: period * STRIDE as f32, regularity, depth_cents, depth_db })
+    }
+
+    /// One track's period in points, its regularity and its depth.
+    fn examine(&mut self, which: usize) -> Option<(f32, f32, f32)> {
+        let width = (SLOPE_S / self.point_s).round() as usize;
+        self.slopes.clear();
+        let slope =
+            |around: &[f32]| (0..width).map(|at| around[width + at] - around[at]).sum::<f32>() / (width * width) as f32;
+        self.slopes.extend(self.tracks[which].windows(2 * width).map(slope));
+        let count = self.slopes.len();
+        let mean = |values: &[f32], of: fn(f32) -> f32| {
+            values.iter().map(|value| of(*value)).sum::<f32>() / count.max(1) as f32
+        };
+        for _ in 0..2 {
+            let limit = STEEPEST * mean(&self.slopes, f32::abs) + TINY;
+            self.slopes.iter_mut().for_each(|slope| *slope = slope.max(-limit).min(limit));
+            let trend = mean(&self.slopes, |slope| slope);
+            self.slopes.iter_mut().for_each(|slope| *slope -= trend);
+        }
+
+        let lags = self.likeness.len().min(count * 3 / 5);
+        let likeness = &mut self.likeness[..lags];
+        likeness.fill(0.0);
+        for (at, slope) in self.slopes.iter().enumerate() {
+            likeness.iter_mut().zip(&self.slopes[at..]).for_each(|(sum, later)| *sum += slope * later);
+        }
+        let (mut early, mut late) = (*likeness.first()?, likeness[0]);
+        for (lag, likeness) in likeness.iter_mut().enumerate() {
+            *likeness /= (early * late).max(0.0).sqrt() + 1e-12;
+            early -= self.slopes[count - 1 - lag].powi(2);
+            late -= self.slopes[lag].powi(2);
+        }
+
+        // A cycle is like itself one period on, and unlike itself halfway.
+        let regularity = |lag: usize| 0.5 * (likeness[lag] - likeness[lag / 2].min(likeness[lag.div_ceil(2)]));
+        let shortest = (1.0 / (RATES_HZ.1 * self.point_s)) as usize;
+        let tops = (shortest..lags.saturating_sub(1))
+            .filter(|&lag| likeness[lag] > likeness[lag - 1] && likeness[lag] >= likeness[lag + 1]);
+        let merit = |lag: usize| regularity(lag) - 0.3 * lag as f32 * self.point_s;
+        let lag = tops.max_by(|a, b| merit(*a).total_cmp(&merit(*b)))?;
+        let (before, top, after) = (likeness[lag - 1], likeness[lag], likeness[lag + 1]);
+        let period = lag as f32 + 0.5 * (after - before) / (2.0 * top - before - after);
+        // In one period a swing travels four times its depth.
+        Some((period, regularity(lag), 0.25 * period * mean(&self.slopes, f32::abs)))
+    }
+}

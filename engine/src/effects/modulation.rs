@@ -1,0 +1,121 @@
+//! Vibrato and tremolo: the sound's own, scaled and retimed, and the LFO's.
+
+use super::swing::Swing;
+use crate::clock::Clock;
+use crate::dsp::math::{ease, lerp, turn, wrap};
+use crate::dsp::{CycleFinder, TrackPoint};
+use crate::model::{Frame, Wobble};
+use crate::{Control, Settings};
+
+/// How much of the tracks is remembered.
+const MEMORY_S: f32 = 0.7;
+const SEARCH_HOPS: usize = 8;
+/// The regularity at which a modulation is taken up, and at which it is let go.
+const REGULARITY: (f32, f32) = (0.55, 0.25);
+/// The rate assumed until one is found, so that the sinusoids are nearly right by then.
+const USUAL_RATE_HZ: f32 = 5.6;
+/// How long the controls take to get hold of a modulation, or to let it go.
+const GRIP_S: f32 = 0.05;
+/// Misses this small are always modulation.
+const LEAST_MISS_CENTS: f32 = 20.0;
+const LEAST_MISS_DB: f32 = 1.5;
+/// A larger step in one hop is a new note.
+const LEAP_CENTS: f32 = 120.0;
+
+/// What to add to the pitch and the level.
+#[derive(Clone, Copy, Default)]
+pub struct Bend {
+    pub semitones: f32,
+    pub db: f32,
+}
+
+pub struct Modulation {
+    hop_s: f32,
+    finder: CycleFinder,
+    points: Vec<TrackPoint>,
+    state: State,
+}
+
+#[derive(Default)]
+struct State {
+    /// How many points there have been, and which was the present sound's first.
+    count: usize,
+    first: usize,
+    found_hz: Option<f32>,
+    grip: f32,
+    pitch: Swing,
+    level: Swing,
+    /// How many cycles the new modulation is ahead of the sound's own.
+    lead: f32,
+    lfo_phase: f32,
+}
+
+impl Modulation {
+    pub fn new(clock: Clock) -> Self {
+        let points = vec![TrackPoint::default(); clock.hops_in(MEMORY_S)];
+        Self { hop_s: clock.hop_s(), finder: CycleFinder::new(clock.hop_s()), points, state: State::default() }
+    }
+
+    pub fn reset(&mut self) {
+        self.state = State::default();
+    }
+
+    /// Starts the LFO afresh, as it is in a bounce from here.
+    pub fn rewind(&mut self) {
+        (self.state.lfo_phase, self.state.lead) = (0.0, 0.0);
+    }
+
+    pub fn advance(&mut self, settings: &Settings, frame: &mut Frame) -> Bend {
+        let cycles = self.listen(frame);
+        let State { found_hz, grip, pitch, level, lead, lfo_phase, .. } = &mut self.state;
+        frame.wobble = found_hz.map_or(Wobble::default(), |rate_hz| Wobble {
+            rate_hz,
+            depth_cents: pitch.depth(),
+            depth_db: level.depth(),
+        });
+
+        let gain = settings.get(Control::VibratoRate) / 100.0 - 1.0;
+        *lead = if gain == 0.0 { ease(*lead, 0.5 * cycles) } else { wrap(*lead + gain * cycles) };
+        let change =
+            |swing: &Swing, amount: Control| *grip * (settings.get(amount) / 100.0 * swing.at(*lead) - swing.at(0.0));
+
+        *lfo_phase = wrap(*lfo_phase + settings.get(Control::LfoRate) * self.hop_s);
+        let lfo = turn(*lfo_phase).im;
+        Bend {
+            semitones: (change(pitch, Control::Vibrato) + lfo * settings.get(Control::LfoPitch)) / 100.0,
+            db: change(level, Control::Tremolo).clamp(-40.0, 18.0) + lfo * settings.get(Control::LfoLevel),
+        }
+    }
+
+    /// Adds the frame to the tracks, and gives how much of a cycle this hop is.
+    fn listen(&mut self, frame: &Frame) -> f32 {
+        let (state, room) = (&mut self.state, self.points.len());
+        let point = TrackPoint { cents: frame.heard_hz().map(|hz| 1200.0 * hz.log2()), db: frame.level_db() };
+        let is_same_sound = match (self.points[(state.count + room - 1) % room].cents, point.cents) {
+            (Some(before), Some(now)) => (now - before).abs() < LEAP_CENTS,
+            (before, now) => before.is_none() && now.is_none(),
+        };
+        if !is_same_sound || state.count == 0 {
+            (state.first, state.found_hz, state.grip) = (state.count, None, 0.0);
+            (state.pitch, state.level) = Default::default();
+        }
+        self.points[state.count % room] = point;
+        state.count += 1;
+
+        if state.count.is_multiple_of(SEARCH_HOPS) {
+            let known = state.first.max(state.count.saturating_sub(room)) as i64..state.count as i64;
+            let cycle =
+                self.finder.find(known.end - 1, |hop| known.contains(&hop).then(|| self.points[hop as usize % room]));
+            let least = if state.found_hz.is_some() { REGULARITY.1 } else { crate::tune!("MR", REGULARITY.0) };
+            state.found_hz =
+                cycle.filter(|cycle| cycle.regularity > least).map(|cycle| 1.0 / (cycle.period_hops * self.hop_s));
+        }
+        state.grip = lerp(state.grip, f32::from(state.found_hz.is_some()), self.hop_s / GRIP_S);
+        state.grip = if state.grip < 1e-4 { 0.0 } else { state.grip };
+
+        let cycles = state.found_hz.unwrap_or(USUAL_RATE_HZ) * self.hop_s;
+        state.pitch.follow(point.cents.unwrap_or(0.0), cycles, LEAST_MISS_CENTS);
+        state.level.follow(point.db, cycles, LEAST_MISS_DB);
+        cycles
+    }
+}

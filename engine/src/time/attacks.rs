@@ -1,0 +1,36 @@
+//! Lets attacks pass at their own speed, so that each comes once, sharp, and at its stretched time. The sound around
+//! them makes up the difference.
+
+use super::Capture;
+use crate::clock::{Clock, Schedule};
+use crate::model::{Onset, Player};
+
+/// The hops before and after an attack in which the bank's residual holds it.
+const BANK_REACH: (usize, usize) = (1, 5);
+/// The playhead is back on its even course so many times further from the attack.
+const RECOVERY: f64 = 3.0;
+/// The share of the gap between two attacks that each may take.
+const MOST_OF_GAP: f64 = 0.4;
+
+/// Where the playhead reads when its even course, at `speed`, has reached `position`.
+pub fn around_attacks(position: f64, speed: f64, capture: &Capture, clock: Clock, schedule: &Schedule) -> f64 {
+    let peaks_reach = (schedule.ensemble.read.1, schedule.ensemble.read.0.min(16));
+    let scale = speed.max(1.0);
+    let horizon = (2.0 * RECOVERY * scale * clock.samples(16) as f64) as i64;
+    let [last, next] = capture.onsets_around(position.floor() as i64, horizon);
+    let gap = last.zip(next).map_or(f64::MAX, |(last, next)| (next.position - last.position) as f64);
+
+    let offset = |onset: Option<Onset>, is_past: bool| {
+        let Some(onset) = onset else { return 0.0 };
+        // A verdict comes a little after the sound that it is about.
+        let reach = match capture.near(onset.position + clock.samples(schedule.settling)).player {
+            Player::Bank => BANK_REACH,
+            Player::Peaks => peaks_reach,
+        };
+        let reach = (clock.samples(if is_past { reach.1 } else { reach.0 }) as f64).min(MOST_OF_GAP * gap / scale);
+        let (distance, end) = ((position - onset.position as f64).abs(), (RECOVERY * scale * reach).min(0.5 * gap));
+        let share = (distance / (reach * speed + 1e-9)).min((end - distance) / (end - reach * speed)).max(0.0);
+        share * reach * (1.0 - speed)
+    };
+    position + offset(last, true) - offset(next, false)
+}

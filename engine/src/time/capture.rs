@@ -1,0 +1,155 @@
+//! The recent past: the input, its residual, and what was heard at each hop. Partials are not kept, but measured again
+//! wherever the playhead stands.
+
+use crate::clock::Clock;
+use crate::dsp::math::lerp;
+use crate::dsp::{Block, Tape, TrackPoint};
+use crate::model::{Frame, Head, Onset, Pitch, Player};
+
+/// What was heard at one hop.
+#[derive(Clone, Copy, Debug)]
+pub struct Moment {
+    pub point: TrackPoint,
+    pub pitch: Option<Pitch>,
+    /// The harmonics' phase, and how many turns it has made since the hop before.
+    pub phase: Option<(f32, f32)>,
+    pub note: u32,
+    pub player: Player,
+    pub is_contested: bool,
+    /// The latest attack.
+    pub onset: Option<Onset>,
+}
+
+const SILENCE: Moment = Moment {
+    point: TrackPoint { cents: None, db: -180.0 },
+    pitch: None,
+    phase: None,
+    note: 0,
+    player: Player::Peaks,
+    is_contested: true,
+    onset: None,
+};
+
+pub struct Capture {
+    pub input: Tape,
+    pub residual: Tape,
+    /// An attack that may lie beyond the newest moment.
+    pub newest_onset: Option<Onset>,
+    hop_samples: i64,
+    rate_hz: f32,
+    moments: Vec<Moment>,
+    /// The hops that are held, counted from the start of the input.
+    hops: std::ops::Range<i64>,
+}
+
+impl Capture {
+    pub fn new(clock: Clock, channels: usize, seconds: f32) -> Self {
+        // The windows reach a little further back than the oldest moment.
+        let tape = || Tape::new(channels, ((seconds + 0.25) * clock.rate_hz) as usize);
+        let moments = vec![SILENCE; clock.hops_in(seconds)];
+        Self {
+            input: tape(),
+            residual: tape(),
+            newest_onset: None,
+            hop_samples: clock.samples(1),
+            rate_hz: clock.rate_hz,
+            moments,
+            hops: 0..0,
+        }
+    }
+
+    /// Forgets everything. The input goes on from `input_position`, and the next moment is one hop after `position`.
+    pub fn restart(&mut self, input_position: i64, position: i64) {
+        self.input.restart(input_position);
+        self.residual.restart(position);
+        let next = position.div_euclid(self.hop_samples) + 1;
+        (self.hops, self.newest_onset) = (next..next, None);
+    }
+
+    /// The position of the newest moment.
+    pub fn live(&self) -> i64 {
+        (self.hops.end - 1) * self.hop_samples
+    }
+
+    pub fn oldest(&self) -> i64 {
+        self.hops.start * self.hop_samples
+    }
+
+    pub fn hop_at(&self, position: i64) -> i64 {
+        (position + self.hop_samples / 2).div_euclid(self.hop_samples)
+    }
+
+    pub fn moment(&self, hop: i64) -> Option<&Moment> {
+        self.hops.contains(&hop).then(|| &self.moments[hop.rem_euclid(self.moments.len() as i64) as usize])
+    }
+
+    /// The moment nearest to a position, or to the live edge if that is beyond it.
+    pub fn near(&self, position: i64) -> &Moment {
+        self.moment(self.hop_at(position.min(self.live()))).unwrap_or(&SILENCE)
+    }
+
+    pub fn record(&mut self, frame: &Frame) {
+        let harmonics = &frame.voice.harmonics;
+        let pitch = frame.pitch.zip(frame.heard_hz()).map(|(pitch, frequency_hz)| Pitch { frequency_hz, ..pitch });
+        let is_new_note = harmonics.is_pitched() && !harmonics.continues;
+        self.push(Moment {
+            point: TrackPoint { cents: pitch.map(|pitch| 1200.0 * pitch.frequency_hz.log2()), db: frame.level_db() },
+            pitch,
+            phase: harmonics.is_pitched().then_some((harmonics.phase, harmonics.periods + harmonics.steering)),
+            note: self.near(self.live()).note.wrapping_add(u32::from(is_new_note)),
+            player: frame.player,
+            is_contested: frame.is_contested,
+            onset: frame.onset,
+        });
+    }
+
+    /// Copies its next hop from a longer capture, through `buffer`.
+    pub fn copy_hop(&mut self, from: &Self, buffer: &mut Block) {
+        for (from, to) in [(&from.input, &mut self.input), (&from.residual, &mut self.residual)] {
+            (0..to.channels()).for_each(|channel| from.read(channel, to.end(), &mut buffer[channel]));
+            to.record(buffer);
+        }
+        self.push(from.moment(self.hops.end).copied().unwrap_or(SILENCE));
+    }
+
+    fn push(&mut self, moment: Moment) {
+        let room = self.moments.len() as i64;
+        self.moments[self.hops.end.rem_euclid(room) as usize] = moment;
+        self.hops = self.hops.start.max(self.hops.end + 1 - room)..self.hops.end + 1;
+    }
+
+    /// The pitch and phase at any position, between two moments of one note.
+    pub fn head(&self, position: i64) -> Head {
+        let hop = position.div_euclid(self.hop_samples);
+        let share = (position - hop * self.hop_samples) as f32 / self.hop_samples as f32;
+        let (before, after) = (self.near(hop * self.hop_samples), self.near((hop + 1) * self.hop_samples));
+        if let (Some(from), Some(to), Some((phase, _)), Some((_, turns))) =
+            (before.pitch, after.pitch, before.phase, after.phase)
+            && before.note == after.note
+        {
+            let pitch = Pitch { frequency_hz: lerp(from.frequency_hz, to.frequency_hz, share), ..from };
+            return Head { position, pitch: Some(pitch), phase: Some(phase + share * turns) };
+        }
+        let (moment, offset) = (self.near(position), position - self.hop_at(position) * self.hop_samples);
+        let phase = moment
+            .phase
+            .zip(moment.pitch)
+            .map(|((phase, _), pitch)| phase + offset as f32 * pitch.frequency_hz / self.rate_hz);
+        Head { position, pitch: moment.pitch, phase }
+    }
+
+    /// The last attack up to a position, and the first after it within `reach` samples.
+    pub fn onsets_around(&self, position: i64, reach: i64) -> [Option<Onset>; 2] {
+        let hop = self.hop_at(position);
+        let known = (hop - 2..=hop + 1 + reach / self.hop_samples).filter_map(|hop| self.moment(hop)?.onset);
+        let mut found = [None; 2];
+        for onset in known.chain(self.newest_onset) {
+            if onset.position > position {
+                found[1] = Some(onset).filter(|onset| onset.position <= position + reach);
+                break;
+            }
+            found[0] = Some(onset);
+        }
+        found
+    }
+}

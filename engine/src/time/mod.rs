@@ -1,0 +1,136 @@
+//! Time: which instant of the past is played.
+//!
+//! - `capture` holds the last half minute, and `playhead` moves through it.
+//! - `attacks` lets attacks pass at their own speed, and `order2` keeps the vibrato at its own.
+//! - `hold` lets a freeze last.
+
+mod attacks;
+mod capture;
+mod hold;
+mod order2;
+mod playhead;
+
+pub use capture::{Capture, Moment};
+pub use playhead::Motion;
+
+use crate::clock::{Clock, Schedule};
+use crate::dsp::math::gain_of_db;
+use crate::model::{Cues, Reading};
+use crate::{Control, Settings};
+use hold::Hold;
+use order2::Heads;
+use playhead::Playhead;
+
+/// For how long a freeze looks for the best place in its note.
+const SETTLING_S: f32 = 1.0;
+
+pub struct Time {
+    clock: Clock,
+    schedule: Schedule,
+    playhead: Playhead,
+    heads: Heads,
+    hold: Hold,
+    held_s: f32,
+    /// How many samples a held playhead has yet to move to that place.
+    errand: f64,
+    /// Where the last hop was read.
+    read: f64,
+}
+
+impl Time {
+    pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
+        let (playhead, heads, hold) = (Playhead::new(clock, &schedule), Heads::new(clock), Hold::new(clock, channels));
+        Self { clock, schedule, playhead, heads, hold, held_s: 0.0, errand: 0.0, read: 0.0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.playhead.reset();
+        self.heads.reset();
+        self.hold.release();
+        (self.held_s, self.errand) = (0.0, 0.0);
+    }
+
+    /// The playhead's position; none while it is live.
+    pub fn position(&self) -> Option<f64> {
+        self.playhead.position()
+    }
+
+    /// The capture that readings refer to.
+    pub fn source<'a>(&'a self, capture: &'a Capture) -> &'a Capture {
+        self.hold.copy().unwrap_or(capture)
+    }
+
+    /// Moves an insert's playhead on by a hop.
+    pub fn advance(&mut self, settings: &Settings, cues: Cues, capture: &Capture) -> Motion {
+        let motion = self.playhead.advance(settings, cues, capture);
+        if motion.has_jumped {
+            self.heads.reset();
+        }
+        if motion.is_held {
+            self.hold.keep(capture, motion.position as i64);
+            self.held_s = (self.held_s + self.clock.hop_s()).min(SETTLING_S);
+        } else if self.held_s > 0.0 {
+            self.hold.release();
+            (self.held_s, self.errand) = (0.0, 0.0);
+        }
+        motion
+    }
+
+    /// What to read for a move; none if it is simply the live frame.
+    pub fn read(&mut self, motion: Motion, settings: &Settings, capture: &Capture) -> Option<Reading> {
+        let last_read = std::mem::replace(&mut self.read, motion.position);
+        if motion.position >= capture.live() as f64 && !self.heads.are_parted() {
+            self.heads.reset();
+            return None;
+        }
+        let (errand, rate) = if motion.is_held { self.run_errand(motion.position as i64, capture) } else { (0.0, 1.0) };
+        let capture = self.hold.copy().unwrap_or(capture);
+        if motion.speed >= 0.0 && !self.heads.are_parted() {
+            let speed = f64::from(motion.speed);
+            self.read = attacks::around_attacks(motion.position, speed, capture, self.clock, &self.schedule);
+        }
+        self.read = self.read.min(capture.live() as f64);
+        let position = self.read.round() as i64;
+
+        // Backwards, the vibrato runs backwards too.
+        let lack = rate.copysign(motion.speed) - motion.speed - errand;
+        let is_order_2 = settings.is_on(Control::KeepVibrato) && (motion.speed.abs() - 1.0).abs() > 1e-3;
+        let (offsets, share) = self.heads.advance(capture, position, is_order_2.then_some(lack));
+        let [later, earlier] = offsets.map(|offset| capture.head((position + offset).min(capture.live())));
+        let (main, other, share) = if share < 0.5 { (later, earlier, share) } else { (earlier, later, 1.0 - share) };
+        let (moment, other_moment) = (capture.near(main.position), capture.near(other.position));
+
+        // A verdict reaches back by the settling, which is less of the past the slower that is played.
+        let foresight = (1.0 - motion.speed.clamp(0.0, 1.0)) * self.clock.samples(self.schedule.settling - 2) as f32;
+        let judged = capture.near(position + if motion.is_held { 0 } else { foresight as i64 });
+        let is_near = offsets[0] == offsets[1];
+        Some(Reading {
+            main,
+            other: (share > 0.0 && !is_near && other_moment.note == moment.note).then_some((other, share)),
+            gain: gain_of_db((share * (other_moment.point.db - moment.point.db)).clamp(-6.0, 6.0)),
+            note: moment.note,
+            speed: if self.heads.are_parted() {
+                motion.speed
+            } else {
+                ((self.read - last_read) / self.clock.hop_samples as f64) as f32
+            },
+            player: judged.player,
+            is_contested: moment.is_contested || judged.is_contested || !(0.0..=1.0).contains(&motion.speed),
+            onsets: capture.onsets_around(main.position, self.clock.samples(self.schedule.ensemble.read.1)),
+        })
+    }
+
+    /// Moves a held playhead to where the heads have room, and lets it wander there. Gives that move in hops, and the
+    /// vibrato's rate against its own.
+    fn run_errand(&mut self, position: i64, capture: &Capture) -> (f32, f32) {
+        let hop = self.clock.hop_samples as f64;
+        if self.errand == 0.0 && self.held_s < SETTLING_S {
+            self.errand = self.heads.way_to_room(capture, position).unwrap_or(0.0);
+        }
+        let step = self.errand.clamp(-hop, hop);
+        self.errand -= step;
+        let (wander, rate) = if self.heads.are_parted() { self.hold.wander() } else { (0.0, 1.0) };
+        self.playhead.nudge(step + wander);
+        (((step + wander) / hop) as f32, rate)
+    }
+}
