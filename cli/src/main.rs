@@ -8,13 +8,14 @@ use anyhow::{Context, Result};
 use clap::Parser;
 use clap::error::ErrorKind;
 use sassafras_cli::render::render;
+use sassafras_cli::stretch::{parse_factor, stretch};
 use sassafras_engine::{PARAMETERS, Parameter, Settings};
 
 /// Changes a sound's amplitude, frequency, color and warping, each on its own.
 #[derive(Parser)]
 #[command(name = "sassafras", version)]
 enum Command {
-    /// Plays a sound file through the effect, into a WAV file of the same length and format
+    /// Plays a sound file through the effect, into a WAV file of the same format
     Render {
         /// A mono or stereo WAV, AIFF, FLAC, MP3 or Ogg Vorbis file
         #[arg(value_name = "IN")]
@@ -25,6 +26,9 @@ enum Command {
         /// Sets a parameter, as in pitch=7 or noise=-inf; `sassafras params` lists them
         #[arg(long = "set", value_name = "ID=VALUE")]
         assignments: Vec<String>,
+        /// Makes the sound so many times as long, from 0.1 to 100, at the same pitch and rate of vibrato
+        #[arg(long = "stretch", value_name = "FACTOR", allow_hyphen_values = true)]
+        factor: Option<String>,
     },
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
@@ -52,8 +56,13 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Render { input, output, assignments } => {
-            let clipped = render(&input, &output, &settings_from(&assignments)?)?.clipped_samples;
+        Command::Render { input, output, assignments, factor } => {
+            let settings = settings_from(&assignments)?;
+            let report = match factor {
+                Some(factor) => stretch(&input, &output, parse_factor(&factor)?, &settings)?,
+                None => render(&input, &output, &settings)?,
+            };
+            let clipped = report.clipped_samples;
             if clipped > 0 {
                 eprintln!("sassafras: warning: {clipped} samples clipped in {output:?}; lower the gain");
             }

@@ -128,6 +128,59 @@ fn pitch_transposes_the_file() {
 }
 
 #[test]
+fn stretch_multiplies_the_length_to_the_sample() {
+    let folder = Folder::new();
+    for (channels, frames, factor, expected) in
+        [(1, 20_003, "0.1", 2000), (2, 9001, "1.37", 12_331), (1, 301, "100", 30_100), (1, 3, "0.1", 0), (2, 0, "2", 0)]
+    {
+        let spec = WavSpec { channels, ..MONO };
+        folder.write_tone("in.wav", spec, frames);
+        folder.succeed(&["render", "in.wav", "out.wav", "--stretch", factor]);
+        let (written_spec, samples) = folder.read("out.wav");
+        assert_eq!((written_spec, samples.len()), (spec, expected * usize::from(channels)), "{frames} times {factor}");
+    }
+}
+
+#[test]
+fn stretch_keeps_the_pitch_and_takes_other_settings() {
+    let folder = folder_with_tone();
+    for (pitch, expected) in [("pitch=0", 220), ("pitch=12", 440)] {
+        folder.succeed(&["render", "in.wav", "out.wav", "--stretch=3", "--set", pitch, "--set", "formant_follow=100"]);
+        let second = &folder.read("out.wav").1[66_150..110_250];
+        let periods = second.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+        assert!(periods.abs_diff(expected) <= 1, "{periods} periods in a second with {pitch}");
+    }
+}
+
+#[test]
+fn a_stretch_of_one_is_a_plain_render() {
+    let folder = folder_with_tone();
+    folder.succeed(&["render", "in.wav", "plain.wav", "--set", "pitch=3"]);
+    folder.succeed(&["render", "in.wav", "out.wav", "--set", "pitch=3", "--set", "mix=100", "--stretch", "1"]);
+    assert!(folder.read("out.wav") == folder.read("plain.wav"));
+}
+
+#[test]
+fn a_bad_stretch_is_refused_with_its_range() {
+    let folder = folder_with_tone();
+    for factor in ["0.09", "100.1", "0", "-2", "nan", "inf", "-inf", "twice", ""] {
+        folder.refuse(&["render", "in.wav", "out.wav", "--stretch", factor], &[&format!("{factor:?}"), "0.1 to 100"]);
+    }
+}
+
+#[test]
+fn stretch_refuses_the_controls_of_an_insert() {
+    let folder = folder_with_tone();
+    for assignment in ["mix=50", "bypass=On", "speed=50", "freeze=On", "catch_up=On", "retrigger=Beat"] {
+        let (id, _) = assignment.split_once('=').unwrap();
+        for factor in ["1", "2"] {
+            folder
+                .refuse(&["render", "in.wav", "out.wav", "--stretch", factor, "--set", assignment], &[id, "--stretch"]);
+        }
+    }
+}
+
+#[test]
 fn the_output_may_replace_the_input() {
     let folder = folder_with_tone();
     let original = folder.read("in.wav").1;

@@ -2,8 +2,10 @@
 //!
 //! - `parameters`: the engine's parameter table, as the host sees it.
 //! - `state`: what a saved project holds.
+//! - `playback`: a block through the engine, with the host's transport and notes.
 
 mod parameters;
+mod playback;
 mod state;
 
 use std::sync::Arc;
@@ -38,6 +40,7 @@ impl Plugin for Sassafras {
 
     // A CLAP host remembers a layout by its index, so new ones go at the end.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = ();
@@ -88,7 +91,7 @@ impl Plugin for Sassafras {
         if buffer.samples() > 0 {
             // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.
             context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
-            engine.process(buffer.as_slice(), settings);
+            playback::play(engine, buffer, settings, context);
         }
         match engine.tail_samples(settings).and_then(|samples| u32::try_from(samples).ok()) {
             Some(samples) => ProcessStatus::Tail(samples),

@@ -3,6 +3,7 @@
 //! - `loading`: loading and unloading.
 //! - `parameters`: what the host is shown, and typed text.
 //! - `timing`: layouts, latency, tail and automation.
+//! - `playhead`: freeze, notes and the transport.
 //! - `state`: saved projects.
 //! - `sound`: what comes out.
 //! - `support`: the bundle, test signals and measures.
@@ -10,6 +11,7 @@
 #[cfg(target_os = "linux")]
 mod loading;
 mod parameters;
+mod playhead;
 mod sound;
 mod state;
 mod support;

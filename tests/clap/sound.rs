@@ -34,11 +34,24 @@ fn pitch_transposes_in_mono_and_stereo() -> Result<()> {
 }
 
 #[test]
+fn the_demo_ends_on_the_last_note_held_beyond_the_input() -> Result<()> {
+    let input = vec![phrase::sing()];
+    let output = TAKES.last().expect("there are takes").bounce(&BUNDLE, &input, phrase::SAMPLE_RATE_HZ)?;
+    // A tenth of a second is short enough for the vibrato to stay within the window's band.
+    let late = &output[0][input[0].len() + 3 * phrase::SAMPLE_RATE_HZ as usize..][..4800];
+    let (note_db, between_db) = (level_db(late, 220.0), level_db(late, 330.0));
+    assert!(note_db > -35.0 && between_db < note_db - 20.0, "{note_db} dB at the note, {between_db} dB beside it");
+    Ok(())
+}
+
+#[test]
 fn every_take_of_the_demo_changes_the_phrase_and_stays_below_full_scale() -> Result<()> {
     let input = vec![phrase::sing()];
     for take in TAKES {
         let output = take.bounce(&BUNDLE, &input, phrase::SAMPLE_RATE_HZ)?;
-        let error_db = error_db(&output, &input);
+        let mut padded = input.clone();
+        padded[0].resize(output[0].len(), 0.0);
+        let error_db = error_db(&output, &padded);
         assert!(error_db > -15.0, "{} differs from the input by only {error_db} dB", take.name);
         assert!(output[0].iter().all(|sample| sample.abs() < 1.0), "{} reaches full scale", take.name);
         assert!(output[0].iter().any(|sample| sample.abs() > 0.05), "{} is silent", take.name);

@@ -2,10 +2,12 @@
 //!
 //! - `host`: a CLAP host without a window.
 //! - `demo`: the takes that `cargo xtask demo` bounces.
+//! - `finale`: the last of them, which stretches and freezes a note.
 //! - `phrase`: a synthesized sung phrase.
 //! - `manual`: the manual's page of parameters.
 
 pub mod demo;
+mod finale;
 pub mod host;
 pub mod manual;
 pub mod phrase;

@@ -2,12 +2,16 @@
 //!
 //! - here: loading, activation and saved state.
 //! - `callbacks`: what the plugin tells the host.
+//! - `events`: automation and notes.
 //! - `parameters`: parameters by their names, and values as typed text.
 //! - `playback`: sound and automation through the plugin.
+//! - `transport`: the song's position.
 
 mod callbacks;
+mod events;
 mod parameters;
 mod playback;
+mod transport;
 
 use std::path::Path;
 
@@ -22,7 +26,9 @@ use clack_host::process::PluginAudioProcessor;
 
 pub use callbacks::Notice;
 use callbacks::{Callbacks, MainThread, Notices};
-pub use parameters::{Change, ParameterInfo};
+pub use events::Change;
+pub use parameters::ParameterInfo;
+use transport::Transport;
 
 /// The longest block that the host sends.
 pub const MAX_BLOCK_SAMPLES: usize = 8192;
@@ -32,6 +38,7 @@ pub struct Host {
     /// Present while the plugin is active.
     processor: Option<PluginAudioProcessor<Callbacks>>,
     instance: PluginInstance<Callbacks>,
+    transport: Transport,
 }
 
 impl Host {
@@ -43,7 +50,7 @@ impl Host {
         let id = factory.plugin_descriptors().find_map(|plugin| plugin.id()).context("the bundle has no plugin")?;
         let about = HostInfo::new("Sassafras tools", "Sassafras", "", env!("CARGO_PKG_VERSION"))?;
         let instance = PluginInstance::new(|_| Notices::default(), |notices| MainThread(notices), &entry, id, &about)?;
-        Ok(Self { processor: None, instance })
+        Ok(Self { processor: None, instance, transport: Transport::default() })
     }
 
     /// Prepares the plugin for a track, deactivating it first if need be.
@@ -59,6 +66,7 @@ impl Host {
         let processor =
             processor.with_context(|| format!("the plugin refuses a sample rate of {sample_rate_hz} Hz"))?;
         self.processor = Some(processor.into());
+        self.transport = Transport::new(sample_rate_hz);
         Ok(())
     }
 

@@ -4,10 +4,10 @@ use std::ffi::CString;
 
 use anyhow::{Context, Result};
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
-use clack_host::events::event_types::ParamValueEvent;
 use clack_host::prelude::*;
 
 use super::Host;
+use super::events::{self, Change};
 
 /// What the plugin declares about one parameter.
 #[derive(Clone, Debug)]
@@ -17,21 +17,6 @@ pub struct ParameterInfo {
     pub is_automatable: bool,
     pub is_bypass: bool,
     pub is_stepped: bool,
-}
-
-/// One point of automation. The value holds from that sample on.
-#[derive(Clone, Copy, Debug)]
-pub struct Change {
-    pub sample: usize,
-    id: ClapId,
-    value: f64,
-}
-
-impl Change {
-    /// The event for a block that starts at `block_start`.
-    pub(super) fn event(&self, block_start: usize) -> ParamValueEvent {
-        ParamValueEvent::new((self.sample - block_start) as u32, self.id, Pckn::match_all(), self.value)
-    }
 }
 
 impl Host {
@@ -58,12 +43,12 @@ impl Host {
         let id = self.id_of(name)?;
         let parameters: PluginParams = self.extension()?;
         let value = parameters.text_to_value(&self.instance.plugin_handle(), id, &CString::new(text)?);
-        Ok(Change { sample, id, value: value.with_context(|| format!("{name} does not take {text:?}"))? })
+        Ok(Change::value(sample, id, value.with_context(|| format!("{name} does not take {text:?}"))?))
     }
 
     /// Sets a parameter at once, whether the plugin is active or not.
     pub fn type_in(&mut self, name: &str, text: &str) -> Result<()> {
-        let events = [self.change(0, name, text)?.event(0)];
+        let events = events::buffer(&[self.change(0, name, text)?], 0);
         let (input, mut output) = (InputEvents::from_buffer(&events), OutputEvents::void());
         let parameters: PluginParams = self.extension()?;
         match self.instance.inactive_plugin_handle() {

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
 
-use super::{Callbacks, Change, Host, MAX_BLOCK_SAMPLES};
+use super::{Callbacks, Change, Host, MAX_BLOCK_SAMPLES, Transport, events};
 use crate::Sound;
 
 /// A block size that DAWs commonly use.
@@ -18,9 +18,13 @@ impl Host {
         ensure!((1..=MAX_BLOCK_SAMPLES).contains(&block_samples), "a block has 1 to {MAX_BLOCK_SAMPLES} samples");
         let mut automation = automation.to_vec();
         automation.sort_by_key(|change| change.sample);
+        let transport = self.transport;
+        self.transport = transport.after(input.first().map_or(0, Vec::len));
         let processor = self.active()?;
         // On a thread of its own, as in a DAW, the plugin has to ask for the main thread when it needs it.
-        let work = || play_blocks(processor.ensure_processing_started()?, input.clone(), &automation, block_samples);
+        let work = || {
+            play_blocks(processor.ensure_processing_started()?, input.clone(), &automation, transport, block_samples)
+        };
         thread::scope(|scope| scope.spawn(work).join()).unwrap_or_else(|cause| panic::resume_unwind(cause))
     }
 
@@ -37,6 +41,7 @@ fn play_blocks(
     processor: &mut StartedPluginAudioProcessor<Callbacks>,
     mut input: Sound,
     mut automation: &[Change],
+    transport: Transport,
     block_samples: usize,
 ) -> Result<Sound> {
     let length = input.first().map_or(0, Vec::len);
@@ -46,7 +51,7 @@ fn play_blocks(
         let block = start..length.min(start + block_samples);
         let (due, later) = automation.split_at(automation.partition_point(|change| change.sample < block.end));
         automation = later;
-        let events: Vec<_> = due.iter().map(|change| change.event(start)).collect();
+        let events = events::buffer(due, start);
         let inputs = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
         let outputs = output.iter_mut().map(|channel| &mut channel[block.clone()]);
         processor.process(
@@ -61,7 +66,7 @@ fn play_blocks(
             &InputEvents::from_buffer(&events),
             &mut OutputEvents::void(),
             None,
-            None,
+            transport.after(start).event().as_ref(),
         )?;
     }
     Ok(output)

@@ -1,0 +1,50 @@
+//! Streams a file through the engine's stretcher.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use sassafras_engine::{Control, STRETCH_RANGE, Settings, Stretcher};
+
+use crate::audio::{Reader, Writer};
+use crate::render::{Report, render};
+
+/// A stretch has no input in time with it to mix in, and moves the playhead itself.
+const MEANINGLESS: [Control; 6] =
+    [Control::Mix, Control::Bypass, Control::Speed, Control::Freeze, Control::CatchUp, Control::Retrigger];
+
+/// Reads the value of `--stretch`.
+pub fn parse_factor(text: &str) -> Result<f64> {
+    let (least, most) = STRETCH_RANGE.into_inner();
+    let factor = text.trim().parse().ok().filter(|factor| STRETCH_RANGE.contains(factor));
+    factor.with_context(|| format!("--stretch cannot be {text:?}; it takes a number from {least} to {most}"))
+}
+
+/// Writes `input` at `factor` times its length, to the nearest sample, in the same format.
+pub fn stretch(input: &Path, output: &Path, factor: f64, settings: &Settings) -> Result<Report> {
+    for parameter in MEANINGLESS.map(Control::parameter) {
+        let (id, is_default) = (parameter.id, settings.get(parameter.control) == parameter.default);
+        ensure!(is_default, "{id} cannot be set together with --stretch; leave one of them out");
+    }
+    if factor == 1.0 {
+        return render(input, output, settings);
+    }
+
+    let mut reader = Reader::open(input)?;
+    let format = reader.format();
+    let mut stretcher = Stretcher::new(format.sample_rate_hz as f32, format.channels, factor, settings)
+        .with_context(|| format!("cannot process {input:?}"))?;
+    let mut writer = Writer::create(output, format)?;
+
+    let mut block = Vec::new();
+    while reader.read(&mut block)? {
+        let channels: Vec<_> = block.iter().map(Vec::as_slice).collect();
+        stretcher.push(&channels, |stretched| writer.write(stretched))?;
+    }
+    // The output may replace the input, which some systems refuse while it is open.
+    drop(reader);
+    stretcher.finish(|stretched| writer.write(stretched))?;
+
+    let report = Report { clipped_samples: writer.clipped_samples() };
+    writer.finish()?;
+    Ok(report)
+}

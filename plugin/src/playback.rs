@@ -1,0 +1,74 @@
+//! A block through the engine, with the host's transport and notes.
+
+use std::ops::Range;
+
+use nice_plug::prelude::*;
+use sassafras_engine::{Engine, Settings};
+
+use crate::Sassafras;
+
+/// Processes a block in place, in parts that meet where a note starts.
+pub fn play(
+    engine: &mut Engine,
+    buffer: &mut Buffer,
+    settings: &Settings,
+    context: &mut impl ProcessContext<Sassafras>,
+) {
+    // The framework has moved the position on to this block, and the engine counts on from there through the parts.
+    engine.set_transport(transport_of(context.transport()));
+    let (length, mut done) = (buffer.samples(), 0);
+    while let Some(event) = context.next_event() {
+        if let NoteEvent::NoteOn { timing, .. } = event {
+            let start = (timing as usize).max(done).min(length);
+            play_part(engine, buffer.as_slice(), done..start, settings);
+            engine.note_on();
+            done = start;
+        }
+    }
+    play_part(engine, buffer.as_slice(), done..length, settings);
+}
+
+fn play_part(engine: &mut Engine, channels: &mut [&mut [f32]], part: Range<usize>, settings: &Settings) {
+    let mut parts: [&mut [f32]; 2] = Default::default();
+    let count = channels.len().min(parts.len());
+    for (slot, channel) in parts.iter_mut().zip(channels) {
+        *slot = channel.get_mut(part.clone()).unwrap_or_default();
+    }
+    engine.process(&mut parts[..count], settings);
+}
+
+fn transport_of(host: &Transport) -> sassafras_engine::Transport {
+    // Two positions would show jumps where there are none: one worked out from beats leaps with the tempo, and the
+    // framework moves CLAP's seconds on within a split block only if it knows the tempo.
+    let is_even = host.pos_samples.is_some() || (host.pos_seconds.is_some() && host.tempo.is_some());
+    let signature = host.time_sig_numerator.zip(host.time_sig_denominator);
+    sassafras_engine::Transport {
+        is_playing: host.playing,
+        position_samples: host.pos_samples().filter(|_| is_even),
+        position_beats: host.pos_beats(),
+        bar_start_beats: host.bar_start_pos_beats(),
+        beats_per_bar: signature.map(|(count, unit)| 4.0 * f64::from(count) / f64::from(unit)),
+        tempo_bpm: host.tempo,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bar_is_counted_in_quarter_notes() {
+        let host = Transport { time_sig_numerator: Some(6), time_sig_denominator: Some(8), ..Transport::new(48e3) };
+        assert_eq!(transport_of(&host).beats_per_bar, Some(3.0));
+    }
+
+    #[test]
+    fn a_position_that_would_leap_by_itself_is_left_out() {
+        let position = |pos_seconds, tempo| {
+            transport_of(&Transport { pos_seconds, tempo, pos_beats: Some(4.0), ..Transport::new(48e3) })
+                .position_samples
+        };
+        assert_eq!(position(Some(2.0), Some(120.0)), Some(96_000));
+        assert_eq!([position(Some(2.0), None), position(None, Some(120.0))], [None, None]);
+    }
+}

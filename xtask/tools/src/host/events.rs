@@ -1,0 +1,44 @@
+//! What reaches the plugin on a given sample: automation and notes.
+
+use clack_host::events::event_types::{MidiEvent, ParamValueEvent};
+use clack_host::prelude::*;
+
+/// A point of automation, whose value holds from that sample on, or a MIDI message.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub sample: usize,
+    message: Message,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Message {
+    Value(ClapId, f64),
+    Midi([u8; 3]),
+}
+
+impl Change {
+    pub(super) fn value(sample: usize, id: ClapId, value: f64) -> Self {
+        Self { sample, message: Message::Value(id, value) }
+    }
+
+    pub fn note_on(sample: usize, key: u8) -> Self {
+        Self { sample, message: Message::Midi([0x90, key, 100]) }
+    }
+
+    pub fn note_off(sample: usize, key: u8) -> Self {
+        Self { sample, message: Message::Midi([0x80, key, 0]) }
+    }
+}
+
+/// The events for a block that starts at `block_start`.
+pub(super) fn buffer(changes: &[Change], block_start: usize) -> EventBuffer {
+    let mut events = EventBuffer::new();
+    for change in changes {
+        let time = (change.sample - block_start) as u32;
+        match change.message {
+            Message::Value(id, value) => events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value)),
+            Message::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
+        }
+    }
+    events
+}

@@ -1,0 +1,61 @@
+//! The song's position, in 4/4 at 120 beats a minute.
+
+use clack_host::events::event_types::{TransportEvent, TransportFlags};
+use clack_host::events::{EventFlags, EventHeader};
+use clack_host::utils::{BeatTime, SecondsTime};
+
+use super::Host;
+
+const TEMPO_BPM: f64 = 120.0;
+const BEATS_PER_BAR: u16 = 4;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Transport {
+    sample_rate_hz: u32,
+    /// None until it is started.
+    position_samples: Option<usize>,
+}
+
+impl Transport {
+    pub fn new(sample_rate_hz: u32) -> Self {
+        Self { sample_rate_hz, position_samples: None }
+    }
+
+    /// The same transport, so many samples on.
+    pub fn after(self, samples: usize) -> Self {
+        Self { position_samples: self.position_samples.map(|position| position + samples), ..self }
+    }
+
+    pub fn event(self) -> Option<TransportEvent> {
+        let seconds = self.position_samples? as f64 / f64::from(self.sample_rate_hz);
+        let beats = seconds * TEMPO_BPM / 60.0;
+        let bar = (beats / f64::from(BEATS_PER_BAR)).floor();
+        Some(TransportEvent {
+            header: EventHeader::new_core(0, EventFlags::empty()),
+            flags: TransportFlags::IS_PLAYING
+                | TransportFlags::HAS_TEMPO
+                | TransportFlags::HAS_BEATS_TIMELINE
+                | TransportFlags::HAS_SECONDS_TIMELINE
+                | TransportFlags::HAS_TIME_SIGNATURE,
+            song_pos_beats: BeatTime::from_float(beats),
+            song_pos_seconds: SecondsTime::from_float(seconds),
+            tempo: TEMPO_BPM,
+            tempo_inc: 0.0,
+            loop_start_beats: BeatTime::from_int(0),
+            loop_end_beats: BeatTime::from_int(0),
+            loop_start_seconds: SecondsTime::from_int(0),
+            loop_end_seconds: SecondsTime::from_int(0),
+            bar_start: BeatTime::from_float(bar * f64::from(BEATS_PER_BAR)),
+            bar_number: bar as i32,
+            time_signature_numerator: BEATS_PER_BAR,
+            time_signature_denominator: 4,
+        })
+    }
+}
+
+impl Host {
+    /// Lets the song play on from a position. From activation until then, the plugin is told of no transport.
+    pub fn locate(&mut self, position_samples: usize) {
+        self.transport.position_samples = Some(position_samples);
+    }
+}
