@@ -11,14 +11,6 @@
 //! hops, `controls` smooths the [`parameters`], `transport` follows the beat, and `mixer` blends the result with the input.
 //! `stretcher` drives the same stages through a whole file.
 
-#[macro_export]
-macro_rules! tune {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($n).ok().and_then(|v| v.parse().ok()).unwrap_or($d))
-    }};
-}
-
 pub mod analysis;
 pub mod clock;
 mod controls;

@@ -111,7 +111,7 @@ impl Pipeline {
             &mut self.recalled
         } else {
             self.live.has_jumped = motion.has_jumped;
-            self.recall.pass(&mut self.live, capture.near(capture.live()).note, &self.analysis);
+            self.recall.pass(&mut self.live, capture.near(capture.live()).note, &capture.input, &self.analysis);
             &mut self.live
         };
         if let Some(hops) = self.lingering.1.checked_sub(1) {

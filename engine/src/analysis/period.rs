@@ -12,7 +12,7 @@ use super::periodicity::LOWEST_HZ;
 use crate::clock::Clock;
 use crate::dsp::math::{fade, hann};
 use crate::dsp::{Block, Complex32, Phasor, SINC_TAPS, Sinc, Tape, silent_block};
-use crate::model::{MAX_HARMONICS, Pitch};
+use crate::model::{MAX_HARMONICS, Onset, Pitch};
 
 /// Half the window, in periods. At 1 all noise would count as harmonics; beyond 2, quick changes stay in the residual.
 const REACH_PERIODS: f32 = 1.25;
@@ -62,8 +62,16 @@ impl PeriodMeter {
         }
     }
 
-    /// Measures each harmonic's amplitude, and its phase at `position`.
-    pub fn measure(&mut self, tape: &Tape, position: i64, pitch: Pitch, harmonics: &mut Vec<Phasor>) {
+    /// Measures each harmonic's amplitude, and its phase at `position`. The window stops short of an `attack` ahead,
+    /// which would otherwise sound in the harmonics before its time.
+    pub fn measure(
+        &mut self,
+        tape: &Tape,
+        position: i64,
+        pitch: Pitch,
+        attack: Option<Onset>,
+        harmonics: &mut Vec<Phasor>,
+    ) {
         let period = self.clock.rate_hz / pitch.frequency_hz;
         let top_hz = TOP_HZ.min(0.45 * self.clock.rate_hz).min((MAX_HARMONICS + 1) as f32 * pitch.frequency_hz);
         let count = ((top_hz / pitch.frequency_hz) as usize).min(MAX_HARMONICS);
@@ -73,7 +81,8 @@ impl PeriodMeter {
         let transform = self.transforms[choice.min(self.transforms.len() - 1)].clone();
         let size = transform.len();
 
-        let (first, points) = self.lay_window(tape, position, pitch, size);
+        let clear = attack.map(|attack| (attack.position - position) as f32).filter(|samples| *samples > 0.0);
+        let (first, points) = self.lay_window(tape, position, pitch, clear.unwrap_or(f32::MAX), size);
         Arch::new().dispatch(Fold { meter: self, first, points, size });
         let bins = &mut self.period[..size];
         transform.process_with_scratch(bins, &mut self.scratch);
@@ -88,12 +97,19 @@ impl PeriodMeter {
 
     /// Fetches the sound and places `size` points in each of its periods. Returns the first point's place in its period,
     /// and how many there are.
-    fn lay_window(&mut self, tape: &Tape, position: i64, pitch: Pitch, size: usize) -> (usize, usize) {
+    fn lay_window(
+        &mut self,
+        tape: &Tape,
+        position: i64,
+        pitch: Pitch,
+        clear_samples: f32,
+        size: usize,
+    ) -> (usize, usize) {
         let period = self.clock.rate_hz / pitch.frequency_hz;
         let wanted = REACH_PERIODS.max(REACH_HOPS * self.clock.hop_samples as f32 / period);
         let bend = (pitch.glide / pitch.frequency_hz).clamp(-STEEPEST / wanted, STEEPEST / wanted);
         // Where the future is too short, the window first shrinks and then slides into the past.
-        let ahead = self.lookahead_samples / period;
+        let ahead = self.lookahead_samples.min(clear_samples) / period;
         let ahead = ahead * (1.0 + 0.5 * (bend * ahead).clamp(-STEEPEST, 0.0));
         let reach = wanted.min(ahead.max(1.0));
         let centre = (ahead - reach).min(0.0);

@@ -6,11 +6,15 @@ use super::period::PeriodMeter;
 use crate::clock::{Clock, Schedule};
 use crate::dsp::math::{TINY, ease, lerp, wrap};
 use crate::dsp::{Fourier, Phasor, Scatter, Tape};
-use crate::model::{EASE_HZ, Frame, Harmonics, Head, Player, Reading};
+use crate::model::{EASE_HZ, Frame, Harmonics, Head, Onset, Peak, Player, Reading};
 
 /// Below this speed, the noise in an ensemble is made afresh. Above it, its whistles are too short to hear, and keeping
 /// its detail is worth more.
 const RENEWING_SPEED: f32 = 0.6;
+/// A peak is spared if it has held for this long, or stands this far above the floor: further than noise ever does,
+/// since a mistake would be held as a whistle.
+const SURE_HELD_S: f32 = 0.1;
+const SURE_PROMINENCE: f32 = 22.0;
 /// Where the two heads cancel, their phase means nothing, and is amplified by no more than this.
 const MOST_BOOST: f32 = 3.0;
 
@@ -19,6 +23,7 @@ pub struct Recall {
     schedule: Schedule,
     meter: PeriodMeter,
     listener: EnsembleListener,
+    fourier: Fourier,
     scatter: Scatter,
     /// The harmonics last played, with their note and position.
     before: Harmonics,
@@ -40,6 +45,7 @@ impl Recall {
             meter: PeriodMeter::new(clock, schedule.lookahead),
             listener: EnsembleListener::new(clock, schedule.ensemble, channels),
             scatter: Scatter::new(&fourier, schedule.ensemble.step * clock.hop_samples),
+            fourier,
             before: Harmonics::default(),
             note: 0,
             position: 0,
@@ -57,7 +63,7 @@ impl Recall {
     }
 
     /// Lets the live frame, of the given note, go on from the last one played.
-    pub fn pass(&mut self, frame: &mut Frame, note: u32, analysis: &Analysis) {
+    pub fn pass(&mut self, frame: &mut Frame, note: u32, tape: &Tape, analysis: &Analysis) {
         let harmonics = &mut frame.voice.harmonics;
         if frame.has_jumped || !harmonics.continues {
             self.lead = 0.0;
@@ -71,6 +77,10 @@ impl Recall {
         (self.note, self.position) = (note, frame.position);
         if frame.ensemble.is_new {
             frame.ensemble.is_in_step = !std::mem::take(&mut self.is_spectrum_away);
+            if !frame.ensemble.is_in_step {
+                let step = self.clock.samples(self.schedule.ensemble.step);
+                self.fourier.analyse(tape, frame.position - step, &mut frame.ensemble.prelude);
+            }
             self.listener.copy_from(&analysis.ensemble);
         }
     }
@@ -93,9 +103,9 @@ impl Recall {
     }
 
     fn read_voice(&mut self, reading: &Reading, tape: &Tape, is_in_step: bool, now: &mut Harmonics) {
-        measure(&mut self.meter, tape, reading.main, now);
+        measure(&mut self.meter, tape, reading.main, reading.onsets[1], now);
         if let Some((other, share)) = reading.other {
-            measure(&mut self.meter, tape, other, &mut self.other);
+            measure(&mut self.meter, tape, other, None, &mut self.other);
             blend(now, &self.other, share);
         }
         let measured_phase = now.phase;
@@ -124,21 +134,33 @@ impl Recall {
             .filter(|onset| onset.position > window_start && reading.speed >= 0.0);
 
         let spectrum = &mut ensemble.spectrum;
-        if reading.speed < 0.0 && framing.read.0 == framing.read.1 {
-            // The conjugate is the spectrum of the window played backwards.
-            spectrum.bins.iter_mut().for_each(|bin| *bin = Phasor(bin.0.map(|value| value.conj())));
+        let is_reversed = reading.speed < 0.0 && framing.read.0 == framing.read.1;
+        ensemble.is_in_step &= !is_reversed && reading.other.is_none();
+        if !ensemble.is_in_step {
+            let step = self.clock.samples(framing.step) * if is_reversed { -1 } else { 1 };
+            self.fourier.analyse(tape, frame.position - step, &mut ensemble.prelude);
         }
-        if reading.speed.abs() < crate::tune!("RN", RENEWING_SPEED) && !ensemble.is_in_step {
-            let noisy = spectrum.peaks.iter().filter(|peak| peak.tonality < 0.5).map(|peak| peak.skirt.clone());
+        if is_reversed {
+            // The conjugate is the spectrum of the window played backwards.
+            spectrum
+                .bins
+                .iter_mut()
+                .chain(&mut ensemble.prelude)
+                .for_each(|bin| *bin = Phasor(bin.0.map(|value| value.conj())));
+        }
+        if reading.speed.abs() < RENEWING_SPEED && !ensemble.is_in_step && ensemble.onset.is_none() {
+            let is_partial =
+                |peak: &Peak| peak.held_s > SURE_HELD_S || spectrum.powers[peak.bin] > SURE_PROMINENCE * peak.floor;
+            let noisy = spectrum.peaks.iter().filter(|peak| !is_partial(peak)).map(|peak| peak.skirt.clone());
             self.scatter.renew(&mut spectrum.bins, noisy);
         }
     }
 }
 
-fn measure(meter: &mut PeriodMeter, tape: &Tape, head: Head, harmonics: &mut Harmonics) {
+fn measure(meter: &mut PeriodMeter, tape: &Tape, head: Head, attack: Option<Onset>, harmonics: &mut Harmonics) {
     harmonics.clear();
     if let (Some(pitch), Some(phase)) = (head.pitch, head.phase) {
-        meter.measure(tape, head.position, pitch, &mut harmonics.shape);
+        meter.measure(tape, head.position, pitch, attack, &mut harmonics.shape);
         harmonics.frequency_hz = pitch.frequency_hz;
         harmonics.shift_phase(wrap(phase));
     }

@@ -25,6 +25,8 @@ pub struct VoiceFollower {
     rate_hz: f32,
     hop_s: f32,
     before: Harmonics,
+    /// Of the note.
+    age_s: f32,
 }
 
 impl VoiceFollower {
@@ -34,6 +36,7 @@ impl VoiceFollower {
             rate_hz: clock.rate_hz,
             hop_s: clock.hop_s(),
             before: Harmonics::default(),
+            age_s: 0.0,
         }
     }
 
@@ -54,9 +57,18 @@ impl VoiceFollower {
             Some(pitch) => {
                 let expected_hz = self.before.frequency_hz * (1.0 + pitch.glide * self.hop_s);
                 if self.before.is_pitched() && (pitch.frequency_hz / expected_hz - 1.0).abs() < NEW_NOTE {
-                    self.go_on(tape, position, pitch, expected_hz, now);
+                    self.go_on(
+                        tape,
+                        position,
+                        pitch,
+                        expected_hz,
+                        onset.filter(|_| self.age_s > LONGEST_ATTACK_S),
+                        now,
+                    );
+                    self.age_s = (self.age_s + self.hop_s).min(1.0);
                 } else {
                     self.begin(tape, position, pitch, now);
+                    self.age_s = 0.0;
                     let age_s = onset.map_or(0.0, |onset| (position - onset.position) as f32 / self.rate_hz);
                     let age_s = if age_s.abs() < LONGEST_ATTACK_S { age_s } else { 0.0 };
                     now.periods = age_s * pitch.frequency_hz;
@@ -71,14 +83,22 @@ impl VoiceFollower {
     fn begin(&mut self, tape: &Tape, position: i64, pitch: Pitch, now: &mut Harmonics) {
         now.clear();
         now.frequency_hz = pitch.frequency_hz;
-        self.meter.measure(tape, position, pitch, &mut now.shape);
+        self.meter.measure(tape, position, pitch, None, &mut now.shape);
         now.shift_phase(angle(pulse(&now.shape)));
     }
 
-    fn go_on(&mut self, tape: &Tape, position: i64, pitch: Pitch, expected_hz: f32, now: &mut Harmonics) {
+    fn go_on(
+        &mut self,
+        tape: &Tape,
+        position: i64,
+        pitch: Pitch,
+        expected_hz: f32,
+        attack: Option<Onset>,
+        now: &mut Harmonics,
+    ) {
         let frequency_hz = lerp(pitch.frequency_hz, expected_hz, TRUST);
         let expected = 0.5 * (self.before.frequency_hz + frequency_hz) * self.hop_s;
-        self.meter.measure(tape, position, Pitch { frequency_hz, ..pitch }, &mut now.shape);
+        self.meter.measure(tape, position, Pitch { frequency_hz, ..pitch }, attack, &mut now.shape);
         (now.frequency_hz, now.phase, now.continues) = (frequency_hz, 0.0, true);
         now.shift_phase(wrap(self.before.phase + expected));
 

@@ -15,6 +15,8 @@ const STEEPEST: f32 = 1.6;
 /// A shallower swing is no vibrato, and no tremolo: in a note, and in a sound without a pitch, where beats mimic one.
 const LEAST_CENTS: f32 = 1.0;
 const LEAST_DB: (f32, f32) = (0.15, 1.0);
+/// The level must be this much more regular than the pitch to give the rate: a room makes it swing at multiples of it.
+const LEVEL_HANDICAP: f32 = 0.15;
 
 /// The sound at one hop.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,8 +75,7 @@ impl CycleFinder {
         let [depth_cents, depth_db] = [pitch, level].map(|found| found.map_or(0.0, |(_, _, depth)| depth));
         let pitch = pitch.filter(|_| depth_cents > LEAST_CENTS);
         let level = level.filter(|_| depth_db > if is_pitched { LEAST_DB.0 } else { LEAST_DB.1 });
-        // The ear, too, takes the rate from the pitch when it can.
-        let level = level.map(|(period, regularity, depth)| (period, regularity - crate::tune!("LP", 0.15), depth));
+        let level = level.map(|(period, regularity, depth)| (period, regularity - LEVEL_HANDICAP, depth));
         let (period, regularity, _) = pitch.into_iter().chain(level).max_by(|a, b| a.1.total_cmp(&b.1))?;
         Some(Cycle { period_hops: period * STRIDE as f32, regularity, depth_cents, depth_db })
     }

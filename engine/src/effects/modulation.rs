@@ -106,7 +106,7 @@ impl Modulation {
             let known = state.first.max(state.count.saturating_sub(room)) as i64..state.count as i64;
             let cycle =
                 self.finder.find(known.end - 1, |hop| known.contains(&hop).then(|| self.points[hop as usize % room]));
-            let least = if state.found_hz.is_some() { REGULARITY.1 } else { crate::tune!("MR", REGULARITY.0) };
+            let least = if state.found_hz.is_some() { REGULARITY.1 } else { REGULARITY.0 };
             state.found_hz =
                 cycle.filter(|cycle| cycle.regularity > least).map(|cycle| 1.0 / (cycle.period_hops * self.hop_s));
         }

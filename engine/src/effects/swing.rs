@@ -39,11 +39,8 @@ impl Swing {
         self.miss = miss.max(-limit).min(limit);
         // While the note changes, the vibrato is taken to go on as it was.
         let lesson = if miss == self.miss { miss } else { 0.3 * self.miss };
-        self.centre = Some(centre + (miss - self.miss) + crate::tune!("CP", CENTRE_PACE) * cycles * self.miss);
-        self.sinusoids
-            .iter_mut()
-            .zip(PACES)
-            .for_each(|(sinusoid, pace)| sinusoid.re += crate::tune!("PP", 1.0) * pace * cycles * lesson);
+        self.centre = Some(centre + (miss - self.miss) + CENTRE_PACE * cycles * self.miss);
+        self.sinusoids.iter_mut().zip(PACES).for_each(|(sinusoid, pace)| sinusoid.re += pace * cycles * lesson);
     }
 
     pub fn depth(&self) -> f32 {

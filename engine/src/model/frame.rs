@@ -1,6 +1,7 @@
 //! All that is known of one instant. Analysis fills it, effects change it, and synthesis plays it.
 
 use super::{Harmonics, Pitch, STAND_IN_HZ, Sound, Spectrum};
+use crate::dsp::Phasor;
 use crate::dsp::math::fade;
 
 /// The same instant, heard in two ways.
@@ -55,6 +56,8 @@ pub struct Ensemble {
     pub is_new: bool,
     /// Whether it lies as far after the last spectrum as it is played.
     pub is_in_step: bool,
+    /// If it does not, the bins that the last spectrum would have had if it did.
+    pub prelude: Vec<Phasor>,
     /// The latest attack within the window.
     pub onset: Option<Onset>,
 }
@@ -96,6 +99,7 @@ impl Frame {
                 sound: Sound::default(),
                 heard_hz: STAND_IN_HZ,
                 level: 0.0,
+                prelude: spectrum.bins.clone(),
                 spectrum,
                 is_new: false,
                 is_in_step: true,

@@ -3,7 +3,7 @@
 use super::attacks::AttackKeeper;
 use super::mover::{Mover, place};
 use crate::clock::Clock;
-use crate::dsp::math::{TINY, angle, fade, lerp, wrap};
+use crate::dsp::math::{TINY, fade, lerp, wrap};
 use crate::dsp::{Block, Fourier, Framing, Phasor, silent_block};
 use crate::model::{Ensemble, Frame, Onset, Peak};
 
@@ -143,10 +143,7 @@ impl EnsemblePlayer {
             planned.rotation = dictate(peak).unwrap_or_else(|| match attack_s {
                 Some(age_s) if is_fresh() => wrap(planned.offset_hz * age_s),
                 _ if frame.ensemble.is_in_step => self.mover.onward(peak, planned.offset_hz),
-                _ => {
-                    let turned = angle(spectrum.bins[peak.bin].against(self.before[peak.bin]));
-                    self.mover.resume(peak, planned.offset_hz, turned, spectrum.bin_hz)
-                }
+                _ => self.mover.resume(peak, planned.offset_hz, &self.before, &frame.ensemble.prelude),
             });
             if age_s.is_some() {
                 planned.attack = if is_fresh() { 1.0 } else { 1.0 - peak.tonality };

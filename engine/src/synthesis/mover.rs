@@ -1,7 +1,7 @@
 //! Moves each peak of a spectrum together with its skirt, with one rotation of phase for each peak (Laroche and Dolson).
 
 use crate::dsp::Phasor;
-use crate::dsp::math::{cubic_weights, ease, turn, wrap};
+use crate::dsp::math::{angle, cubic_weights, ease, turn, wrap};
 use crate::model::{EASE_HZ, Peak, Spectrum};
 
 /// What a bin hands on to the peak that next stands on it.
@@ -9,7 +9,6 @@ use crate::model::{EASE_HZ, Peak, Spectrum};
 struct Legacy {
     rotation: f32,
     offset_hz: f32,
-    frequency_hz: f32,
 }
 
 pub struct Mover {
@@ -46,19 +45,17 @@ impl Mover {
         }
     }
 
-    /// As [`onward`](Self::onward), when the spectra were not read as far apart as they are played. `turned` is how far
-    /// the peak's phase differs from the last spectrum's.
-    pub fn resume(&self, peak: &Peak, offset_hz: f32, turned: f32, bin_hz: f32) -> f32 {
-        let before = self.legacies[peak.bin];
-        let (now_hz, then_hz) = (peak.frequency_hz + offset_hz, before.frequency_hz + before.offset_hz);
-        let is_same = (before.frequency_hz - peak.frequency_hz).abs() < 2.0 * bin_hz;
-        wrap(before.rotation - turned + if is_same { 0.5 * (now_hz + then_hz) } else { now_hz } * self.step_s)
+    /// As [`onward`](Self::onward), when the spectra were not read as far apart as they are played: the rotation that
+    /// best fits the peak's own `prelude` to the bins that were played `before`.
+    pub fn resume(&self, peak: &Peak, offset_hz: f32, before: &[Phasor], prelude: &[Phasor]) -> f32 {
+        let fit = peak.skirt.clone().map(|bin| before[bin].against(prelude[bin]) * turn(self.legacies[bin].rotation));
+        wrap(angle(fit.sum()) + 0.5 * (self.legacies[peak.bin].offset_hz + offset_hz) * self.step_s)
     }
 
     /// Notes a peak's rotation, for the next spectrum to go on from.
     #[inline]
     pub fn bequeath(&mut self, peak: &Peak, offset_hz: f32, rotation: f32) {
-        self.legacies[peak.skirt.clone()].fill(Legacy { rotation, offset_hz, frequency_hz: peak.frequency_hz });
+        self.legacies[peak.skirt.clone()].fill(Legacy { rotation, offset_hz });
     }
 }
 

@@ -3,18 +3,28 @@
 
 use super::Capture;
 use crate::clock::{Clock, Schedule};
+use crate::dsp::math::{fade, lerp};
 use crate::model::{Onset, Player};
 
 /// The hops before and after an attack in which the bank's residual holds it.
-const BANK_REACH: (usize, usize) = (1, 5);
-/// The playhead is back on its even course so many times further from the attack.
-const RECOVERY: f64 = 3.0;
+const BANK_REACH: (f32, f32) = (2.0, 6.0);
+/// The peaks hold it for as long as their window does. But that matters only at speeds so low that its
+/// copies in successive windows would be heard apart; otherwise a few hops after it do.
+const ECHOING_SPEED: (f32, f32) = (0.35, 0.65);
+const LEAST_AFTER: f32 = 4.0;
+/// The playhead is back on its even course so many times further from the attack. More drags the sound around it out
+/// of time.
+const RECOVERY: f64 = 1.05;
 /// The share of the gap between two attacks that each may take.
 const MOST_OF_GAP: f64 = 0.4;
 
 /// Where the playhead reads when its even course, at `speed`, has reached `position`.
 pub fn around_attacks(position: f64, speed: f64, capture: &Capture, clock: Clock, schedule: &Schedule) -> f64 {
-    let peaks_reach = (schedule.ensemble.read.1, schedule.ensemble.read.0.min(16));
+    let (framing, mildness) = (schedule.ensemble, fade(speed as f32, ECHOING_SPEED.0, ECHOING_SPEED.1));
+    let peaks_reach = (
+        lerp(framing.read.1 as f32 + 0.5, framing.write.1 as f32 + 2.0, mildness),
+        lerp(framing.read.0 as f32 + 0.5, LEAST_AFTER, mildness),
+    );
     let scale = speed.max(1.0);
     let horizon = (2.0 * RECOVERY * scale * clock.samples(16) as f64) as i64;
     let [last, next] = capture.onsets_around(position.floor() as i64, horizon);
@@ -27,7 +37,8 @@ pub fn around_attacks(position: f64, speed: f64, capture: &Capture, clock: Clock
             Player::Bank => BANK_REACH,
             Player::Peaks => peaks_reach,
         };
-        let reach = (clock.samples(if is_past { reach.1 } else { reach.0 }) as f64).min(MOST_OF_GAP * gap / scale);
+        let reach = (f64::from(if is_past { reach.1 } else { reach.0 }) * clock.hop_samples as f64)
+            .min(MOST_OF_GAP * gap / scale);
         let (distance, end) = ((position - onset.position as f64).abs(), (RECOVERY * scale * reach).min(0.5 * gap));
         let share = (distance / (reach * speed + 1e-9)).min((end - distance) / (end - reach * speed)).max(0.0);
         share * reach * (1.0 - speed)

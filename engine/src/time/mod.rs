@@ -33,14 +33,12 @@ pub struct Time {
     held_s: f32,
     /// How many samples a held playhead has yet to move to that place.
     errand: f64,
-    /// Where the last hop was read.
-    read: f64,
 }
 
 impl Time {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
         let (playhead, heads, hold) = (Playhead::new(clock, &schedule), Heads::new(clock), Hold::new(clock, channels));
-        Self { clock, schedule, playhead, heads, hold, held_s: 0.0, errand: 0.0, read: 0.0 }
+        Self { clock, schedule, playhead, heads, hold, held_s: 0.0, errand: 0.0 }
     }
 
     pub fn reset(&mut self) {
@@ -78,19 +76,18 @@ impl Time {
 
     /// What to read for a move; none if it is simply the live frame.
     pub fn read(&mut self, motion: Motion, settings: &Settings, capture: &Capture) -> Option<Reading> {
-        let last_read = std::mem::replace(&mut self.read, motion.position);
         if motion.position >= capture.live() as f64 && !self.heads.are_parted() {
             self.heads.reset();
             return None;
         }
         let (errand, rate) = if motion.is_held { self.run_errand(motion.position as i64, capture) } else { (0.0, 1.0) };
         let capture = self.hold.copy().unwrap_or(capture);
-        if motion.speed >= 0.0 && !self.heads.are_parted() {
-            let speed = f64::from(motion.speed);
-            self.read = attacks::around_attacks(motion.position, speed, capture, self.clock, &self.schedule);
-        }
-        self.read = self.read.min(capture.live() as f64);
-        let position = self.read.round() as i64;
+        let position = if motion.speed >= 0.0 && !self.heads.are_parted() {
+            attacks::around_attacks(motion.position, f64::from(motion.speed), capture, self.clock, &self.schedule)
+        } else {
+            motion.position
+        };
+        let position = (position.round() as i64).min(capture.live());
 
         // Backwards, the vibrato runs backwards too.
         let lack = rate.copysign(motion.speed) - motion.speed - errand;
@@ -109,11 +106,7 @@ impl Time {
             other: (share > 0.0 && !is_near && other_moment.note == moment.note).then_some((other, share)),
             gain: gain_of_db((share * (other_moment.point.db - moment.point.db)).clamp(-6.0, 6.0)),
             note: moment.note,
-            speed: if self.heads.are_parted() {
-                motion.speed
-            } else {
-                ((self.read - last_read) / self.clock.hop_samples as f64) as f32
-            },
+            speed: motion.speed,
             player: judged.player,
             is_contested: moment.is_contested || judged.is_contested || !(0.0..=1.0).contains(&motion.speed),
             onsets: capture.onsets_around(main.position, self.clock.samples(self.schedule.ensemble.read.1)),

@@ -9,6 +9,7 @@ use super::Capture;
 use crate::clock::Clock;
 use crate::dsp::math::{ease, lerp};
 use crate::dsp::{Cycle, CycleFinder};
+use crate::model::Player;
 
 /// The cycle is looked for again every so many hops.
 const SEARCH_HOPS: u32 = 4;
@@ -17,6 +18,8 @@ const REGULARITY: (f32, f32) = (0.45, 0.15);
 /// One cycle may differ from the next by this much, plus a share of the depth, and still be of the same note.
 const SAME_CENTS: (f32, f32) = (18.0, 0.7);
 const SAME_DB: (f32, f32) = (3.0, 0.7);
+/// In an ensemble, a swing of less than so many cents and decibels is left at order 1.
+const BEATING: (f32, f32) = (10.0, 1.0);
 /// How long the heads take to part or to meet.
 const PARTING_S: f32 = 0.05;
 /// The time constant of the period.
@@ -98,21 +101,15 @@ impl Heads {
             };
             is_same.then_some(moment.point)
         };
-        let least =
-            if self.cycle.is_some() { crate::tune!("R1", REGULARITY.1) } else { crate::tune!("R0", REGULARITY.0) };
-        self.cycle = self.finder.find(hop, same_sound).filter(|cycle| cycle.regularity > least);
+        let least = if self.cycle.is_some() { REGULARITY.1 } else { REGULARITY.0 };
+        self.cycle = self.finder.find(hop, same_sound).filter(|cycle| {
+            // The partials of a chord or a bell beat, which passes for a faint vibrato or tremolo.
+            cycle.regularity > least
+                && (here.player == Player::Bank || cycle.depth_cents > BEATING.0 || cycle.depth_db > BEATING.1)
+        });
         // At the live edge the later head reads the present, so only the past can be asked.
         let known_hop = |cycle: Cycle| hop.min(capture.hop_at(capture.live()) - cycle.period_hops as i64 - 1);
         self.is_engaged = self.cycle.is_some_and(|cycle| repeats(capture, known_hop(cycle), cycle, 1.0) == Some(true));
-        if crate::tune!("DBG", 0.0) > 0.0 {
-            eprintln!(
-                "C {} {} {} {}",
-                position as f32 / self.clock.rate_hz,
-                self.cycle.map_or(0.0, |c| 1.0 / (c.period_hops * self.clock.hop_s())),
-                self.cycle.map_or(0.0, |c| c.regularity),
-                u8::from(self.is_engaged)
-            );
-        }
     }
 }
 
@@ -124,7 +121,7 @@ fn repeats(capture: &Capture, hop: i64, cycle: Cycle, cycles: f32) -> Option<boo
         let (now, before) = (capture.moment(later)?, capture.moment(later - period)?);
         let (is_struck, leap) = (now.onset != before.onset, (now.point.db - before.point.db).abs());
         match (now.point.cents, before.point.cents) {
-            (Some(now_cents), Some(before_cents)) if now.note == before.note => {
+            (Some(now_cents), Some(before_cents)) if now.note == before.note && !is_struck => {
                 cents += (now_cents - before_cents).powi(2)
             }
             (None, None) if !is_struck => {}
@@ -132,8 +129,6 @@ fn repeats(capture: &Capture, hop: i64, cycle: Cycle, cycles: f32) -> Option<boo
         }
         (db, count) = (db + leap * leap, count + 1.0);
     }
-    let is_within = |sum: f32, (base, share): (f32, f32), depth: f32| {
-        (sum / count).sqrt() < crate::tune!("SC", 1.0) * base + crate::tune!("SD", 1.0) * share * depth
-    };
+    let is_within = |sum: f32, (base, share): (f32, f32), depth: f32| (sum / count).sqrt() < base + share * depth;
     Some(is_within(cents, SAME_CENTS, cycle.depth_cents) && is_within(db, SAME_DB, cycle.depth_db))
 }

@@ -7,4 +7,6 @@ mod estimator;
 mod layers;
 mod measure;
 mod model;
+mod order2;
+mod playhead;
 mod sounds;

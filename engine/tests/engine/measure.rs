@@ -77,3 +77,39 @@ impl Spectrum {
         bins.map(|amplitude| amplitude * amplitude).sum()
     }
 }
+
+/// The points of a track in one second.
+pub const TRACK_RATE: f64 = 200.0;
+
+/// The pitch in cents and the level in decibels of the partial near `hz`, by demodulating it.
+pub fn tracks(sound: &[f32], hz: f64) -> (Vec<f64>, Vec<f64>) {
+    let (step, length) = ((RATE / TRACK_RATE) as usize, (4.0 * RATE / hz) as usize);
+    let kernel: Vec<Complex64> = (0..length)
+        .map(|at| Complex64::from_polar(1.0 - (TAU * at as f64 / length as f64).cos(), -TAU * hz * at as f64 / RATE))
+        .collect();
+    let value = |from: usize| {
+        sound[from..].iter().zip(&kernel).map(|(sample, weight)| weight * f64::from(*sample)).sum::<Complex64>()
+    };
+    let point = |from: usize| {
+        let (now, next) = (value(from), value(from + 8));
+        (cents((next * now.conj()).arg() / TAU * RATE / 8.0, hz), db((2.0 * now / length as f64).norm_sqr()))
+    };
+    (0..sound.len() - length - 8).step_by(step).map(point).unzip()
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// The spectrum of a track's swing about its mean.
+pub fn swing(track: &[f64]) -> Spectrum {
+    let centre = mean(track);
+    Spectrum::at_rate(&track.iter().map(|value| (value - centre) as f32).collect::<Vec<_>>(), TRACK_RATE)
+}
+
+/// A track's strongest rate, and the depth of a sinusoid with all its power.
+pub fn rate_and_depth(track: &[f64]) -> (f64, f64) {
+    let centre = mean(track);
+    let power = mean(&track.iter().map(|value| (value - centre).powi(2)).collect::<Vec<_>>());
+    (swing(track).peak(0.8, 30.0).0, (2.0 * power).sqrt())
+}
