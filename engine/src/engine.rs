@@ -9,7 +9,7 @@ use crate::model::Frame;
 use crate::pipeline::Pipeline;
 use crate::time::Capture;
 use crate::transport::Follower;
-use crate::{Control, Mode, Settings, Transport};
+use crate::{Control, Mode, Settings, Sight, Transport};
 
 /// A sample louder than +60 dBFS is a fault upstream, and one under -240 dBFS would only slow the arithmetic. Both are
 /// heard as silence, as are NaN and infinity.
@@ -18,6 +18,8 @@ const SANE: std::ops::Range<f32> = 1e-12..1e3;
 const TAIL_S: f32 = 1.0;
 /// How far the playhead can fall behind.
 pub const CAPTURE_S: f32 = 30.0;
+/// What is left of a peak after a hop: it falls by about 25 dB a second.
+const PEAK_FALL: f32 = 0.9915;
 const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
 
 /// Why an engine cannot be made.
@@ -70,6 +72,7 @@ pub struct Engine {
     input: Block,
     output: Block,
     filled: usize,
+    peaks: [[f32; 2]; 2],
 }
 
 impl Engine {
@@ -89,6 +92,7 @@ impl Engine {
             input: silent_block(clock.hop_samples),
             output: silent_block(clock.hop_samples),
             filled: 0,
+            peaks: [[0.0; 2]; 2],
         })
     }
 
@@ -130,6 +134,19 @@ impl Engine {
         self.pipelines[self.mode.unwrap_or(Mode::Studio) as usize].frame()
     }
 
+    pub fn sight(&self) -> Sight<'_> {
+        self.pipelines[self.mode.unwrap_or(Mode::Studio) as usize].sight()
+    }
+
+    /// The falling peak levels of the input's channels, and of the output's.
+    pub fn peaks(&self) -> [[f32; 2]; 2] {
+        self.peaks.map(|pair| [pair[0], pair[self.channels - 1]])
+    }
+
+    pub fn sample_rate_hz(&self) -> f32 {
+        self.clock.rate_hz
+    }
+
     /// Processes a block of any length in place. The settings hold from its first sample; the engine smooths them.
     /// Channels beyond the engine's own are left as they are.
     pub fn process(&mut self, channels: &mut [&mut [f32]], settings: &Settings) {
@@ -147,6 +164,7 @@ impl Engine {
                 break;
             }
             self.filled = 0;
+            self.peaks = self.peaks.map(|pair| pair.map(|peak| sanitize(PEAK_FALL * peak)));
             if self.is_leaving {
                 let mode = self.start(settings);
                 self.mixers[mode as usize].fade_in(settings);
@@ -185,6 +203,9 @@ impl Engine {
             let output = mixer.next(input, [self.output[0][at], self.output[1][at]]);
             let gain = if self.is_leaving { 1.0 - at as f32 / self.clock.hop_samples as f32 } else { 1.0 };
             channels.iter_mut().zip(output).for_each(|(samples, output)| samples[index] = gain * output);
+            for (peaks, samples) in self.peaks.iter_mut().zip([input, output]) {
+                *peaks = [0, 1].map(|channel| peaks[channel].max(samples[channel].abs()));
+            }
             self.filled += 1;
         }
     }

@@ -9,7 +9,7 @@
 //!
 //! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
 //! hops, `controls` smooths the [`parameters`], `transport` follows the beat, and `mixer` blends the result with the input.
-//! `stretcher` drives the same stages through a whole file.
+//! `stretcher` drives the same stages through a whole file, and `sight` shows them to a display.
 
 pub mod analysis;
 pub mod clock;
@@ -21,6 +21,7 @@ mod mixer;
 pub mod model;
 pub mod parameters;
 mod pipeline;
+mod sight;
 mod stretcher;
 pub mod synthesis;
 pub mod time;
@@ -28,5 +29,6 @@ mod transport;
 
 pub use engine::{CAPTURE_S, Engine, SetupError};
 pub use parameters::{Control, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
+pub use sight::Sight;
 pub use stretcher::{STRETCH_RANGE, Stretcher};
 pub use transport::Transport;

@@ -8,7 +8,7 @@ use crate::effects::Effects;
 use crate::model::{Cues, Frame, Player};
 use crate::synthesis::{Subtractor, Synthesis};
 use crate::time::{Capture, Motion, Time};
-use crate::{Mode, Settings};
+use crate::{Mode, Settings, Sight};
 
 pub struct Pipeline {
     clock: Clock,
@@ -124,6 +124,10 @@ impl Pipeline {
     /// The frame that was played last.
     pub fn frame(&self) -> &Frame {
         if self.is_live { &self.live } else { &self.recalled }
+    }
+
+    pub fn sight(&self) -> Sight<'_> {
+        Sight { live: &self.live, played: self.frame(), synthesis: &self.synthesis }
     }
 
     /// How far the playhead is behind the input.

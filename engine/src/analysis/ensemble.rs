@@ -88,7 +88,7 @@ impl EnsembleListener {
         self.heard_hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / self.heard_hz).powf(share);
         (ensemble.heard_hz, sound.frequency_hz) = (self.heard_hz, self.heard_hz);
         sound.amplitude = spectrum.power().sqrt();
-        ensemble.level = sound.amplitude;
+        (ensemble.level, ensemble.is_one_note) = (sound.amplitude, leader_hz.is_some());
         self.blur = lerp(self.blur, if leader_hz.is_some() { COLOR_BLUR.0 } else { COLOR_BLUR.1 }, share);
         measure_color(spectrum, self.heard_hz, self.blur, &mut sound.color);
         sound.warping.deviations.fill(0.0);

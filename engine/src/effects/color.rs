@@ -1,19 +1,9 @@
 //! Color: the formant shift, the filters, and the balance of odd and even partials.
 
 use crate::dsp::math::{TINY, ratio_of_semitones, smooth};
-use crate::model::{BAND_COUNT, Color, Filter};
+use crate::model::{Color, Filter};
+use crate::parameters::COLOR_BANDS;
 use crate::{Control, Settings};
-
-const BANDS: [Control; BAND_COUNT] = [
-    Control::Color1,
-    Control::Color2,
-    Control::Color3,
-    Control::Color4,
-    Control::Color5,
-    Control::Color6,
-    Control::Color7,
-    Control::Color8,
-];
 
 /// Whatever is narrower than this many hertz, plus this share of its frequency, is a formant. The rest is the trend.
 const FORMANT_WIDTH: (f32, f32) = (400.0, 0.2);
@@ -24,7 +14,7 @@ const DEEPEST_RELIEF: f32 = 16.0;
 pub fn recolor(settings: &Settings, interval: f32, color: &mut Color) {
     let follow = settings.get(Control::FormantFollow) / 100.0;
     color.slide = ratio_of_semitones(settings.get(Control::Formant) + follow * interval);
-    color.filter = Filter::new(settings.get(Control::Tilt), BANDS.map(|band| settings.get(band)));
+    color.filter = Filter::new(settings.get(Control::Tilt), COLOR_BANDS.map(|band| settings.get(band)));
     let balance = settings.get(Control::OddEven) / 100.0;
     color.parity = [(1.0 + balance).min(1.0), (1.0 - balance).min(1.0)];
     set_contrast(settings.get(Control::Contrast) / 100.0, color);

@@ -49,6 +49,7 @@ pub struct Ensemble {
     pub sound: Sound,
     /// `F` as measured, which glides to [`STAND_IN_HZ`] when there are several notes or none.
     pub heard_hz: f32,
+    pub is_one_note: bool,
     /// `A` as measured.
     pub level: f32,
     pub spectrum: Spectrum,
@@ -98,6 +99,7 @@ impl Frame {
             ensemble: Ensemble {
                 sound: Sound::default(),
                 heard_hz: STAND_IN_HZ,
+                is_one_note: false,
                 level: 0.0,
                 prelude: spectrum.bins.clone(),
                 spectrum,
@@ -121,6 +123,28 @@ impl Frame {
         let amplitude =
             if self.voice.harmonics.is_pitched() { self.voice.sound.amplitude } else { self.ensemble.level };
         20.0 * (amplitude + 1e-9).log10()
+    }
+
+    /// Visits the frequency and amplitude of each partial as it was heard.
+    pub fn visit_partials(&self, mut visit: impl FnMut(f32, f32)) {
+        if self.player == Player::Bank {
+            self.voice
+                .harmonics
+                .partials()
+                .for_each(|partial| visit(partial.frequency_hz, partial.phasor.power().sqrt()));
+        } else {
+            let tonal = self.ensemble.spectrum.peaks.iter().filter(|peak| peak.tonality > 0.5);
+            tonal.for_each(|peak| visit(peak.frequency_hz, peak.steady_amplitude));
+        }
+    }
+
+    /// `F` as heard and as played, if the sound is one note.
+    pub fn note_hz(&self) -> Option<(f32, f32)> {
+        let (Voice { sound, harmonics }, ensemble) = (&self.voice, &self.ensemble);
+        match self.player {
+            Player::Bank => harmonics.is_pitched().then_some((harmonics.frequency_hz, sound.frequency_hz)),
+            Player::Peaks => ensemble.is_one_note.then_some((ensemble.heard_hz, ensemble.sound.frequency_hz)),
+        }
     }
 
     pub fn needs(&self, player: Player) -> bool {

@@ -12,6 +12,18 @@ pub use settings::{Mode, Retrigger, Settings, Source};
 pub use table::{Control, PARAMETERS};
 pub use text::ParameterError;
 
+/// Color 1 to Color 8.
+pub const COLOR_BANDS: [Control; crate::model::BAND_COUNT] = [
+    Control::Color1,
+    Control::Color2,
+    Control::Color3,
+    Control::Color4,
+    Control::Color5,
+    Control::Color6,
+    Control::Color7,
+    Control::Color8,
+];
+
 /// The declaration of one parameter. Values are plain: in the parameter's unit, or the index of a choice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameter {

@@ -46,6 +46,8 @@ pub struct EnsemblePlayer {
     bins: Vec<Phasor>,
     attack_bins: Vec<Phasor>,
     piece: Block,
+    /// From `C` to amplitude.
+    pub scale: f32,
 }
 
 impl EnsemblePlayer {
@@ -64,6 +66,7 @@ impl EnsemblePlayer {
             bins: vec![Phasor::ZERO; bins],
             piece: silent_block(fourier.piece_samples()),
             fourier,
+            scale: 0.0,
         }
     }
 
@@ -76,6 +79,14 @@ impl EnsemblePlayer {
     /// The rotation, in turns, that the last spectrum was given at a bin.
     pub fn rotation_at(&self, bin: usize) -> f32 {
         self.mover.rotation_at(bin)
+    }
+
+    /// The frequency and amplitude at which each partial of the last spectrum was played.
+    pub fn partials<'a>(&'a self, frame: &'a Frame) -> impl Iterator<Item = (f32, f32)> + 'a {
+        let tonal = self.moves.iter().zip(&frame.ensemble.spectrum.peaks).filter(|(_, peak)| peak.tonality > 0.5);
+        tonal.map(|(planned, peak)| {
+            (peak.frequency_hz + planned.offset_hz, peak.steady_amplitude * planned.gain * frame.layers.partials)
+        })
     }
 
     /// Adds the piece around the frame. `dictate` may give a peak its rotation, to keep it in phase with the bank.
@@ -131,6 +142,7 @@ impl EnsemblePlayer {
         }
         let scale = sound.amplitude / kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded).sqrt();
         self.moves.iter_mut().for_each(|planned| planned.gain *= scale);
+        self.scale = scale;
     }
 
     fn rotate(&mut self, frame: &Frame, dictate: impl Fn(&Peak) -> Option<f32>) {

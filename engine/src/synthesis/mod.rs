@@ -92,6 +92,26 @@ impl Synthesis {
         self.ensemble_out.advance(self.clock.hop_samples);
     }
 
+    /// Visits the frequency and amplitude of each partial that `frame` was played with.
+    pub fn visit_partials(&self, frame: &Frame, mut visit: impl FnMut(f32, f32)) {
+        match frame.player {
+            Player::Bank => self
+                .singer
+                .partials
+                .iter()
+                .for_each(|partial| visit(partial.frequency_hz, partial.phasor.power().sqrt())),
+            Player::Peaks => self.ensemble.partials(frame).for_each(|(hz, amplitude)| visit(hz, amplitude)),
+        }
+    }
+
+    /// The amplitude that a partial of `frame` would have been given at a frequency.
+    pub fn color_at(&self, frame: &Frame, hz: f32) -> f32 {
+        match frame.player {
+            Player::Bank => self.singer.scale * frame.voice.sound.color.at(hz),
+            Player::Peaks => self.ensemble.scale * frame.layers.partials * frame.ensemble.sound.color.at(hz),
+        }
+    }
+
     fn play_voice(&mut self, frame: &Frame, residual: &Tape) {
         if frame.has_jumped {
             self.ghost.take(&mut self.bank, &self.singer.partials);

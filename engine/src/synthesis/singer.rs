@@ -31,12 +31,24 @@ pub struct Singer {
     pub partials: Vec<Partial>,
     /// What the filters did to the partials' power, before it was made up for.
     pub shading: f32,
+    /// From `C` to amplitude.
+    pub scale: f32,
 }
 
 impl Singer {
     pub fn new(clock: Clock) -> Self {
         let (drifts, partials) = (vec![0.0; MAX_PARTIALS], Vec::with_capacity(MAX_PARTIALS));
-        Self { hop_s: clock.hop_s(), lead: 0.0, drifts, ratio: 1.0, heard_hz: 1.0, sung_s: 0.0, partials, shading: 1.0 }
+        Self {
+            hop_s: clock.hop_s(),
+            lead: 0.0,
+            drifts,
+            ratio: 1.0,
+            heard_hz: 1.0,
+            sung_s: 0.0,
+            partials,
+            shading: 1.0,
+            scale: 0.0,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -87,6 +99,7 @@ impl Singer {
         self.shading = shaded / plain;
         let scale = gain * sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
         self.partials.iter_mut().for_each(|partial| partial.phasor = partial.phasor * scale);
+        self.scale = scale;
     }
 
     /// Turns a partial half of the way to the phase of `wanted`, from the next frame on.

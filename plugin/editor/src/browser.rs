@@ -1,0 +1,175 @@
+//! The preset browser: previous and next, the list, and the user's own presets.
+
+use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui};
+use sassafras_presets::{Entry, Library, Preset, PresetError};
+
+use crate::edits::Edits;
+use crate::widgets::{Icon, button, icon_button};
+use crate::{take_left, take_right, theme};
+
+const COLUMN_WIDTH: f32 = 138.0;
+
+pub struct Browser {
+    library: Library,
+    entries: Vec<Entry>,
+    /// The name that `preset` was looked up for; a loaded state can change the one in memory.
+    shown_name: Option<String>,
+    preset: Option<Preset>,
+    /// Where previous and next go on from, so that they can pass a broken file.
+    cursor: String,
+    typed_name: String,
+    /// Whether Delete has been clicked once.
+    is_deleting: bool,
+}
+
+impl Browser {
+    pub fn new(library: Library) -> Self {
+        let (cursor, typed_name) = Default::default();
+        Self {
+            entries: library.entries(),
+            library,
+            shown_name: None,
+            preset: None,
+            cursor,
+            typed_name,
+            is_deleting: false,
+        }
+    }
+
+    pub fn description(&self) -> &str {
+        self.preset.as_ref().map_or("", |preset| &preset.description)
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, edits: &mut Edits) {
+        if self.shown_name.as_ref() != Some(&edits.memory.preset_name) {
+            self.look_up(&edits.memory.preset_name);
+        }
+        for (part, name, icon, step) in [
+            (take_left(&mut rect, 28.0), "Previous preset", Icon::Previous, self.entries.len().saturating_sub(1)),
+            (take_right(&mut rect, 28.0), "Next preset", Icon::Next, 1),
+        ] {
+            if icon_button(ui, part, name, icon, !self.entries.is_empty()).clicked() {
+                let index = self.entries.iter().position(|entry| entry.name == self.cursor).unwrap_or(0);
+                self.load(&self.entries[(index + step) % self.entries.len()].name.clone(), edits);
+            }
+        }
+
+        let label = match &self.preset {
+            Some(preset) if is_alike(&preset.apply_to(&edits.settings), edits) => preset.name.clone(),
+            Some(preset) => format!("{} *", preset.name),
+            None => edits.memory.preset_name.clone(),
+        };
+        let response = button(ui, rect.expand2(egui::vec2(6.0, 0.0)), "Presets", &label, None);
+        if response.clicked() {
+            (self.entries, self.is_deleting) = (self.library.entries(), false);
+        }
+        let popup =
+            Popup::from_toggle_button_response(&response).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        popup.align(egui::RectAlign::BOTTOM).gap(4.0).show(|ui| {
+            self.show_list(ui, edits);
+            ui.add_space(6.0);
+            ui.horizontal(|ui| self.show_actions(ui, edits));
+        });
+    }
+
+    fn look_up(&mut self, name: &str) {
+        self.shown_name = Some(name.to_owned());
+        let first = self.entries.first().map_or("", |entry| &entry.name);
+        self.cursor = if name.is_empty() { first } else { name }.to_owned();
+        self.preset = self.library.load(&self.cursor).ok();
+        self.typed_name = if self.is_users(name) { name.to_owned() } else { String::new() };
+        self.is_deleting = false;
+    }
+
+    fn is_users(&self, name: &str) -> bool {
+        self.entries.iter().any(|entry| entry.is_user && entry.name == name)
+    }
+
+    fn load(&mut self, name: &str, edits: &mut Edits) {
+        name.clone_into(&mut self.cursor);
+        let loaded = self.library.load(name).map(|preset| edits.set_all(&preset.apply_to(&edits.settings)));
+        self.conclude(loaded, name, edits);
+    }
+
+    /// Shows the preset `name` after a success, and the reason after a failure.
+    fn conclude(&mut self, result: Result<(), PresetError>, name: &str, edits: &mut Edits) {
+        self.entries = self.library.entries();
+        match result {
+            Ok(()) => {
+                name.clone_into(&mut edits.memory.preset_name);
+                self.look_up(name);
+                edits.forgive();
+            }
+            Err(error) => edits.complain(error),
+        }
+    }
+
+    fn show_list(&mut self, ui: &mut Ui, edits: &mut Edits) {
+        let mut chosen = None;
+        // A lone preset, such as the default, heads the next column rather than having its own.
+        let mut columns: Vec<Vec<&[Entry]>> = Vec::new();
+        for category in self.entries.chunk_by(|a, b| a.category == b.category) {
+            match columns.last_mut() {
+                Some(column) if column.iter().map(|entries| entries.len()).sum::<usize>() == 1 => column.push(category),
+                _ => columns.push(vec![category]),
+            }
+        }
+        ScrollArea::both().max_height(380.0).max_width(ui.ctx().content_rect().width() - 40.0).show(ui, |ui| {
+            ui.horizontal_top(|ui| {
+                for column in columns {
+                    ui.with_layout(egui::Layout::top_down_justified(egui::Align::LEFT), |ui| {
+                        ui.set_width(COLUMN_WIDTH);
+                        for category in column {
+                            ui.label(
+                                RichText::new(category[0].category.to_uppercase())
+                                    .size(theme::SMALL)
+                                    .color(theme::FAINT),
+                            );
+                            for entry in category {
+                                if ui
+                                    .add(Button::selectable(entry.name == self.cursor, &entry.name).truncate())
+                                    .clicked()
+                                {
+                                    chosen = Some(entry.name.clone());
+                                }
+                            }
+                        }
+                    });
+                }
+            });
+        });
+        chosen.into_iter().for_each(|name| self.load(&name, edits));
+    }
+
+    fn show_actions(&mut self, ui: &mut Ui, edits: &mut Edits) {
+        let label = ui.label("Name");
+        ui.add(TextEdit::singleline(&mut self.typed_name).hint_text("for a preset of your own").desired_width(200.0))
+            .labelled_by(label.id);
+        let (name, current) = (self.typed_name.trim().to_owned(), self.cursor.clone());
+        let is_taken = self.entries.iter().any(|entry| entry.is_user && entry.name.eq_ignore_ascii_case(&name));
+        if ui.add_enabled(!name.is_empty(), Button::new(if is_taken { "Replace" } else { "Save" })).clicked() {
+            self.conclude(self.library.save(&name, &edits.settings), &name, edits);
+        }
+        let is_users = self.is_users(&current);
+        if ui.add_enabled(is_users && !name.is_empty() && name != current, Button::new("Rename")).clicked() {
+            self.conclude(self.library.rename(&current, &name), &name, edits);
+        }
+        let words = if self.is_deleting {
+            RichText::new("Really delete").color(theme::WARNING)
+        } else {
+            RichText::new("Delete")
+        };
+        if ui.add_enabled(is_users, Button::new(words)).clicked() && std::mem::replace(&mut self.is_deleting, true) {
+            self.conclude(self.library.delete(&current), "", edits);
+        }
+    }
+}
+
+/// Whether settings are the present ones, but for a host's rounding.
+fn is_alike(settings: &sassafras_engine::Settings, edits: &Edits) -> bool {
+    sassafras_engine::PARAMETERS.iter().all(|parameter| {
+        let [one, other] =
+            [settings, &edits.settings].map(|settings| parameter.normalize(settings.get(parameter.control)));
+        (one - other).abs() < 1e-5
+    })
+}

@@ -1,0 +1,179 @@
+//! Every change goes through here, so that the host gets begin, set and end, and so that it can be undone.
+
+use sassafras_engine::{Control, PARAMETERS, Settings};
+
+use crate::{Host, Memory};
+
+/// Turns of the wheel, or presses of a key, closer than this are one gesture.
+const LINGER_S: f64 = 0.4;
+/// How long a momentary switch stays on: longer than any host's block.
+const PULSE_S: f64 = 0.2;
+const MOST_STEPS: usize = 200;
+const MESSAGE_S: f64 = 8.0;
+
+#[derive(Clone, Copy)]
+struct Change {
+    control: Control,
+    from: f32,
+    to: f32,
+}
+
+/// A step holds only the controls that it changed, so undoing it leaves automated ones alone.
+#[derive(Default)]
+pub struct History {
+    done: Vec<Vec<Change>>,
+    undone: Vec<Vec<Change>>,
+}
+
+struct Gesture {
+    change: Change,
+    /// When it ends, unless it is renewed.
+    until: f64,
+    is_pulse: bool,
+}
+
+/// What is in progress in one window.
+#[derive(Default)]
+pub struct Gestures {
+    open: Vec<Gesture>,
+    message: Option<(String, f64)>,
+}
+
+pub struct Edits<'a> {
+    host: &'a dyn Host,
+    gestures: &'a mut Gestures,
+    pub memory: &'a mut Memory,
+    pub settings: Settings,
+    pub now: f64,
+}
+
+impl<'a> Edits<'a> {
+    pub fn new(host: &'a dyn Host, gestures: &'a mut Gestures, memory: &'a mut Memory, now: f64) -> Self {
+        // A host may take a few blocks to hand a value back.
+        let settings = gestures
+            .open
+            .iter()
+            .fold(host.settings(), |settings, open| settings.with(open.change.control, open.change.to));
+        Self { host, gestures, memory, settings, now }
+    }
+
+    /// Part of a drag, which ends in the first frame that does not call this.
+    pub fn drag(&mut self, control: Control, value: f32) {
+        self.move_until(control, value, self.now, false);
+    }
+
+    /// A turn of the wheel or a press of a key.
+    pub fn nudge(&mut self, control: Control, value: f32) {
+        self.move_until(control, value, self.now + LINGER_S, false);
+    }
+
+    /// Turns a switch on for a moment.
+    pub fn pulse(&mut self, control: Control) {
+        self.move_until(control, 1.0, self.now + PULSE_S, true);
+    }
+
+    /// A whole gesture.
+    pub fn set(&mut self, control: Control, value: f32) {
+        self.set_all(&self.settings.with(control, value));
+    }
+
+    /// One step of the history, with a gesture for each control that differs.
+    pub fn set_all(&mut self, settings: &Settings) {
+        self.end_all();
+        let changes = PARAMETERS.iter().map(|parameter| parameter.control).map(|control| Change {
+            control,
+            from: self.settings.get(control),
+            to: settings.get(control),
+        });
+        let changes: Vec<_> = changes.filter(|change| change.from != change.to).collect();
+        changes.iter().for_each(|change| self.send(change.control, change.to));
+        self.record(changes);
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.memory.history.done.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.memory.history.undone.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.end_all();
+        let Some(step) = self.memory.history.done.pop() else { return };
+        step.iter().for_each(|change| self.send(change.control, change.from));
+        self.memory.history.undone.push(step);
+    }
+
+    pub fn redo(&mut self) {
+        self.end_all();
+        let Some(step) = self.memory.history.undone.pop() else { return };
+        step.iter().for_each(|change| self.send(change.control, change.to));
+        self.memory.history.done.push(step);
+    }
+
+    /// Shows what went wrong in the status line.
+    pub fn complain(&mut self, message: impl ToString) {
+        self.gestures.message = Some((message.to_string(), self.now + MESSAGE_S));
+    }
+
+    pub fn forgive(&mut self) {
+        self.gestures.message = None;
+    }
+
+    pub fn complaint(&self) -> Option<&str> {
+        self.gestures.message.as_ref().filter(|(_, until)| self.now < *until).map(|(message, _)| message.as_str())
+    }
+
+    pub fn end_idle(&mut self) {
+        self.end_before(self.now);
+    }
+
+    pub fn end_all(&mut self) {
+        self.end_before(f64::INFINITY);
+    }
+
+    fn end_before(&mut self, time: f64) {
+        for Gesture { change, is_pulse, .. } in
+            self.gestures.open.extract_if(.., |open| open.until < time).collect::<Vec<_>>()
+        {
+            if is_pulse {
+                self.host.set(change.control, 0.0);
+                self.settings.set(change.control, 0.0);
+            } else if change.from != change.to {
+                self.record(vec![change]);
+            }
+            self.host.end(change.control);
+        }
+    }
+
+    fn move_until(&mut self, control: Control, value: f32, until: f64, is_pulse: bool) {
+        let (from, to) = (self.settings.get(control), control.parameter().constrain(value));
+        if let Some(open) = self.gestures.open.iter_mut().find(|open| open.change.control == control) {
+            (open.change.to, open.until) = (to, until);
+        } else {
+            self.host.begin(control);
+            self.gestures.open.push(Gesture { change: Change { control, from, to }, until, is_pulse });
+        }
+        if to != from {
+            self.host.set(control, to);
+            self.settings.set(control, to);
+        }
+    }
+
+    fn send(&mut self, control: Control, value: f32) {
+        self.host.begin(control);
+        self.host.set(control, value);
+        self.host.end(control);
+        self.settings.set(control, value);
+    }
+
+    fn record(&mut self, step: Vec<Change>) {
+        let History { done, undone } = &mut self.memory.history;
+        if !step.is_empty() {
+            undone.clear();
+            done.push(step);
+            done.drain(..done.len().saturating_sub(MOST_STEPS));
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Pictures of the sound, from the audio thread to the editor. The audio thread never waits, and does nothing while no
+//! window is open.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use parking_lot::Mutex;
+use sassafras_engine::model::{Player, Wobble};
+use sassafras_engine::{Engine, Mode};
+
+/// The frequencies that are shown.
+pub const RANGE_HZ: (f32, f32) = (40.0, 20_000.0);
+pub const CURVE_POINTS: usize = 200;
+/// The time from one picture to the next, and from one column of the strip to the next.
+pub const INTERVAL_S: f32 = 1.0 / 50.0;
+const MOST_LINES: usize = 512;
+const COLUMN_LINES: usize = 10;
+/// Fainter partials, under -100 dBFS, are not shown.
+const FAINTEST: f32 = 1e-5;
+/// A picture older than this is dropped: the host has stopped processing.
+const STALE_S: f64 = 0.5;
+
+#[derive(Clone, Copy, Default)]
+pub struct Line {
+    pub hz: f32,
+    pub amplitude: f32,
+}
+
+/// Lines without an allocation.
+#[derive(Clone, Copy)]
+pub struct Lines<const MOST: usize> {
+    items: [Line; MOST],
+    count: usize,
+}
+
+impl<const MOST: usize> Default for Lines<MOST> {
+    fn default() -> Self {
+        Self { items: [Line::default(); MOST], count: 0 }
+    }
+}
+
+impl<const MOST: usize> Lines<MOST> {
+    pub fn iter(&self) -> impl Iterator<Item = &Line> {
+        self.items[..self.count].iter()
+    }
+
+    fn push(&mut self, hz: f32, amplitude: f32) {
+        if self.count < MOST && amplitude > FAINTEST && (RANGE_HZ.0..RANGE_HZ.1).contains(&hz) {
+            self.items[self.count] = Line { hz, amplitude };
+            self.count += 1;
+        }
+    }
+
+    /// When full, takes the place of the weakest.
+    fn offer(&mut self, hz: f32, amplitude: f32) {
+        if self.count < MOST {
+            self.push(hz, amplitude);
+        } else if let Some(weakest) = self.items.iter_mut().min_by(|a, b| a.amplitude.total_cmp(&b.amplitude))
+            && weakest.amplitude < amplitude
+        {
+            *weakest = Line { hz, amplitude };
+        }
+    }
+}
+
+/// The strongest partials of the input at one instant.
+pub type Column = Lines<COLUMN_LINES>;
+
+#[derive(Clone, Default)]
+pub struct Picture {
+    pub input: Lines<MOST_LINES>,
+    pub output: Lines<MOST_LINES>,
+    /// The color as amplitudes, evenly over the logarithmic axis.
+    pub color: Option<[f32; CURVE_POINTS]>,
+    /// `F` as heard and as played.
+    pub note_hz: Option<(f32, f32)>,
+    pub is_solo: bool,
+    pub wobble: Wobble,
+    pub peaks: [[f32; 2]; 2],
+    pub lag_s: f32,
+    /// In Studio and in Live mode; none until the plugin has played.
+    pub latencies_ms: Option<[f32; 2]>,
+}
+
+/// The frequency at a share of the logarithmic axis.
+pub fn hz_at(share: f32) -> f32 {
+    RANGE_HZ.0 * (RANGE_HZ.1 / RANGE_HZ.0).powf(share)
+}
+
+pub fn share_of(hz: f32) -> f32 {
+    (hz / RANGE_HZ.0).ln() / (RANGE_HZ.1 / RANGE_HZ.0).ln()
+}
+
+pub fn feed() -> (Publisher, Feed) {
+    let (pictures, latest) = triple_buffer::triple_buffer(&Picture::default());
+    let (columns, queue) = rtrb::RingBuffer::new(256);
+    let watchers = Arc::new(AtomicUsize::new(0));
+    let feed = Feed { watchers: watchers.clone(), ends: Arc::new(Mutex::new((latest, queue))) };
+    (Publisher { watchers, pictures, columns, due_s: 0.0 }, feed)
+}
+
+/// The audio thread's end.
+pub struct Publisher {
+    watchers: Arc<AtomicUsize>,
+    pictures: triple_buffer::Input<Picture>,
+    columns: rtrb::Producer<Column>,
+    due_s: f32,
+}
+
+impl Publisher {
+    /// To be called after each block.
+    pub fn publish(&mut self, engine: &Engine, block_samples: usize) {
+        if self.watchers.load(Ordering::Relaxed) == 0 {
+            return;
+        }
+        self.due_s += block_samples as f32 / engine.sample_rate_hz();
+        if self.due_s < INTERVAL_S {
+            return;
+        }
+        let (sight, mut column) = (engine.sight(), Column::default());
+        sight.live.visit_partials(|hz, amplitude| column.offer(hz, amplitude));
+        while self.due_s >= INTERVAL_S {
+            self.due_s -= INTERVAL_S;
+            // A full queue means that the window is not drawing.
+            let _ = self.columns.push(column);
+        }
+
+        let mut picture = Picture {
+            note_hz: sight.played.note_hz(),
+            is_solo: sight.played.player == Player::Bank,
+            wobble: sight.played.wobble,
+            peaks: engine.peaks(),
+            lag_s: engine.lag_s(),
+            latencies_ms: Some(
+                [Mode::Studio, Mode::Live]
+                    .map(|mode| 1e3 * engine.latency_samples(mode) as f32 / engine.sample_rate_hz()),
+            ),
+            ..Picture::default()
+        };
+        sight.played.visit_partials(|hz, amplitude| picture.input.push(hz, amplitude));
+        sight.visit_output(|hz, amplitude| picture.output.push(hz, amplitude));
+        picture.color =
+            Some(std::array::from_fn(|point| sight.color_at(hz_at(point as f32 / (CURVE_POINTS - 1) as f32))));
+        self.pictures.write(picture);
+    }
+}
+
+/// The editor's end. Only windows take its lock.
+#[derive(Clone)]
+pub struct Feed {
+    watchers: Arc<AtomicUsize>,
+    ends: Arc<Mutex<(triple_buffer::Output<Picture>, rtrb::Consumer<Column>)>>,
+}
+
+impl Feed {
+    /// Whether a window is open.
+    pub fn is_watched(&self) -> bool {
+        self.watchers.load(Ordering::Relaxed) > 0
+    }
+
+    pub(crate) fn watch(&self) -> Watcher {
+        self.watchers.fetch_add(1, Ordering::Relaxed);
+        Watcher { feed: self.clone(), picture: Box::default(), seen_at: 0.0 }
+    }
+}
+
+/// Keeps the pictures coming while it lives.
+pub struct Watcher {
+    feed: Feed,
+    picture: Box<Picture>,
+    seen_at: f64,
+}
+
+impl Watcher {
+    /// The newest picture. The columns since the last look go to `add`.
+    pub fn look(&mut self, now: f64, add: impl FnMut(Column)) -> &Picture {
+        let (latest, queue) = &mut *self.feed.ends.lock();
+        std::iter::from_fn(|| queue.pop().ok()).for_each(add);
+        if latest.updated() {
+            (*self.picture, self.seen_at) = (latest.read().clone(), now);
+        } else if now - self.seen_at > STALE_S {
+            *self.picture =
+                Picture { latencies_ms: self.picture.latencies_ms, lag_s: self.picture.lag_s, ..Picture::default() };
+        }
+        &self.picture
+    }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.feed.watchers.fetch_sub(1, Ordering::Relaxed);
+    }
+}

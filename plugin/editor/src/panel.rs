@@ -1,0 +1,95 @@
+//! The tabs of controls. A new group of controls is a new entry in [`TABS`].
+
+use egui::{Align2, Color32, Rect, Ui, pos2, vec2};
+use sassafras_engine::Control::{self, *};
+use sassafras_engine::parameters::{COLOR_BANDS, Kind};
+
+use crate::edits::Edits;
+use crate::feed::Picture;
+use crate::widgets::{button, choice, knob, menu};
+use crate::{take_left, take_right, take_top, theme};
+
+struct Card {
+    title: &'static str,
+    accent: Color32,
+    rows: &'static [&'static [Control]],
+}
+
+const fn card(title: &'static str, accent: Color32, rows: &'static [&'static [Control]]) -> Card {
+    Card { title, accent, rows }
+}
+
+const TABS: &[(&str, &[Card])] = &[
+    (
+        "Sound",
+        &[
+            card("AMPLITUDE", theme::AMPLITUDE, &[&[Gain], &[Tremolo, LfoLevel]]),
+            card("FREQUENCY", theme::FREQUENCY, &[&[Pitch, Vibrato, VibratoRate], &[LfoPitch, LfoRate]]),
+            card("COLOR", theme::COLOR, &[&[Formant, FormantFollow], &[Tilt, Contrast, OddEven]]),
+            card("WARPING", theme::WARPING, &[&[Warp, Shift], &[Inharmonicity]]),
+            card("LAYERS", theme::NEUTRAL, &[&[Partials, Noise], &[Transients, Mix]]),
+        ],
+    ),
+    ("Curve", &[card("COLOR CURVE, IN OCTAVES FROM 100 HZ TO 12.8 KHZ", theme::COLOR, &[&COLOR_BANDS])]),
+];
+
+const TALLEST_KNOB: f32 = 104.0;
+
+pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
+    show_bar(ui, take_top(&mut rect, 24.0), edits, picture);
+    let cards = TABS[edits.memory.tab].1;
+    let columns = |card: &Card| card.rows.iter().map(|row| row.len()).max().unwrap_or(1) as f32;
+    let column = (rect.width() - theme::GAP * (2 * cards.len() - 1) as f32) / cards.iter().map(columns).sum::<f32>();
+    for card in cards {
+        show_card(ui, take_left(&mut rect, column * columns(card) + theme::GAP), card, column, edits);
+    }
+}
+
+fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
+    for (index, (name, _)) in TABS.iter().enumerate() {
+        let lit = (edits.memory.tab == index).then_some(theme::NEUTRAL);
+        if button(ui, take_left(&mut rect, 72.0), &format!("{name} tab"), name, lit).clicked() {
+            edits.memory.tab = index;
+        }
+        rect.min.x -= theme::GAP - 2.0;
+    }
+    let caption = |rect: &mut Rect, words: &str| {
+        let taken =
+            theme::text(ui.painter(), rect.right_center(), Align2::RIGHT_CENTER, words, theme::SMALL + 0.5, theme::DIM);
+        rect.max.x = taken.left() - 18.0;
+    };
+    let latency =
+        picture.latencies_ms.map_or("–".to_owned(), |both| format!("{:.0} ms", both[edits.settings.mode() as usize]));
+    caption(&mut take_right(&mut rect, 84.0), &format!("Latency {latency}"));
+    choice(ui, take_right(&mut rect, 116.0), Mode, edits);
+    caption(&mut rect, "Mode");
+    choice(ui, take_right(&mut rect, 204.0), Source, edits);
+    caption(&mut rect, "Source");
+}
+
+fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, edits: &mut Edits) {
+    ui.painter().rect_filled(rect, theme::RADIUS, theme::CARD);
+    theme::text(ui.painter(), rect.min + vec2(11.0, 8.0), Align2::LEFT_TOP, card.title, theme::SMALL, card.accent);
+    let room = Rect::from_min_max(rect.min + vec2(0.0, 24.0), rect.max - vec2(0.0, 3.0));
+    let height = room.height() / card.rows.len() as f32;
+    for (row, controls) in card.rows.iter().enumerate() {
+        for (index, control) in controls.iter().enumerate() {
+            let offset = index as f32 - 0.5 * (controls.len() - 1) as f32;
+            let centre = pos2(room.center().x + offset * column, room.top() + (row as f32 + 0.5) * height);
+            match control.parameter().kind {
+                Kind::Number { .. } => knob(
+                    ui,
+                    Rect::from_center_size(centre, vec2(column.min(100.0), (height - 5.0).min(TALLEST_KNOB))),
+                    *control,
+                    edits,
+                ),
+                Kind::Choice(_) => menu(
+                    ui,
+                    Rect::from_center_size(centre, vec2(column.max(150.0).min(room.width() - 20.0), 28.0)),
+                    *control,
+                    edits,
+                ),
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! What the engine hears, in words, and the key to the live view.
+
+use egui::{Align2, Color32, Painter, Rect, Stroke, pos2, vec2};
+
+use crate::feed::Picture;
+use crate::theme;
+
+const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+const NONE: &str = "–";
+
+/// As in "A4 +12 ct".
+fn note_name(hz: f32) -> String {
+    let key = 69.0 + 12.0 * (hz / 440.0).log2();
+    let nearest = key.round() as i32;
+    format!(
+        "{}{} {:+} ct",
+        NOTES[nearest.rem_euclid(12) as usize],
+        nearest.div_euclid(12) - 1,
+        (100.0 * (key - key.round())).round() as i32
+    )
+}
+
+pub fn show(painter: &Painter, rect: Rect, picture: &Picture) {
+    let source = match picture.note_hz {
+        _ if picture.is_solo => "One source",
+        Some(_) => "One note",
+        None if picture.input.iter().next().is_some() => "Many sources",
+        None if picture.peaks[0].iter().any(|peak| *peak > 1e-4) => "Noise",
+        None => "Silence",
+    };
+    let wobble = picture.wobble;
+    let (kind, swing) = match () {
+        () if wobble.rate_hz == 0.0 => ("VIBRATO", NONE.to_owned()),
+        () if wobble.depth_cents < 3.0 => ("TREMOLO", format!("{:.1} Hz ±{:.1} dB", wobble.rate_hz, wobble.depth_db)),
+        () => ("VIBRATO", format!("{:.1} Hz ±{:.0} ct", wobble.rate_hz, wobble.depth_cents)),
+    };
+    let [heard, played] =
+        picture.note_hz.map_or([NONE; 2].map(str::to_owned), |(heard, played)| [heard, played].map(note_name));
+    let fields = [
+        ("HEARS", source.to_owned(), theme::TEXT, 112.0),
+        ("NOTE IN", heard, theme::DIM, 98.0),
+        ("NOTE OUT", played, theme::FREQUENCY, 98.0),
+        (kind, swing, theme::TEXT, 0.0),
+    ];
+    let mut x = rect.left() + 2.0;
+    for (title, words, color, width) in fields {
+        theme::text(painter, pos2(x, rect.top() + 9.0), Align2::LEFT_TOP, title, 10.0, theme::FAINT);
+        theme::text(painter, pos2(x, rect.top() + 22.0), Align2::LEFT_TOP, words, 15.5, color);
+        x += width;
+    }
+    show_key(painter, rect);
+}
+
+fn show_key(painter: &Painter, rect: Rect) {
+    let keys: [(&str, Color32, bool); 5] = [
+        ("Harmonics", theme::WARPING, true),
+        ("Your curve", theme::TEXT, false),
+        ("Color", theme::COLOR, false),
+        ("Output", theme::FREQUENCY, true),
+        ("Input", theme::FAINT, true),
+    ];
+    let mut at = pos2(rect.right(), rect.top() + 17.0);
+    for (name, color, is_upright) in keys {
+        let left = theme::text(painter, at, Align2::RIGHT_CENTER, name, theme::SMALL, theme::DIM).left();
+        let half = if is_upright { vec2(0.0, 5.0) } else { vec2(5.0, 0.0) };
+        let centre = pos2(left - 6.0 - half.x, at.y);
+        painter.line_segment([centre - half, centre + half], Stroke::new(2.0, color));
+        at.x = centre.x - half.x - 13.0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn notes_are_named_from_concert_pitch() {
+        assert_eq!(
+            [440.0, 261.63, 30.0, 452.0].map(super::note_name),
+            ["A4 +0 ct", "C4 +0 ct", "B0 -49 ct", "A4 +47 ct"]
+        );
+    }
+}

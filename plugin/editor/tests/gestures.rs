@@ -1,0 +1,277 @@
+//! Real gestures on the editor, and what its host receives.
+
+use std::cell::{Cell, RefCell};
+
+use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Role, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use sassafras_editor::{Editor, Feed, Host, MIN_SIZE, feed};
+use sassafras_engine::{Control, Engine, PARAMETERS, Settings};
+use sassafras_presets::Library;
+
+/// Holds the editor to the order of begin, set and end.
+#[derive(Default)]
+struct Daw {
+    settings: Cell<Settings>,
+    open: RefCell<Vec<Control>>,
+    ended: RefCell<Vec<Control>>,
+}
+
+impl Host for Daw {
+    fn settings(&self) -> Settings {
+        self.settings.get()
+    }
+    fn begin(&self, control: Control) {
+        assert!(!self.open.borrow().contains(&control));
+        self.open.borrow_mut().push(control);
+    }
+    fn set(&self, control: Control, value: f32) {
+        assert!(self.open.borrow().contains(&control));
+        self.settings.set(self.settings.get().with(control, value));
+    }
+    fn end(&self, control: Control) {
+        assert_eq!(self.open.borrow_mut().extract_if(.., |open| *open == control).count(), 1);
+        self.ended.borrow_mut().push(control);
+    }
+}
+
+struct Window {
+    harness: Harness<'static, (Editor, Daw)>,
+    folder: tempfile::TempDir,
+}
+
+impl Window {
+    fn open() -> Self {
+        Self::on(&feed().1)
+    }
+
+    fn on(feed: &Feed) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let editor = Editor::new(feed, Library::at(folder.path().into()), Default::default());
+        let builder = Harness::builder().with_size(MIN_SIZE).with_step_dt(0.02);
+        Self {
+            harness: builder.build_ui_state(|ui, (editor, daw)| editor.show(ui, daw), (editor, Daw::default())),
+            folder,
+        }
+    }
+
+    fn get(&self, control: Control) -> f32 {
+        self.harness.state().1.settings().get(control)
+    }
+
+    /// The gestures that have ended, once the editor has come to rest.
+    fn gestures(&mut self) -> Vec<Control> {
+        self.harness.run_steps(30);
+        assert!(self.harness.state().1.open.borrow().is_empty());
+        self.harness.state().1.ended.take()
+    }
+
+    fn send(&mut self, event: Event, modifiers: Modifiers) {
+        self.harness.event_modifiers(event, modifiers);
+        self.harness.run_steps(1);
+    }
+
+    fn button(&mut self, pos: Pos2, pressed: bool) {
+        self.send(
+            Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE },
+            Modifiers::NONE,
+        );
+    }
+
+    fn point_at(&mut self, name: &str) -> Pos2 {
+        let pos = self.harness.get_by_role_and_label(Role::Slider, name).rect().center();
+        self.send(Event::PointerMoved(pos), Modifiers::NONE);
+        pos
+    }
+
+    fn drag(&mut self, name: &str, up: f32, modifiers: Modifiers) {
+        let from = self.point_at(name);
+        self.button(from, true);
+        for step in 1..=4_u8 {
+            self.send(Event::PointerMoved(from - vec2(0.0, up * f32::from(step) / 4.0)), modifiers);
+        }
+        self.button(from - vec2(0.0, up), false);
+        self.harness.run_steps(30);
+    }
+
+    fn click(&mut self, name: &str) {
+        self.harness.get_by_role_and_label(Role::Button, name).click();
+        self.harness.run_steps(3);
+    }
+
+    fn press(&mut self, key: Key, modifiers: Modifiers) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.harness.run_steps(3);
+    }
+
+    fn type_value(&mut self, name: &str, text: &str) {
+        self.harness.get_by_role_and_label(Role::Slider, name).focus();
+        self.harness.run_steps(2);
+        self.press(Key::Enter, Modifiers::NONE);
+        self.send(Event::Text(text.into()), Modifiers::NONE);
+        self.press(Key::Enter, Modifiers::NONE);
+    }
+
+    fn type_name(&mut self, text: &str) {
+        self.harness.get_by_role(Role::TextInput).focus();
+        self.harness.run_steps(2);
+        self.press(Key::A, Modifiers::COMMAND);
+        self.send(Event::Text(text.into()), Modifiers::NONE);
+        self.harness.run_steps(2);
+    }
+}
+
+#[test]
+fn a_drag_is_one_gesture_and_shift_makes_it_fine() {
+    let mut window = Window::open();
+    window.drag("Pitch", 40.0, Modifiers::NONE);
+    window.drag("Formant", -60.0, Modifiers::SHIFT);
+    assert!((window.get(Control::Pitch) - 12.0).abs() < 0.01 && (window.get(Control::Formant) + 1.2).abs() < 0.01);
+    assert_eq!(window.gestures(), [Control::Pitch, Control::Formant]);
+}
+
+#[test]
+fn a_handle_follows_the_pointer_and_sets_its_band() {
+    let mut window = Window::open();
+    let before = window.point_at("Color 4");
+    window.drag("Color 4", -40.0, Modifiers::NONE);
+    assert!((window.point_at("Color 4") - before - vec2(0.0, 40.0)).length() < 1.0);
+    assert!(window.get(Control::Color4) < -10.0);
+    assert_eq!(window.gestures(), [Control::Color4]);
+}
+
+#[test]
+fn wheel_and_keys_step_and_a_double_click_resets() {
+    let mut window = Window::open();
+    let pos = window.point_at("Pitch");
+    for _ in 0..3 {
+        let (unit, phase) = (MouseWheelUnit::Line, egui::TouchPhase::Move);
+        window.send(
+            Event::MouseWheel {
+                unit,
+                delta: vec2(0.0, 1.0),
+                phase,
+                source: Default::default(),
+                modifiers: Modifiers::NONE,
+            },
+            Modifiers::NONE,
+        );
+    }
+    assert_eq!((window.get(Control::Pitch), window.gestures()), (3.0, vec![Control::Pitch]));
+    window.harness.get_by_role_and_label(Role::Slider, "Pitch").focus();
+    window.harness.run_steps(3);
+    window.press(Key::ArrowDown, Modifiers::NONE);
+    assert_eq!((window.get(Control::Pitch), window.gestures().len()), (2.0, 1));
+    [true, false, true, false].into_iter().for_each(|pressed| window.button(pos, pressed));
+    assert_eq!((window.get(Control::Pitch), window.gestures().len()), (0.0, 1));
+}
+
+#[test]
+fn a_typed_value_is_set_and_a_wrong_one_is_explained() {
+    let mut window = Window::open();
+    window.type_value("Shift", "-120 Hz");
+    window.type_value("Pitch", "99");
+    assert_eq!((window.get(Control::Shift), window.gestures()), (-120.0, vec![Control::Shift]));
+    assert!(window.harness.query_by_label_contains("-36 to 36 st").is_some());
+}
+
+#[test]
+fn switches_and_choices_set_their_parameters_and_catch_up_lets_go() {
+    let mut window = Window::open();
+    ["Freeze", "Mode Live", "Retrigger", "Bar", "Catch Up"].into_iter().for_each(|name| window.click(name));
+    assert_eq!(
+        [Control::Freeze, Control::Mode, Control::Retrigger, Control::CatchUp].map(|control| window.get(control)),
+        [1.0, 1.0, 3.0, 1.0]
+    );
+    assert_eq!((window.gestures().len(), window.get(Control::CatchUp)), (4, 0.0));
+}
+
+#[test]
+fn automation_moves_the_controls_and_undo_leaves_it_alone() {
+    let mut window = Window::open();
+    window.type_value("Pitch", "5");
+    let daw = &window.harness.state().1;
+    daw.settings.set(daw.settings().with(Control::Tilt, 3.0));
+    window.click("Undo");
+    assert_eq!(window.harness.get_by_role_and_label(Role::Slider, "Tilt").accesskit_node().numeric_value(), Some(3.0));
+    assert_eq!(window.get(Control::Pitch), 0.0);
+    window.press(Key::Z, Modifiers::COMMAND | Modifiers::SHIFT);
+    assert_eq!([Control::Pitch, Control::Tilt].map(|control| window.get(control)), [5.0, 3.0]);
+}
+
+#[test]
+fn a_and_b_keep_their_own_settings() {
+    let mut window = Window::open();
+    window.type_value("Pitch", "5");
+    window.click("B");
+    window.type_value("Pitch", "-7");
+    window.click("A");
+    assert_eq!(window.get(Control::Pitch), 5.0);
+    window.click("B");
+    assert_eq!(window.get(Control::Pitch), -7.0);
+}
+
+#[test]
+fn presets_step_save_rename_and_delete() {
+    let mut window = Window::open();
+    let library = Library::at(window.folder.path().into());
+    let users =
+        || library.entries().into_iter().filter(|entry| entry.is_user).map(|entry| entry.name).collect::<Vec<_>>();
+    window.click("Next preset");
+    let second = library.load(&library.entries()[1].name).unwrap().settings;
+    assert_eq!(window.harness.state().1.settings(), second);
+
+    window.click("Presets");
+    window.type_name("Mine");
+    window.click("Save");
+    assert_eq!(library.load("Mine").unwrap().settings, second);
+    window.type_name("Ours");
+    window.click("Rename");
+    window.click("Delete");
+    assert_eq!(users(), ["Ours"]);
+    window.click("Really delete");
+    assert!(users().is_empty());
+}
+
+#[test]
+fn a_broken_preset_is_explained_and_changes_nothing() {
+    let mut window = Window::open();
+    std::fs::write(window.folder.path().join("Typo.toml"), "gain = -3\npich = 3\n").unwrap();
+    window.click("Presets");
+    window.click("Typo");
+    assert!(window.gestures().is_empty());
+    assert!(window.harness.query_by_label_contains("Typo.toml").is_some());
+}
+
+#[test]
+fn every_parameter_has_a_named_control_inside_the_smallest_window() {
+    let mut window = Window::open();
+    let mut missing: Vec<_> = PARAMETERS.iter().map(|parameter| parameter.name).collect();
+    let tabs: Vec<_> =
+        window.harness.query_all_by_label_contains(" tab").filter_map(|tab| tab.accesskit_node().label()).collect();
+    for tab in tabs {
+        window.click(&tab);
+        let inside = egui::Rect::from_min_size(Pos2::ZERO, MIN_SIZE.into());
+        missing.retain(|name| {
+            !window.harness.query_all_by_label_contains(name).any(|node| inside.contains_rect(node.rect()))
+        });
+    }
+    assert_eq!(missing, [""; 0]);
+}
+
+#[test]
+fn publishing_never_allocates_and_stops_with_the_window() {
+    let ((mut publisher, feed), mut engine) = (feed(), Engine::new(48_000.0, 1).unwrap());
+    let (window, mut sound) =
+        (Window::on(&feed), (0..480_000).map(|at| (at % 200) as f32 / 400.0 - 0.25).collect::<Vec<_>>());
+    // The window does not draw meanwhile, so the queue overflows.
+    let allocations = allocation_counter::measure(|| {
+        for block in sound.chunks_mut(512) {
+            engine.process(&mut [block], &Settings::default());
+            publisher.publish(&engine, 512);
+        }
+    });
+    assert_eq!((allocations.count_total, feed.is_watched()), (0, true));
+    drop(window);
+    assert!(!feed.is_watched());
+}
