@@ -7,9 +7,11 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::Parser;
 use clap::error::ErrorKind;
+use sassafras_cli::preset::find_preset;
 use sassafras_cli::render::render;
-use sassafras_cli::stretch::{parse_factor, stretch};
+use sassafras_cli::stretch::{leave_out_meaningless, parse_factor, stretch};
 use sassafras_engine::{PARAMETERS, Parameter, Settings};
+use sassafras_presets::Library;
 
 /// Changes a sound's amplitude, frequency, color and warping, each on its own.
 #[derive(Parser)]
@@ -23,6 +25,9 @@ enum Command {
         /// The WAV file to write
         #[arg(value_name = "OUT")]
         output: PathBuf,
+        /// Starts from a preset, by its name or its file; `sassafras presets` lists them
+        #[arg(long, value_name = "NAME|FILE")]
+        preset: Option<PathBuf>,
         /// Sets a parameter, as in pitch=7 or noise=-inf; `sassafras params` lists them
         #[arg(long = "set", value_name = "ID=VALUE")]
         assignments: Vec<String>,
@@ -32,6 +37,8 @@ enum Command {
     },
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
+    /// Lists the factory presets and your own, one a line: name, category and what to feed it
+    Presets,
 }
 
 fn main() -> ExitCode {
@@ -56,23 +63,28 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Render { input, output, assignments, factor } => {
-            let settings = settings_from(&assignments)?;
+        Command::Render { input, output, preset, assignments, factor } => {
+            let mut settings = Settings::default();
+            if let Some(preset) = preset {
+                settings = find_preset(&Library::standard(), &preset)?.apply_to(&settings);
+            }
+            let left_out = if factor.is_some() { leave_out_meaningless(&mut settings) } else { Vec::new() };
+            let settings = assign(settings, &assignments)?;
             let report = match factor {
                 Some(factor) => stretch(&input, &output, parse_factor(&factor)?, &settings)?,
                 None => render(&input, &output, &settings)?,
             };
+            if !left_out.is_empty() {
+                eprintln!("sassafras: warning: --stretch leaves out the preset's {}", left_out.join(", "));
+            }
             let clipped = report.clipped_samples;
             if clipped > 0 {
                 eprintln!("sassafras: warning: {clipped} samples clipped in {output:?}; lower the gain");
             }
             Ok(())
         }
-        Command::Params => match list_parameters(&mut io::stdout().lock()) {
-            // A reader such as `head` may stop early.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            result => result.context("cannot print the parameters"),
-        },
+        Command::Params => print(PARAMETERS.iter().map(parameter_row).collect()).context("cannot print the parameters"),
+        Command::Presets => print(preset_rows(&Library::standard())).context("cannot print the presets"),
     }
 }
 
@@ -84,8 +96,8 @@ fn in_one_line(error: &clap::Error) -> String {
     kept.map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")).collect::<Vec<_>>().join("; ")
 }
 
-fn settings_from(assignments: &[String]) -> Result<Settings> {
-    assignments.iter().try_fold(Settings::default(), |settings, assignment| {
+fn assign(settings: Settings, assignments: &[String]) -> Result<Settings> {
+    assignments.iter().try_fold(settings, |settings, assignment| {
         let (id, text) = assignment
             .split_once('=')
             .with_context(|| format!("--set takes id=value, as in pitch=7, not {assignment:?}"))?;
@@ -94,18 +106,31 @@ fn settings_from(assignments: &[String]) -> Result<Settings> {
     })
 }
 
-fn list_parameters(out: &mut impl Write) -> io::Result<()> {
-    let columns = |parameter: &Parameter| {
-        [
-            parameter.id.to_owned(),
-            parameter.describe_range(),
-            format!("default {}", parameter.format(parameter.default)),
-        ]
+fn parameter_row(parameter: &Parameter) -> [String; 4] {
+    let default = format!("default {}", parameter.format(parameter.default));
+    [parameter.id.to_owned(), parameter.describe_range(), default, parameter.help.to_owned()]
+}
+
+fn preset_rows(library: &Library) -> Vec<[String; 3]> {
+    let describe = |name: &str| match library.load(name) {
+        Ok(preset) => preset.description,
+        Err(error) => format!("Cannot be loaded: {error}"),
     };
-    let width = |column: usize| PARAMETERS.iter().map(|each| columns(each)[column].len()).max().unwrap_or(0);
-    let [id_width, range_width, default_width] = [0, 1, 2].map(width);
-    PARAMETERS.iter().try_for_each(|parameter| {
-        let [id, range, default] = columns(parameter);
-        writeln!(out, "{id:id_width$}  {range:range_width$}  {default:default_width$}  {}", parameter.help)
-    })
+    library.entries().into_iter().map(|entry| [entry.name.clone(), entry.category, describe(&entry.name)]).collect()
+}
+
+/// Prints rows in columns, at least two spaces apart.
+fn print<const COLUMNS: usize>(rows: Vec<[String; COLUMNS]>) -> io::Result<()> {
+    let widths: [usize; COLUMNS] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let mut out = io::stdout().lock();
+    let printed = rows.iter().try_for_each(|row| {
+        let cells: Vec<_> = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        writeln!(out, "{}", cells.join("  ").trim_end())
+    });
+    match printed {
+        // A reader such as `head` may stop early.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
 }

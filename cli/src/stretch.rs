@@ -19,6 +19,18 @@ pub fn parse_factor(text: &str) -> Result<f64> {
     factor.with_context(|| format!("--stretch cannot be {text:?}; it takes a number from {least} to {most}"))
 }
 
+/// Returns the controls that a stretch cannot use to their defaults, and gives the ids of those that it changed.
+pub fn leave_out_meaningless(settings: &mut Settings) -> Vec<&'static str> {
+    let mut ids = Vec::new();
+    for parameter in MEANINGLESS.map(Control::parameter) {
+        if settings.get(parameter.control) != parameter.default {
+            settings.set(parameter.control, parameter.default);
+            ids.push(parameter.id);
+        }
+    }
+    ids
+}
+
 /// Writes `input` at `factor` times its length, to the nearest sample, in the same format.
 pub fn stretch(input: &Path, output: &Path, factor: f64, settings: &Settings) -> Result<Report> {
     for parameter in MEANINGLESS.map(Control::parameter) {

@@ -6,12 +6,13 @@ use std::process::{Command, Output};
 
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use sassafras_engine::PARAMETERS;
+use sassafras_presets::Library;
 use tempfile::TempDir;
 
 const MONO: WavSpec =
     WavSpec { channels: 1, sample_rate: 44_100, bits_per_sample: 16, sample_format: SampleFormat::Int };
 
-/// An empty folder in which the command runs.
+/// An empty folder in which the command runs, and which holds the user's presets.
 struct Folder(TempDir);
 
 impl Folder {
@@ -20,7 +21,8 @@ impl Folder {
     }
 
     fn run(&self, arguments: &[&str]) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_sassafras")).args(arguments).current_dir(&self.0).output().unwrap()
+        let mut command = Command::new(env!("CARGO_BIN_EXE_sassafras"));
+        command.args(arguments).current_dir(&self.0).env("SASSAFRAS_PRESETS", self.0.path()).output().unwrap()
     }
 
     fn succeed(&self, arguments: &[&str]) -> Output {
@@ -262,4 +264,54 @@ fn params_gives_each_parameter_a_line_that_starts_with_its_id() {
         assert_eq!(line.split_whitespace().next(), Some(parameter.id));
         assert!(line.contains(&parameter.describe_range()) && line.ends_with(parameter.help), "{line}");
     }
+}
+
+/// The samples of `in.wav`, rendered with these options.
+fn rendered(folder: &Folder, options: &[&str]) -> Vec<f32> {
+    folder.succeed(&[&["render", "in.wav", "out.wav"], options].concat());
+    folder.read("out.wav").1
+}
+
+#[test]
+fn a_preset_by_name_or_file_equals_its_values_with_set_on_top() {
+    let folder = folder_with_tone();
+    fs::write(folder.0.path().join("Mine.toml"), "pitch = 7 st\ngain = -12 dB").unwrap();
+    fs::write(folder.0.path().join("notes.txt"), "pitch = 7\ngain = -3").unwrap();
+    let expected = rendered(&folder, &["--set", "pitch=7", "--set", "gain=-6"]);
+    for preset in ["mine", "Mine.toml", "notes.txt"] {
+        assert!(rendered(&folder, &["--set", "gain=-6", "--preset", preset]) == expected, "{preset}");
+    }
+    assert!(rendered(&folder, &["--preset", "HELIUM"]) == rendered(&folder, &["--set", "formant=8"]));
+}
+
+#[test]
+fn a_stretch_leaves_out_a_presets_playhead_and_says_so() {
+    let folder = folder_with_tone();
+    fs::write(folder.0.path().join("Slow.toml"), "pitch = 3\nspeed = 50\nretrigger = Bar").unwrap();
+    let output = folder.succeed(&["render", "in.wav", "slow.wav", "--preset", "slow", "--stretch", "2"]);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("leaves out the preset's speed, retrigger"));
+    assert!(folder.read("slow.wav").1 == rendered(&folder, &["--set", "pitch=3", "--stretch", "2"]));
+    let arguments = ["render", "in.wav", "out.wav", "--preset", "slow", "--stretch", "2", "--set", "speed=50"];
+    folder.refuse(&arguments, &["speed", "--stretch"]);
+}
+
+#[test]
+fn a_bad_preset_is_refused_with_the_nearest_word() {
+    let folder = folder_with_tone();
+    fs::write(folder.0.path().join("bad.toml"), "gain = 1\npich = 7").unwrap();
+    folder.refuse(&["render", "in.wav", "out.wav", "--preset", "wisper"], &["wisper", "Whisper"]);
+    folder.refuse(&["render", "in.wav", "out.wav", "--preset", "bad.toml"], &["bad.toml", "line 2", "\"pitch\""]);
+    folder.refuse(&["render", "in.wav", "out.wav", "--preset", "lost.toml"], &["cannot read", "lost.toml"]);
+    folder.refuse(&["render", "in.wav", "out.wav", "--preset", "in.wav"], &["in.wav", "UTF-8"]);
+}
+
+#[test]
+fn presets_gives_each_preset_a_line_that_starts_with_its_name() {
+    let folder = Folder::new();
+    fs::write(folder.0.path().join("Broken.toml"), "pich = 7").unwrap();
+    let listing = String::from_utf8(folder.succeed(&["presets"]).stdout).unwrap();
+    let names: Vec<_> = listing.lines().map(|line| line.split("  ").next().unwrap()).collect();
+    let entries = Library::at(folder.0.path().to_owned()).entries();
+    assert_eq!(names, entries.iter().map(|entry| entry.name.as_str()).collect::<Vec<_>>());
+    assert!(listing.lines().last().unwrap().contains("Broken.toml\", line 1"), "{listing}");
 }

@@ -1,0 +1,60 @@
+//! A preset on disk.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+use crate::encoding::decode;
+use crate::{Preset, PresetError};
+
+/// Far more than any preset, and little enough that a sound file given by mistake is refused at once.
+const MOST_BYTES: u64 = 1 << 20;
+
+impl Preset {
+    /// Reads a file in UTF-8 or UTF-16. A preset without a name takes the file's.
+    pub fn read_file(path: &Path) -> Result<Self, PresetError> {
+        let mut preset = Self::parse(&read_text(path)?).map_err(|error| error.in_file(path))?;
+        if preset.name.is_empty() {
+            preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        }
+        Ok(preset)
+    }
+
+    /// Writes a file atomically: after an error, a file that was there is as it was.
+    pub fn write_file(&self, path: &Path) -> Result<(), PresetError> {
+        let write = || Ok(draft(path, self.to_text().as_bytes())?.persist(path)?);
+        write().map(drop).map_err(|error| PresetError::io("write", path, error))
+    }
+}
+
+pub fn read_text(path: &Path) -> Result<String, PresetError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| PresetError::io("read", path, error))?;
+    if bytes.len() as u64 > MOST_BYTES {
+        return Err(PresetError::new("this is too large to be a preset").in_file(path));
+    }
+    decode(&bytes).map_err(|error| error.in_file(path))
+}
+
+/// Gives a file another name, unless that is taken. A plain rename would overwrite, and not every disk has hard links.
+pub fn move_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
+    draft(to, &std::fs::read(from)?)?.persist_noclobber(to)?;
+    std::fs::remove_file(from)
+}
+
+/// A whole, hidden file beside `path`, ready to take its name.
+fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Made by `File`, it has the permissions of an ordinary file, not a temporary one's.
+    let mut file = tempfile::Builder::new()
+        .prefix(".sassafras-")
+        .suffix(".part")
+        .make_in(folder, |path| File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}

@@ -1,0 +1,117 @@
+//! Keys and values to a preset, and back.
+
+use std::collections::HashMap;
+
+use sassafras_engine::parameters::Kind;
+use sassafras_engine::{Control, PARAMETERS, Parameter, Settings};
+
+use crate::error::{PresetError, nearest};
+use crate::syntax::{Statement, quote, statements};
+
+/// The format that is written, and the newest that is read.
+const VERSION: u32 = 1;
+
+/// The keys that are not parameters.
+const HEADER: [&str; 4] = ["version", "name", "category", "description"];
+
+/// A sound with a name.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Preset {
+    pub name: String,
+    pub category: String,
+    /// One line that says what to feed it.
+    pub description: String,
+    pub settings: Settings,
+    /// `settings` cannot tell a file that asks for the default Mode from one that leaves Mode alone.
+    pub(crate) names_mode: bool,
+}
+
+impl Preset {
+    /// The preset's values, but the current Bypass, and the current Mode unless the file names one.
+    pub fn apply_to(&self, current: &Settings) -> Settings {
+        let mode = if self.names_mode { &self.settings } else { current }.get(Control::Mode);
+        self.settings.with(Control::Mode, mode).with(Control::Bypass, current.get(Control::Bypass))
+    }
+
+    /// Reads a preset. A parameter that the text lacks has its default.
+    pub fn parse(text: &str) -> Result<Self, PresetError> {
+        let statements = statements(text);
+        if statements.is_empty() {
+            return Err(PresetError::new("the preset is empty; write id = value, as in pitch = 7"));
+        }
+        // The version comes first, since it explains whatever else a newer file gets wrong.
+        statements.iter().flatten().filter(|statement| statement.key == "version").try_for_each(check_version)?;
+
+        let mut preset = Self::default();
+        let mut lines_by_key = HashMap::new();
+        for statement in statements {
+            let Statement { line, key, value } = statement?;
+            if let Some(first) = lines_by_key.insert(key.clone(), line) {
+                return Err(PresetError::on_line(line, format!("{key} is already set on line {first}; keep one")));
+            }
+            match key.as_str() {
+                "version" => {}
+                "name" => preset.name = value,
+                "category" => preset.category = value,
+                "description" => preset.description = value,
+                id => preset.set(id, &value).map_err(|cause| PresetError::on_line(line, cause))?,
+            }
+        }
+        Ok(preset)
+    }
+
+    /// The preset as TOML, with the values that differ from their defaults. Each reads back exactly.
+    pub fn to_text(&self) -> String {
+        let mut text = format!("version = {VERSION}\n");
+        for (key, value) in [("name", &self.name), ("category", &self.category), ("description", &self.description)] {
+            if !value.is_empty() {
+                text += &format!("{key} = {}\n", quote(value));
+            }
+        }
+        text.push('\n');
+        for parameter in PARAMETERS {
+            let value = self.settings.get(parameter.control);
+            let is_written = match parameter.control {
+                Control::Bypass => false,
+                Control::Mode => self.names_mode,
+                _ => value != parameter.default,
+            };
+            if is_written {
+                let value = match parameter.kind {
+                    Kind::Choice(_) => quote(&parameter.format(value)),
+                    Kind::Number { .. } => value.to_string(),
+                };
+                text += &format!("{} = {value}\n", parameter.id);
+            }
+        }
+        text
+    }
+
+    fn set(&mut self, id: &str, text: &str) -> Result<(), String> {
+        let parameter = Parameter::find(id).map_err(|_| {
+            let keys = PARAMETERS.iter().map(|parameter| parameter.id).chain(HEADER);
+            format!("there is no parameter {id:?}; the nearest is {:?}", nearest(id, keys))
+        })?;
+        let value = parameter.parse(text).map_err(|error| match parameter.kind {
+            Kind::Choice(choices) => format!("{error}; the nearest is {:?}", nearest(text, choices.iter().copied())),
+            Kind::Number { .. } => error.to_string(),
+        })?;
+        if parameter.control == Control::Bypass && value != parameter.default {
+            return Err("a preset cannot turn bypass on; remove the line".to_owned());
+        }
+        self.names_mode |= parameter.control == Control::Mode;
+        self.settings.set(parameter.control, value);
+        Ok(())
+    }
+}
+
+fn check_version(Statement { line, value, .. }: &Statement) -> Result<(), PresetError> {
+    let cause = match value.parse::<f64>() {
+        Ok(version) if version == f64::from(VERSION) => return Ok(()),
+        Ok(version) if version > f64::from(VERSION) => {
+            format!("the preset has version {value}, and this Sassafras reads version {VERSION}; update Sassafras")
+        }
+        _ => format!("version cannot be {value:?}; it takes {VERSION}"),
+    };
+    Err(PresetError::on_line(*line, cause))
+}

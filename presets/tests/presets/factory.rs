@@ -1,0 +1,89 @@
+//! The built-in presets.
+
+use std::f32::consts::TAU;
+
+use sassafras_engine::{Control, Engine, PARAMETERS, Settings};
+use sassafras_presets::{Library, Preset};
+use tempfile::TempDir;
+
+const RATE: f32 = 32_000.0;
+
+fn factory() -> Vec<Preset> {
+    let folder = TempDir::new().unwrap();
+    let library = Library::at(folder.path().to_owned());
+    library.entries().iter().map(|entry| library.load(&entry.name).unwrap()).collect()
+}
+
+/// Two sung notes with vibrato, tremolo, two formants and some breath.
+fn voice() -> Vec<f32> {
+    let (mut phase, mut seed) = (0.0, 1_u32);
+    let sample = |index: usize| {
+        let time = index as f32 / RATE;
+        let swing = (TAU * 5.5 * time).sin();
+        let hz = if time < 1.5 { 196.0 } else { 247.0 } * (swing * 40.0 / 1200.0).exp2();
+        phase = (phase + TAU * hz / RATE) % TAU;
+        let formant = |at: f32, centre: f32| 1.0 / (1.0 + ((at - centre) / 200.0).powi(2));
+        let partial =
+            |rank: f32| (0.4 + formant(rank * hz, 700.0) + formant(rank * hz, 2600.0)) / rank * (rank * phase).sin();
+        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        let breath = 0.02 * (seed as f32 / u32::MAX as f32 - 0.5);
+        let level = (time % 1.5 * 100.0).min(1.0) * (1.0 + 0.1 * swing);
+        level * (0.15 * (1..=24_u8).map(f32::from).map(partial).sum::<f32>() + breath)
+    };
+    (0..(2.5 * RATE) as usize).map(sample).collect()
+}
+
+fn level_db(samples: impl ExactSizeIterator<Item = f32>) -> f32 {
+    let count = samples.len() as f32;
+    10.0 * (samples.map(|sample| sample * sample).sum::<f32>() / count).log10()
+}
+
+#[test]
+fn a_neutral_default_leads_the_four_categories() {
+    let presets = factory();
+    assert!(presets.len() > 24);
+    assert_eq!((presets[0].name.as_str(), presets[0].settings), ("Default", Settings::default()));
+    let mut categories: Vec<_> = presets[1..].iter().map(|preset| preset.category.as_str()).collect();
+    categories.dedup();
+    assert_eq!(categories, ["Voice", "Instrument", "Time", "Sound design"]);
+}
+
+#[test]
+fn together_they_use_every_control() {
+    let presets = factory();
+    let unused: Vec<_> = PARAMETERS
+        .iter()
+        .filter(|parameter| presets.iter().all(|preset| preset.settings.get(parameter.control) == parameter.default))
+        .map(|parameter| parameter.control)
+        .collect();
+    assert_eq!(unused, [Control::Bypass, Control::Mode, Control::CatchUp]);
+}
+
+#[test]
+fn each_makes_a_finite_audible_sound_of_its_own() {
+    let input = voice();
+    let input_db = level_db(input.iter().copied());
+    let mut earlier: Vec<(String, Vec<f32>)> = Vec::new();
+    for preset in factory() {
+        let mut output = input.clone();
+        Engine::new(RATE, 1).unwrap().process(&mut [&mut output[..]], &preset.settings);
+        assert!(output.iter().all(|sample| sample.abs() < 1.0), "{} clips or is not finite", preset.name);
+        let output_db = level_db(output.iter().copied());
+        println!("{}: {:.1} dB against the input", preset.name, output_db - input_db);
+        assert!((-24.0..6.0).contains(&(output_db - input_db)), "{}: {output_db} dB from {input_db}", preset.name);
+        for (name, other) in &earlier {
+            let difference_db = level_db(output.iter().zip(other).map(|(a, b)| a - b)) - output_db;
+            assert!(difference_db > -40.0, "{} differs from {name} by {difference_db} dB", preset.name);
+        }
+        earlier.push((preset.name, output));
+    }
+}
+
+#[test]
+fn the_manual_lists_each() {
+    let manual = include_str!("../../../docs/presets.md");
+    for Preset { name, category, description, .. } in factory() {
+        let row = format!("| {name} | {category} | {description} |");
+        assert!(manual.contains(&row), "docs/presets.md lacks {row}");
+    }
+}
