@@ -114,7 +114,8 @@ impl Browser {
                 _ => columns.push(vec![category]),
             }
         }
-        ScrollArea::both().max_height(380.0).max_width(ui.ctx().content_rect().width() - 40.0).show(ui, |ui| {
+        ui.set_width(columns.len() as f32 * (COLUMN_WIDTH + ui.spacing().item_spacing.x));
+        ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
             ui.horizontal_top(|ui| {
                 for column in columns {
                     ui.with_layout(egui::Layout::top_down_justified(egui::Align::LEFT), |ui| {

@@ -23,7 +23,7 @@ const TABS: &[(&str, &[Card])] = &[
     (
         "Sound",
         &[
-            card("AMPLITUDE", theme::AMPLITUDE, &[&[Gain], &[Tremolo, LfoLevel]]),
+            card("AMPLITUDE", theme::AMPLITUDE, &[&[Gain, Tremolo], &[LfoLevel]]),
             card("FREQUENCY", theme::FREQUENCY, &[&[Pitch, Vibrato, VibratoRate], &[LfoPitch, LfoRate]]),
             card("COLOR", theme::COLOR, &[&[Formant, FormantFollow], &[Tilt, Contrast, OddEven]]),
             card("WARPING", theme::WARPING, &[&[Warp, Shift], &[Inharmonicity]]),

@@ -7,7 +7,7 @@ use crate::feed::{CURVE_POINTS, Line, Picture, RANGE_HZ, share_of};
 use crate::{handles, readout, theme};
 
 /// The levels at the foot and at the top.
-const RANGE_DB: (f32, f32) = (-90.0, 0.0);
+const RANGE_DB: (f32, f32) = (-96.0, 6.0);
 const MARKS: [(f32, &str); 8] = [
     (50.0, "50 Hz"),
     (100.0, "100"),
@@ -60,7 +60,7 @@ fn draw_axes(painter: &Painter, plot: Rect) {
             theme::FAINT,
         );
     }
-    for db in [-20.0, -40.0, -60.0, -80.0] {
+    for db in [0.0, -20.0, -40.0, -60.0, -80.0] {
         let y = y_of(plot, 10_f32.powf(db / 20.0));
         painter.hline(plot.x_range(), y, rule);
         theme::text(

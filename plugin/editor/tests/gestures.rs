@@ -151,7 +151,7 @@ fn wheel_and_keys_step_and_a_double_click_resets() {
                 unit,
                 delta: vec2(0.0, 1.0),
                 phase,
-                source: Default::default(),
+                source: egui::MouseWheelSource::Wheel,
                 modifiers: Modifiers::NONE,
             },
             Modifiers::NONE,
