@@ -18,8 +18,8 @@ const COLOR_FALL: f32 = 0.03;
 /// How many points the color is smoothed over: for one note, and for many, whose levels say more of the playing than of
 /// the instrument.
 const COLOR_BLUR: (f32, f32) = (0.35, 1.0);
-/// One note with this share of the partials' power gives the sound its `F`.
-const LEADING_SHARE: f32 = 0.85;
+/// One note with this share of the partials gives the sound its `F`.
+const LEADING_SHARE: f32 = 0.8;
 /// How quickly `F` goes from one note, or none, to the next.
 const PITCH_GLIDE_S: f32 = 0.03;
 

@@ -62,7 +62,7 @@ impl Evidence {
         }
         let is_chord = pitches_hz[0].is_some_and(|hz| has_gaps(spectrum, hz, total));
         let is_stiff = |note: Note| {
-            note.stiffness > STIFFNESS && note.share > 0.8 && note.frequency_hz > RESOLVED_BINS * spectrum.bin_hz
+            note.stiffness > STIFFNESS && note.share > 0.65 && note.frequency_hz > RESOLVED_BINS * spectrum.bin_hz
         };
         Self {
             crowd: if is_chord { 1.0 } else { fade(foreign / total, FOREIGN_SHARE.0, FOREIGN_SHARE.1) },

@@ -22,14 +22,14 @@ const FEWEST_PARTIALS: usize = 4;
 const CERTAIN_PARTIALS: usize = 7;
 const CERTAIN_FIT: f32 = 0.9;
 
-/// The note with most of the sound's power.
+/// The note with most of the sound.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Note {
     /// Of the first partial.
     pub frequency_hz: f32,
     /// `B`; zero unless it is certain.
     pub stiffness: f32,
-    /// Its share of the power of all partials.
+    /// Its share of all partials' amplitudes. By their powers, a loud bass note would pass for the whole chord.
     pub share: f32,
 }
 
@@ -88,7 +88,7 @@ impl NoteFinder {
         let is_heard = |index: &usize| is_partial(&peaks[*index]) && peaks[*index].power > FAINTEST * strongest;
         self.partials.clear();
         self.partials.extend((0..peaks.len()).filter(is_heard).take(MOST_PARTIALS));
-        let total: f32 = self.partials.iter().map(|&index| peaks[index].power).sum();
+        let total: f32 = self.partials.iter().map(|&index| peaks[index].power.sqrt()).sum();
         let is_root = |peak: &Peak| peak.rank == 0 && peak.power > FAINTEST_ROOT * strongest;
         let lowest_hz = self.partials.iter().map(|&index| &peaks[index]).find(|peak| is_root(peak))?.steady_hz;
 
@@ -141,11 +141,11 @@ impl NoteFinder {
             return None;
         }
         let frequency_hz = series.frequency_hz(1);
-        let mut power = 0.0;
+        let mut amplitude = 0.0;
         for &(index, rank) in &self.members {
             if peaks[index].rank == 0 {
                 place(&mut peaks[index], rank, frequency_hz);
-                power += peaks[index].power;
+                amplitude += peaks[index].power.sqrt();
             }
         }
         let steady = self.members.iter().filter(|(index, _)| peaks[*index].held_s > 0.0).count();
@@ -153,7 +153,7 @@ impl NoteFinder {
         Some(Note {
             frequency_hz,
             stiffness: if is_certain { series.fit().1 as f32 } else { 0.0 },
-            share: power / total,
+            share: amplitude / total,
         })
     }
 }

@@ -59,7 +59,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, control: Control, edits: &mut Edits) {
 fn short_name(parameter: &Parameter) -> &'static str {
     match parameter.control {
         Control::FormantFollow => "Follow",
-        Control::VibratoRate => "Rate",
+        Control::VibratoRate => "Vib. Rate",
         _ => parameter.name,
     }
 }
