@@ -3,24 +3,37 @@
 //! - `parameters`: the engine's parameter table, as the host sees it.
 //! - `state`: what a saved project holds.
 //! - `playback`: a block through the engine, with the host's transport and notes.
+//! - `window`: the editor in the host's window.
 
 mod parameters;
 mod playback;
 mod state;
+mod window;
 
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
+use sassafras_editor::{Feed, Publisher};
 use sassafras_engine::Engine;
 
 use parameters::{HostParameters, SettingsReader};
+use window::Window;
 
-#[derive(Default)]
 struct Sassafras {
     parameters: Arc<HostParameters>,
     reader: SettingsReader,
     /// Present while the plugin is active.
     engine: Option<Engine>,
+    /// The audio thread's end of `feed`.
+    publisher: Publisher,
+    feed: Feed,
+}
+
+impl Default for Sassafras {
+    fn default() -> Self {
+        let (publisher, feed) = sassafras_editor::feed();
+        Self { parameters: Arc::default(), reader: SettingsReader::default(), engine: None, publisher, feed }
+    }
 }
 
 const fn layout(channels: u32) -> AudioIOLayout {
@@ -43,12 +56,16 @@ impl Plugin for Sassafras {
     const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.parameters.clone()
+    }
+
+    fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Window> {
+        Some(Window::new(self.parameters.clone(), self.feed.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -92,6 +109,7 @@ impl Plugin for Sassafras {
             // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.
             context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
             playback::play(engine, buffer, settings, context);
+            self.publisher.publish(engine, buffer.samples());
         }
         match engine.tail_samples(settings).and_then(|samples| u32::try_from(samples).ok()) {
             Some(samples) => ProcessStatus::Tail(samples),

@@ -11,7 +11,7 @@ use nice_plug::prelude::*;
 use sassafras_engine::parameters::Kind;
 use sassafras_engine::{Control, PARAMETERS, Parameter, Settings};
 
-use crate::state;
+use crate::{state, window};
 
 /// Each parameter's unit after a space, since the framework joins it straight to the number.
 static UNITS: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -89,18 +89,32 @@ pub fn knob_value(parameter: &Parameter, plain: f32) -> ParamValue {
     }
 }
 
-/// One knob for each of [`PARAMETERS`], in that order.
-pub struct HostParameters(Box<[Knob]>);
+/// All that the host saves.
+pub struct HostParameters {
+    /// One for each of [`PARAMETERS`], in that order.
+    knobs: Box<[Knob]>,
+    /// Behind a lock, so not for the audio thread.
+    pub window: window::Saved,
+}
 
 impl Default for HostParameters {
     fn default() -> Self {
-        Self(PARAMETERS.iter().map(Knob::new).collect())
+        Self { knobs: PARAMETERS.iter().map(Knob::new).collect(), window: window::Saved::default() }
     }
 }
 
 impl HostParameters {
     fn iter(&self) -> impl Iterator<Item = (&'static Parameter, &Knob)> {
-        PARAMETERS.iter().zip(&self.0)
+        PARAMETERS.iter().zip(&self.knobs)
+    }
+
+    pub fn pointer(&self, control: Control) -> ParamPtr {
+        self.knobs[control as usize].pointer()
+    }
+
+    /// The travel that the user set, without modulation.
+    pub fn set_travel(&self, control: Control) -> f32 {
+        self.knobs[control as usize].set_travel()
     }
 }
 
@@ -113,7 +127,14 @@ unsafe impl Params for HostParameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        self.iter().map(|(parameter, knob)| state::field(parameter, parameter.denormalize(knob.set_travel()))).collect()
+        self.iter()
+            .map(|(parameter, knob)| state::field(parameter, parameter.denormalize(knob.set_travel())))
+            .chain(self.window.write())
+            .collect()
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.window.read(fields);
     }
 }
 

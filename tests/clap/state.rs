@@ -78,3 +78,21 @@ fn a_damaged_state_is_refused_and_the_settings_stay() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn the_windows_size_is_kept_and_a_state_without_it_loads() -> Result<()> {
+    let state = loaded(&[("Pitch", "5")])?.save_state()?;
+    let without = edited(&state, |json| {
+        for key in ["window.size", "window.preset"] {
+            json["fields"].as_object_mut().and_then(|fields| fields.remove(key)).expect("the window was saved");
+        }
+    })?;
+    let mut host = loaded(&[])?;
+    host.load_state(&without)?;
+    assert_eq!(host.save_state()?, state);
+
+    host.load_state(&edited(&state, |json| json["fields"]["window.size"] = "1300x800".into())?)?;
+    let saved: Value = serde_json::from_slice(&host.save_state()?[8..])?;
+    assert_eq!(saved["fields"]["window.size"], "1300x800");
+    Ok(())
+}
