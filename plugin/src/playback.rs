@@ -18,10 +18,10 @@ pub fn play(
     engine.set_transport(transport_of(context.transport()));
     let (length, mut done) = (buffer.samples(), 0);
     while let Some(event) = context.next_event() {
-        if let NoteEvent::NoteOn { timing, note, velocity, .. } = event {
+        if let NoteEvent::NoteOn { timing, .. } = event {
             let start = (timing as usize).max(done).min(length);
             play_part(engine, buffer.as_slice(), done..start, settings);
-            engine.receive(sassafras_engine::Midi::NoteOn { key: note, velocity });
+            engine.note_on();
             done = start;
         }
     }
