@@ -49,6 +49,6 @@ impl Controls {
             };
             self.smoothed.set(parameter.control, value);
         }
-        (&self.smoothed, Cues { has_jumped: self.waiting[0].1.has_jumped, ..cues })
+        (&self.smoothed, Cues { beat: cues.beat, bar: cues.bar, note: cues.note, ..self.waiting[0].1 })
     }
 }

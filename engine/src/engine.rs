@@ -9,7 +9,7 @@ use crate::model::Frame;
 use crate::pipeline::Pipeline;
 use crate::time::Capture;
 use crate::transport::Follower;
-use crate::{Control, Mode, Settings, Sight, Transport};
+use crate::{Control, Midi, Mode, Settings, Sight, Transport};
 
 /// A sample louder than +60 dBFS is a fault upstream, and one under -240 dBFS would only slow the arithmetic. Both are
 /// heard as silence, as are NaN and infinity.
@@ -55,6 +55,20 @@ pub(crate) fn sanitize(sample: f32) -> f32 {
     if SANE.contains(&sample.abs()) { sample } else { 0.0 }
 }
 
+/// Copies a part of a mono or stereo sound into a hop of `channels`, from `at` on.
+pub(crate) fn gather(sound: &[&[f32]], part: std::ops::Range<usize>, channels: usize, hop: &mut Block, at: usize) {
+    for (channel, hop) in hop.iter_mut().enumerate().take(channels) {
+        let hop = &mut hop[at..at + part.len()];
+        hop.fill(0.0);
+        let sources =
+            if channels == 2 && sound.len() > 1 { &sound[channel..=channel] } else { &sound[..sound.len().min(2)] };
+        for source in sources {
+            let samples = source.get(part.start..).unwrap_or_default();
+            hop.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sanitize(*sample) / sources.len() as f32);
+        }
+    }
+}
+
 /// One instance of the effect.
 pub struct Engine {
     clock: Clock,
@@ -70,6 +84,7 @@ pub struct Engine {
     is_leaving: bool,
     /// The hop being gathered, and the hop being handed out.
     input: Block,
+    sidechain: Block,
     output: Block,
     filled: usize,
     peaks: [[f32; 2]; 2],
@@ -90,6 +105,7 @@ impl Engine {
             mode: None,
             is_leaving: false,
             input: silent_block(clock.hop_samples),
+            sidechain: silent_block(clock.hop_samples),
             output: silent_block(clock.hop_samples),
             filled: 0,
             peaks: [[0.0; 2]; 2],
@@ -119,9 +135,9 @@ impl Engine {
         self.follower.set(transport);
     }
 
-    /// Says that a MIDI note starts at the next sample.
-    pub fn note_on(&mut self) {
-        self.follower.note_on();
+    /// Takes a MIDI message that falls on the next sample.
+    pub fn receive(&mut self, message: Midi) {
+        self.follower.receive(message);
     }
 
     /// How far the playhead is behind the input.
@@ -150,6 +166,11 @@ impl Engine {
     /// Processes a block of any length in place. The settings hold from its first sample; the engine smooths them.
     /// Channels beyond the engine's own are left as they are.
     pub fn process(&mut self, channels: &mut [&mut [f32]], settings: &Settings) {
+        self.process_with_sidechain(channels, &[], settings);
+    }
+
+    /// As [`process`](Self::process), with a sidechain of up to two channels. What it lacks in length is silence.
+    pub fn process_with_sidechain(&mut self, channels: &mut [&mut [f32]], sidechain: &[&[f32]], settings: &Settings) {
         let count = channels.len().min(self.channels);
         let channels = &mut channels[..count];
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
@@ -159,6 +180,7 @@ impl Engine {
             let part = done..length.min(done + self.clock.hop_samples - self.filled);
             done = part.end;
             self.follower.advance(part.len());
+            gather(sidechain, part.clone(), self.channels, &mut self.sidechain, self.filled);
             self.exchange(mode, channels, part, settings);
             if self.filled < self.clock.hop_samples {
                 break;
@@ -171,7 +193,7 @@ impl Engine {
             } else {
                 let cues = self.follower.take_cues();
                 self.pipelines[mode as usize].process(
-                    &mut self.input,
+                    [&mut self.input, &mut self.sidechain],
                     settings,
                     cues,
                     &mut self.capture,

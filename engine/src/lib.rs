@@ -8,7 +8,7 @@
 //! - [`synthesis`]: frames to audio.
 //!
 //! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
-//! hops, `controls` smooths the [`parameters`], `transport` follows the beat, and `mixer` blends the result with the input.
+//! hops, `controls` smooths the [`parameters`], `transport` and `keyboard` follow the host, and `mixer` blends the result with the input.
 //! `stretcher` drives the same stages through a whole file, and `sight` shows them to a display.
 
 pub mod analysis;
@@ -17,6 +17,7 @@ mod controls;
 pub mod dsp;
 mod effects;
 mod engine;
+mod keyboard;
 mod mixer;
 pub mod model;
 pub mod parameters;
@@ -28,7 +29,8 @@ pub mod time;
 mod transport;
 
 pub use engine::{CAPTURE_S, Engine, SetupError};
-pub use parameters::{Control, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
+pub use keyboard::Midi;
+pub use parameters::{Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
 pub use sight::Sight;
-pub use stretcher::{STRETCH_RANGE, Stretcher};
+pub use stretcher::{STRETCH_RANGE, SidechainReader, Stretcher};
 pub use transport::Transport;

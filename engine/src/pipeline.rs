@@ -1,10 +1,10 @@
 //! One hop's way through the stages, in one mode.
 
-use crate::analysis::{Analysis, Recall};
+use crate::analysis::{Analysis, Recall, Sidechain};
 use crate::clock::{Clock, Schedule};
 use crate::controls::Controls;
 use crate::dsp::{Block, Drift};
-use crate::effects::Effects;
+use crate::effects::{Effects, Morph};
 use crate::model::{Cues, Frame, Player};
 use crate::synthesis::{Subtractor, Synthesis};
 use crate::time::{Capture, Motion, Time};
@@ -16,6 +16,7 @@ pub struct Pipeline {
     controls: Controls,
     drift: Drift,
     analysis: Analysis,
+    sidechain: Sidechain,
     subtractor: Subtractor,
     time: Time,
     recall: Recall,
@@ -42,6 +43,7 @@ impl Pipeline {
             live: analysis.blank_frame(),
             recalled: analysis.blank_frame(),
             analysis,
+            sidechain: Sidechain::new(clock, schedule, channels),
             subtractor: Subtractor::new(clock),
             time: Time::new(clock, schedule, channels),
             recall: Recall::new(clock, schedule, channels),
@@ -59,6 +61,7 @@ impl Pipeline {
         self.controls.start(settings);
         self.drift.reset();
         self.analysis.reset();
+        self.sidechain.sleep();
         self.subtractor.reset();
         self.time.reset();
         self.recall.reset();
@@ -67,10 +70,10 @@ impl Pipeline {
         (self.is_live, self.played_hops, self.lingering.1, self.recalled.ensemble.level) = (true, 0, 0, 0.0);
     }
 
-    /// Takes the newest hop of input, and gives the hop of output that starts the latency before its end.
+    /// Takes the newest hops of input and sidechain, and gives the hop of output that starts the latency before its end.
     pub fn process(
         &mut self,
-        hop: &mut Block,
+        [hop, side_hop]: [&mut Block; 2],
         settings: &Settings,
         cues: Cues,
         capture: &mut Capture,
@@ -79,9 +82,9 @@ impl Pipeline {
         let (&settings, cues) = self.controls.advance(settings, cues);
         self.listen(hop, &settings, capture);
         let motion = self.time.advance(&settings, cues, capture);
-        self.play(motion, &settings, cues, capture, out);
+        self.play(motion, &settings, cues, capture, side_hop, out);
         let position = capture.input.end() - self.clock.samples(self.schedule.latency());
-        self.drift.restore(position, self.frame().layers.noise, out);
+        self.drift.restore(position, self.frame().layers.noise * self.frame().parts_gain().min(1.0), out);
     }
 
     /// Audio to the live frame, and both to the capture.
@@ -95,7 +98,15 @@ impl Pipeline {
     }
 
     /// The frame at the playhead, through the effects, to audio.
-    pub fn play(&mut self, motion: Motion, settings: &Settings, cues: Cues, capture: &Capture, out: &mut Block) {
+    pub fn play(
+        &mut self,
+        motion: Motion,
+        settings: &Settings,
+        cues: Cues,
+        capture: &Capture,
+        side_hop: &mut Block,
+        out: &mut Block,
+    ) {
         let is_due = self.played_hops.is_multiple_of(self.schedule.ensemble.step);
         self.played_hops += 1;
         if motion.has_jumped {
@@ -117,7 +128,13 @@ impl Pipeline {
         if let Some(hops) = self.lingering.1.checked_sub(1) {
             (frame.player, frame.is_contested, self.lingering.1) = (self.lingering.0, true, hops);
         }
-        self.effects.apply(settings, cues, frame);
+        let side = if Morph::is_wanted(settings) {
+            Some(self.sidechain.hear(side_hop))
+        } else {
+            self.sidechain.sleep();
+            None
+        };
+        self.effects.apply(settings, cues, side, frame);
         self.synthesis.play(frame, &source.residual, out);
     }
 
@@ -127,7 +144,7 @@ impl Pipeline {
     }
 
     pub fn sight(&self) -> Sight<'_> {
-        Sight { live: &self.live, played: self.frame(), synthesis: &self.synthesis }
+        Sight { live: &self.live, played: self.frame(), synthesis: &self.synthesis, morph: &self.effects.morph }
     }
 
     /// How far the playhead is behind the input.

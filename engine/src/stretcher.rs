@@ -19,6 +19,9 @@ pub const STRETCH_RANGE: RangeInclusive<f64> = 0.1..=100.0;
 const FORESIGHT_S: f32 = 3.0;
 const CAPTURE_S: f32 = 5.0;
 
+/// Fills silent blocks, one for each of the stretcher's channels, with the sidechain's next samples.
+pub type SidechainReader = Box<dyn FnMut(&mut [&mut [f32]]) + Send>;
+
 /// Mix, Bypass and the playhead's own controls, Keep Vibrato apart, have no meaning here and are ignored.
 pub struct Stretcher {
     clock: Clock,
@@ -29,6 +32,8 @@ pub struct Stretcher {
     pipeline: Pipeline,
     capture: Capture,
     input: Block,
+    sidechain: Option<SidechainReader>,
+    side_hop: Block,
     output: Block,
     heard_samples: u64,
     /// The output's position of the next frame.
@@ -56,10 +61,18 @@ impl Stretcher {
             pipeline,
             capture,
             input,
+            sidechain: None,
+            side_hop: output.clone(),
             output,
             heard_samples: 0,
             position,
         })
+    }
+
+    /// Gives it a sidechain, which is not stretched: it runs beside the output.
+    #[must_use]
+    pub fn with_sidechain(self, read: SidechainReader) -> Self {
+        Self { sidechain: Some(read), ..self }
     }
 
     /// Takes the next block of each channel, and hands `write` all the output that is ready.
@@ -98,7 +111,19 @@ impl Stretcher {
                 return Ok(());
             }
             let motion = Motion { position, speed: (1.0 / self.factor) as f32, is_held: false, has_jumped: false };
-            self.pipeline.play(motion, &self.settings, Cues::default(), &self.capture, &mut self.output);
+            self.side_hop.iter_mut().for_each(|channel| channel.fill(0.0));
+            if let Some(read) = &mut self.sidechain {
+                read(&mut self.side_hop.each_mut().map(Vec::as_mut_slice)[..self.channels]);
+                self.side_hop.iter_mut().flatten().for_each(|sample| *sample = sanitize(*sample));
+            }
+            self.pipeline.play(
+                motion,
+                &self.settings,
+                Cues::default(),
+                &self.capture,
+                &mut self.side_hop,
+                &mut self.output,
+            );
             self.position += self.clock.samples(1);
             if start >= 0 {
                 self.output.iter_mut().flatten().for_each(|sample| *sample = (*sample * gain).clamp(-LOUDEST, LOUDEST));

@@ -1,5 +1,7 @@
-//! Follows the host's transport, and turns it into cues: beats, bars and jumps.
+//! Follows the host's transport, and turns it into cues: beats, bars, jumps and keys.
 
+use crate::Midi;
+use crate::keyboard::Keyboard;
 use crate::model::Cues;
 
 /// The host's transport at one sample. Beats are quarter notes.
@@ -28,6 +30,8 @@ pub struct Follower {
     /// The position at the end of the last hop.
     cued_beats: f64,
     cues: Cues,
+    is_playing: bool,
+    keyboard: Keyboard,
 }
 
 impl Follower {
@@ -42,6 +46,8 @@ impl Follower {
             tempo_bpm: 120.0,
             cued_beats: 0.0,
             cues,
+            is_playing: false,
+            keyboard: Keyboard::default(),
         }
     }
 
@@ -53,6 +59,10 @@ impl Follower {
         let expected = std::mem::replace(&mut self.expected_samples, position);
         let has_jumped =
             position.is_some_and(|now| expected.is_none_or(|expected| now.abs_diff(expected) > JUMP_SAMPLES as u64));
+        if std::mem::replace(&mut self.is_playing, transport.is_playing) && !transport.is_playing {
+            // Not every host ends its notes when it stops.
+            self.keyboard.receive(Midi::AllNotesOff);
+        }
         if transport.is_playing {
             self.beats = transport.position_beats.filter(|beats| beats.is_finite()).unwrap_or(self.beats);
             self.bar_start = transport.bar_start_beats.filter(|beats| beats.is_finite()).unwrap_or(self.bar_start);
@@ -63,8 +73,9 @@ impl Follower {
         }
     }
 
-    pub fn note_on(&mut self) {
-        self.cues.note = true;
+    pub fn receive(&mut self, message: Midi) {
+        self.cues.note |= matches!(message, Midi::NoteOn { velocity, .. } if velocity > 0.0);
+        self.keyboard.receive(message);
     }
 
     pub fn advance(&mut self, samples: usize) {
@@ -79,6 +90,6 @@ impl Follower {
         let [beat, bar] =
             [1.0, self.beats_per_bar].map(|length| count(self.beats, length) > count(self.cued_beats, length));
         self.cued_beats = self.beats;
-        Cues { beat, bar, ..std::mem::take(&mut self.cues) }
+        Cues { beat, bar, keys: self.keyboard.keys(), ..std::mem::take(&mut self.cues) }
     }
 }

@@ -83,7 +83,10 @@ impl EnsembleListener {
         self.tracker.follow(spectrum, travelled_s.abs().min(2.0 * self.step_s));
         let note = self.notes.sort(spectrum, pitch_hz);
 
-        let leader_hz = note.filter(|note| note.share > LEADING_SHARE).map(|note| note.frequency_hz);
+        let tonal: f32 = spectrum.peaks.iter().map(|peak| peak.tonality * peak.power).sum();
+        let leader_hz = note
+            .filter(|note| note.share > LEADING_SHARE && tonal > 0.5 * spectrum.power())
+            .map(|note| note.frequency_hz);
         let share = self.step_s / (self.step_s + PITCH_GLIDE_S);
         self.heard_hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / self.heard_hz).powf(share);
         (ensemble.heard_hz, sound.frequency_hz) = (self.heard_hz, self.heard_hz);

@@ -3,7 +3,7 @@
 //! - As one source: `periodicity` and `pitch` find `F`; `period` measures the harmonics and `voice` follows them.
 //! - As many: `peaks` measures the spectrum, `tracks` links it in time, `notes` ranks it, `ensemble` describes it.
 //! - `source` is the judge, with its `evidence`, and `onsets` finds the attacks.
-//! - `recall` measures an instant of the past again, for the playhead.
+//! - `recall` measures an instant of the past again, for the playhead, and `sidechain` hears a second input.
 
 mod ensemble;
 mod evidence;
@@ -14,12 +14,14 @@ mod period;
 mod periodicity;
 mod pitch;
 mod recall;
+mod sidechain;
 mod source;
 mod tracks;
 mod voice;
 
 pub use peaks::PeakFinder;
 pub use recall::Recall;
+pub use sidechain::Sidechain;
 pub use tracks::Tracker;
 
 use crate::Source;

@@ -1,47 +1,82 @@
-//! Frames to frames. `amplitude`, `frequency`, `color` and `warping` each change one SAS parameter and leave the other
-//! three alone. `modulation` works out the vibrato and tremolo to add, from each track's `swing`.
+//! Frames to frames.
+//!
+//! - `amplitude`, `frequency`, `color` and `warping` each change one SAS parameter and leave the other three alone.
+//! - `morph` borrows them from the sidechain, with `envelope` for the color.
+//! - `modulation` works out the vibrato and tremolo to add, from each track's `swing`.
+//! - `tuning` pulls the pitch to a scale, and `notes` to the keyboard.
 
 mod amplitude;
 mod color;
+mod envelope;
 mod frequency;
 mod modulation;
+mod morph;
+mod notes;
 mod swing;
+mod tuning;
 mod warping;
 
-use crate::Settings;
+pub use morph::Morph;
+
 use crate::clock::Clock;
 use crate::dsp::math::gain_of_db;
-use crate::model::{Cues, Frame, Sound};
-use modulation::{Bend, Modulation};
+use crate::model::{Cues, Frame, Player, Sound};
+use crate::{Control, Settings};
+use modulation::Modulation;
+use notes::Notes;
+use tuning::{Centre, Tuning};
 
 pub struct Effects {
+    pub morph: Morph,
     modulation: Modulation,
+    tuning: Tuning,
+    notes: Notes,
 }
 
 impl Effects {
     pub fn new(clock: Clock) -> Self {
-        Self { modulation: Modulation::new(clock) }
+        Self {
+            morph: Morph::new(clock),
+            modulation: Modulation::new(clock),
+            tuning: Tuning::new(clock),
+            notes: Notes::new(clock),
+        }
     }
 
     pub fn reset(&mut self) {
+        self.morph.reset();
         self.modulation.reset();
+        self.tuning.reset();
+        self.notes.reset();
     }
 
-    pub fn apply(&mut self, settings: &Settings, cues: Cues, frame: &mut Frame) {
+    pub fn apply(&mut self, settings: &Settings, cues: Cues, side: Option<&Frame>, frame: &mut Frame) {
         if cues.has_jumped {
             self.modulation.rewind();
         }
-        let bend = self.modulation.advance(settings, frame);
-        frame.layers = amplitude::layers(settings, gain_of_db(bend.db));
-        transform(settings, bend, &mut frame.voice.sound);
+        let morphed = self.morph.advance(settings, frame, side);
+        let (swung, centre) = self.modulation.advance(settings, morphed, frame);
+        self.notes.hear(centre.map(|centre| centre.key), frame.player == Player::Bank);
+        let played = self.notes.bend(settings, &cues.keys);
+        let moved = played.semitones + settings.get(Control::Pitch);
+        let tuned = self.tuning.advance(
+            settings,
+            centre.map(|centre| Centre { key: centre.key + moved, calm_key: centre.calm_key + moved }),
+        );
+
+        frame.parts = self.notes.parts(settings, &cues.keys, played.semitones + tuned);
+        frame.layers = amplitude::layers(settings, gain_of_db(morphed.db + swung.db + played.db));
+        let bend = morphed.semitones + swung.semitones + played.semitones + tuned;
+        self.transform(settings, bend, &mut frame.voice.sound);
         if frame.ensemble.is_new {
-            transform(settings, bend, &mut frame.ensemble.sound);
+            self.transform(settings, bend, &mut frame.ensemble.sound);
         }
     }
-}
 
-fn transform(settings: &Settings, bend: Bend, sound: &mut Sound) {
-    let interval = frequency::transpose(settings, bend.semitones, &mut sound.frequency_hz);
-    color::recolor(settings, interval, &mut sound.color);
-    warping::warp(settings, &mut sound.warping);
+    fn transform(&self, settings: &Settings, bend: f32, sound: &mut Sound) {
+        self.morph.lend(sound);
+        let interval = frequency::transpose(settings, bend, &mut sound.frequency_hz);
+        color::recolor(settings, interval, &mut sound.color);
+        warping::warp(settings, &mut sound.warping);
+    }
 }

@@ -1,10 +1,11 @@
 //! Vibrato and tremolo: the sound's own, scaled and retimed, and the LFO's.
 
 use super::swing::Swing;
+use super::tuning::Centre;
 use crate::clock::Clock;
 use crate::dsp::math::{ease, lerp, turn, wrap};
 use crate::dsp::{CycleFinder, TrackPoint};
-use crate::model::{Frame, Wobble};
+use crate::model::{Frame, Wobble, key_of_hz};
 use crate::{Control, Settings};
 
 /// How much of the tracks is remembered.
@@ -65,8 +66,11 @@ impl Modulation {
         (self.state.lfo_phase, self.state.lead) = (0.0, 0.0);
     }
 
-    pub fn advance(&mut self, settings: &Settings, frame: &mut Frame) -> Bend {
-        let cycles = self.listen(frame);
+    /// Listens to the frame as `morphed`. Gives what to add, and the centre of its note if it is one.
+    pub fn advance(&mut self, settings: &Settings, morphed: Bend, frame: &mut Frame) -> (Bend, Option<Centre>) {
+        let heard_hz = frame.note_hz().map(|(hz, _)| hz).or(frame.heard_hz());
+        let cents = heard_hz.map(|hz| 100.0 * (key_of_hz(hz) + morphed.semitones));
+        let cycles = self.listen(TrackPoint { cents, db: frame.level_db() + morphed.db });
         let State { found_hz, grip, pitch, level, lead, lfo_phase, .. } = &mut self.state;
         frame.wobble = found_hz.map_or(Wobble::default(), |rate_hz| Wobble {
             rate_hz,
@@ -81,16 +85,19 @@ impl Modulation {
 
         *lfo_phase = wrap(*lfo_phase + settings.get(Control::LfoRate) * self.hop_s);
         let lfo = turn(*lfo_phase).im;
-        Bend {
+        let centre = cents
+            .filter(|_| frame.note_hz().is_some())
+            .map(|cents| Centre { key: (cents - *grip * pitch.at(0.0)) / 100.0, calm_key: pitch.centre() / 100.0 });
+        let bend = Bend {
             semitones: (change(pitch, Control::Vibrato) + lfo * settings.get(Control::LfoPitch)) / 100.0,
             db: change(level, Control::Tremolo).clamp(-40.0, 18.0) + lfo * settings.get(Control::LfoLevel),
-        }
+        };
+        (bend, centre)
     }
 
-    /// Adds the frame to the tracks, and gives how much of a cycle this hop is.
-    fn listen(&mut self, frame: &Frame) -> f32 {
+    /// Adds a point to the tracks, and gives how much of a cycle this hop is.
+    fn listen(&mut self, point: TrackPoint) -> f32 {
         let (state, room) = (&mut self.state, self.points.len());
-        let point = TrackPoint { cents: frame.heard_hz().map(|hz| 1200.0 * hz.log2()), db: frame.level_db() };
         let is_same_sound = match (self.points[(state.count + room - 1) % room].cents, point.cents) {
             (Some(before), Some(now)) => (now - before).abs() < LEAP_CENTS,
             (before, now) => before.is_none() && now.is_none(),

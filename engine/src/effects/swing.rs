@@ -43,6 +43,10 @@ impl Swing {
         self.sinusoids.iter_mut().zip(PACES).for_each(|(sinusoid, pace)| sinusoid.re += pace * cycles * lesson);
     }
 
+    pub fn centre(&self) -> f32 {
+        self.centre.unwrap_or(0.0)
+    }
+
     pub fn depth(&self) -> f32 {
         self.sinusoids[0].norm()
     }

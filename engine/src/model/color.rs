@@ -8,6 +8,10 @@ const FIRST_BAND_HZ: f32 = 100.0;
 const TILT_PIVOT_HZ: f32 = 1000.0;
 /// Tilt levels off outside this range, or rumble and ultrasound would take all the loudness.
 const TILT_RANGE_HZ: (f32, f32) = (30.0, 16_000.0);
+pub const TINT_POINTS: usize = 256;
+pub const TINT_SPACING_HZ: f32 = 62.5;
+/// The most that a morph raises a frequency, 50 dB. Where a sound has less than that, it has only hiss.
+const DEEPEST_TINT: f32 = 316.0;
 
 /// An envelope that is known at the multiples of `spacing_hz`, as a harmonic sound's is.
 #[derive(Clone, Debug)]
@@ -17,6 +21,9 @@ pub struct Color {
     pub roots: Vec<f32>,
     /// A gain at each multiple, which deepens or flattens the formants; empty when they are as measured.
     pub relief: Vec<f32>,
+    /// A morph makes the root `root^(1 - loan) · tint`. The tint is empty when there is none.
+    pub tint: Vec<f32>,
+    pub loan: f32,
     /// The envelope is played this many times higher than it was measured.
     pub slide: f32,
     pub filter: Filter,
@@ -27,7 +34,16 @@ pub struct Color {
 impl Default for Color {
     fn default() -> Self {
         let (roots, relief) = (Vec::with_capacity(MAX_HARMONICS), Vec::with_capacity(MAX_HARMONICS));
-        Self { spacing_hz: 100.0, roots, relief, slide: 1.0, filter: Filter::default(), parity: [1.0; 2] }
+        Self {
+            spacing_hz: 100.0,
+            roots,
+            relief,
+            tint: Vec::with_capacity(TINT_POINTS),
+            loan: 0.0,
+            slide: 1.0,
+            filter: Filter::default(),
+            parity: [1.0; 2],
+        }
     }
 }
 
@@ -53,27 +69,46 @@ impl Color {
     /// The measured envelope. It is level below its first point, and dies away above its last.
     #[inline]
     pub fn envelope(&self, multiple: f32) -> f32 {
+        self.root(multiple).powi(4)
+    }
+
+    /// Its fourth root.
+    #[inline]
+    pub fn root(&self, multiple: f32) -> f32 {
         let place = (multiple - 1.0).max(0.0);
         let index = place as usize;
         let root = |index: usize| self.roots.get(index).copied().unwrap_or(0.0);
         let points = [root(index.saturating_sub(1)), root(index), root(index + 1), root(index + 2)];
         let weights = cubic_weights(place - index as f32);
-        let root = (0..4).map(|at| points[at] * weights[at]).sum::<f32>().max(0.0);
-        (root * root) * (root * root)
+        (0..4).map(|at| points[at] * weights[at]).sum::<f32>().max(0.0)
     }
 
     /// What the effects multiply the envelope by. Noise takes this too.
     #[inline]
     pub fn shade(&self, hz: f32) -> f32 {
-        let Some(last) = self.relief.len().checked_sub(1) else { return self.filter.gain(hz) };
-        let place = (self.multiple(hz) - 1.0).max(0.0);
-        let index = (place as usize).min(last);
-        lerp(self.relief[index], self.relief[(index + 1).min(last)], place.fract()) * self.filter.gain(hz)
+        let mut gain = self.filter.gain(hz);
+        if !self.relief.is_empty() {
+            gain *= read(&self.relief, self.multiple(hz) - 1.0);
+        }
+        if !self.tint.is_empty() {
+            let root = read(&self.tint, hz / (self.slide * TINT_SPACING_HZ))
+                / (self.root(self.multiple(hz)) + 1e-4).powf(self.loan);
+            gain *= root.powi(4).min(DEEPEST_TINT);
+        }
+        gain
     }
 
     pub fn is_shaded(&self) -> bool {
-        !self.relief.is_empty() || !self.filter.is_flat()
+        !self.relief.is_empty() || !self.tint.is_empty() || !self.filter.is_flat()
     }
+}
+
+/// A table between its points, and level beyond them.
+#[inline]
+fn read(table: &[f32], place: f32) -> f32 {
+    let (place, last) = (place.max(0.0), table.len() - 1);
+    let index = (place as usize).min(last);
+    lerp(table[index], table[(index + 1).min(last)], (place - index as f32).min(1.0))
 }
 
 /// A tilt, and a smooth curve through eight points an octave apart.

@@ -1,6 +1,6 @@
 //! All that is known of one instant. Analysis fills it, effects change it, and synthesis plays it.
 
-use super::{Harmonics, Pitch, STAND_IN_HZ, Sound, Spectrum};
+use super::{Harmonics, MAX_PARTS, Part, Pitch, STAND_IN_HZ, Sound, Spectrum};
 use crate::dsp::Phasor;
 use crate::dsp::math::fade;
 
@@ -24,6 +24,7 @@ pub struct Frame {
     /// The latest attack up to the instant.
     pub onset: Option<Onset>,
     pub layers: Layers,
+    pub parts: [Part; MAX_PARTS],
 }
 
 /// Who plays the sound.
@@ -108,6 +109,7 @@ impl Frame {
                 onset: None,
             },
             onset: None,
+            parts: Part::SOLO,
             layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
         }
     }
@@ -145,6 +147,20 @@ impl Frame {
             Player::Bank => harmonics.is_pitched().then_some((harmonics.frequency_hz, sound.frequency_hz)),
             Player::Peaks => ensemble.is_one_note.then_some((ensemble.heard_hz, ensemble.sound.frequency_hz)),
         }
+    }
+
+    /// The description that follows the sound most closely.
+    pub fn closest_sound(&self) -> &Sound {
+        if self.player == Player::Bank && self.voice.harmonics.is_pitched() {
+            &self.voice.sound
+        } else {
+            &self.ensemble.sound
+        }
+    }
+
+    /// How loud all parts are together.
+    pub fn parts_gain(&self) -> f32 {
+        self.parts.iter().map(|part| part.gain * part.gain).sum::<f32>().sqrt()
     }
 
     pub fn needs(&self, player: Player) -> bool {

@@ -1,10 +1,11 @@
 //! What passes to and from the playhead.
 
-use super::{Onset, Pitch, Player};
+use super::{Keys, Onset, Pitch, Player};
 
 /// What happened in the host during a hop.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cues {
+    pub keys: Keys,
     pub beat: bool,
     pub bar: bool,
     pub note: bool,

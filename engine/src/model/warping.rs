@@ -8,6 +8,9 @@ pub const MEASURED_RANKS: usize = 64;
 pub struct Warping {
     /// `W(f) / f - 1` for each partial, from the first, as measured.
     pub deviations: [f32; MEASURED_RANKS],
+    /// Another sound's deviations, and how far they take the place of these.
+    pub lent: [f32; MEASURED_RANKS],
+    pub loan: f32,
     /// Scales the deviations.
     pub inharmonicity: f32,
     /// Partial `p` goes to `F·p^exponent`.
@@ -17,7 +20,14 @@ pub struct Warping {
 
 impl Default for Warping {
     fn default() -> Self {
-        Self { deviations: [0.0; MEASURED_RANKS], inharmonicity: 1.0, exponent: 1.0, shift_hz: 0.0 }
+        Self {
+            deviations: [0.0; MEASURED_RANKS],
+            lent: [0.0; MEASURED_RANKS],
+            loan: 0.0,
+            inharmonicity: 1.0,
+            exponent: 1.0,
+            shift_hz: 0.0,
+        }
     }
 }
 
@@ -25,8 +35,17 @@ impl Warping {
     /// `W(rank·F)`.
     #[inline]
     pub fn at(&self, rank: usize, fundamental_hz: f32) -> f32 {
-        let deviation = self.deviations[rank.clamp(1, MEASURED_RANKS) - 1];
+        let deviation = self.borrowing(rank, self.deviations[rank.clamp(1, MEASURED_RANKS) - 1]);
         rank as f32 * fundamental_hz * self.stretch(rank as f32, deviation) + self.shift_hz
+    }
+
+    /// A partial's own deviation, after the loan. Noise, of rank 0, borrows nothing.
+    #[inline]
+    pub fn borrowing(&self, rank: usize, own: f32) -> f32 {
+        if self.loan == 0.0 || rank == 0 {
+            return own;
+        }
+        (1.0 + own) * ((1.0 + self.lent[rank.min(MEASURED_RANKS) - 1]) / (1.0 + own)).powf(self.loan) - 1.0
     }
 
     /// `W(f) / f` before the shift, for a partial `multiple` times above `F` that has its own deviation.

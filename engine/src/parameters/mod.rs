@@ -8,7 +8,7 @@ mod settings;
 mod table;
 mod text;
 
-pub use settings::{Mode, Retrigger, Settings, Source};
+pub use settings::{MidiUse, Mode, Retrigger, Settings, Source};
 pub use table::{Control, PARAMETERS};
 pub use text::ParameterError;
 
@@ -44,6 +44,8 @@ pub enum Group {
     Color,
     Warping,
     Time,
+    Morph,
+    Tuning,
     Layers,
     Output,
 }

@@ -31,6 +31,14 @@ pub enum Retrigger {
     Note,
 }
 
+/// What MIDI notes do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MidiUse {
+    Off,
+    Pitch,
+    Chord,
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self(std::array::from_fn(|index| PARAMETERS[index].default))
@@ -64,6 +72,10 @@ impl Settings {
     pub fn retrigger(&self) -> Retrigger {
         use Retrigger::*;
         [Off, Onset, Beat, Bar, Note][self.get(Control::Retrigger) as usize]
+    }
+
+    pub fn midi_use(&self) -> MidiUse {
+        [MidiUse::Off, MidiUse::Pitch, MidiUse::Chord][self.get(Control::Midi) as usize]
     }
 
     pub fn mode(&self) -> Mode {

@@ -33,6 +33,22 @@ const fn logarithmic(min: f32, max: f32, unit: &'static str) -> Kind {
 
 const SWITCH: Kind = Kind::Choice(&["Off", "On"]);
 const LAYER: Kind = Kind::Number { min: f32::NEG_INFINITY, max: 12.0, unit: "dB", taper: Taper::Fader };
+const SHARE: Kind = linear(0.0, 100.0, "%");
+const KEYS: Kind = Kind::Choice(&["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"]);
+const SCALES: Kind = Kind::Choice(&[
+    "Chromatic",
+    "Major",
+    "Minor",
+    "Harmonic Minor",
+    "Melodic Minor",
+    "Dorian",
+    "Phrygian",
+    "Lydian",
+    "Mixolydian",
+    "Major Pentatonic",
+    "Minor Pentatonic",
+    "Blues",
+]);
 const BAND: Kind = linear(-48.0, 24.0, "dB");
 
 parameters! {
@@ -100,4 +116,24 @@ parameters! {
         "Keeps the rate of vibrato and tremolo at any Speed. Off slows them with the rest.";
     Retrigger, "retrigger", "Retrigger", Time, Kind::Choice(&["Off", "Onset", "Beat", "Bar", "Note"]), 0.0,
         "Returns the playhead to the live input at each attack, beat, bar or MIDI note.";
+    MorphAmplitude, "morph_amplitude", "Morph Amplitude", Morph, SHARE, 0.0,
+        "Takes the loudness from the sidechain.";
+    MorphFrequency, "morph_frequency", "Morph Frequency", Morph, SHARE, 0.0,
+        "Takes the pitch from the sidechain, so the input follows its melody.";
+    MorphColor, "morph_color", "Morph Color", Morph, SHARE, 0.0,
+        "Takes the color from the sidechain, so the input speaks with its vowels.";
+    MorphWarping, "morph_warping", "Morph Warping", Morph, SHARE, 0.0,
+        "Takes the places of the partials from the sidechain: a bell's, say.";
+    Tune, "tune", "Tune", Tuning, SHARE, 0.0,
+        "Pulls the centre of the note to the scale, and keeps its vibrato.";
+    TuneTime, "tune_time", "Tune Time", Tuning, linear(0.0, 400.0, "ms"), 40.0,
+        "How long that takes. At 0, with Vibrato at 0, it is the hard-tuned effect.";
+    Key, "key", "Key", Tuning, KEYS, 0.0,
+        "The first note of the scale.";
+    Scale, "scale", "Scale", Tuning, SCALES, 0.0,
+        "The notes that Tune pulls to.";
+    Midi, "midi", "MIDI", Tuning, Kind::Choice(&["Off", "Pitch", "Chord"]), 0.0,
+        "Pitch: the last MIDI note sets the pitch. Chord: up to eight notes each sing the input, and no note is silence.";
+    Glide, "glide", "Glide", Tuning, linear(0.0, 1000.0, "ms"), 20.0,
+        "How long MIDI Pitch takes from one note to the next.";
 }

@@ -5,7 +5,7 @@ use super::mover::{Mover, place};
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, fade, lerp, wrap};
 use crate::dsp::{Block, Fourier, Framing, Phasor, silent_block};
-use crate::model::{Ensemble, Frame, Onset, Peak};
+use crate::model::{Ensemble, Frame, Onset, Part, Peak};
 
 /// The most that keeping the color may raise a peak, 24 dB: beyond the top of a sound there is only hiss to raise.
 const MOST_BOOST: f32 = 16.0;
@@ -90,8 +90,14 @@ impl EnsemblePlayer {
     }
 
     /// Adds the piece around the frame. `dictate` may give a peak its rotation, to keep it in phase with the bank.
-    pub fn play(&mut self, frame: &Frame, dictate: impl Fn(&Peak) -> Option<f32>, mut out: [&mut [f32]; 2]) {
-        self.plan(&frame.ensemble);
+    pub fn play(
+        &mut self,
+        frame: &Frame,
+        part: Part,
+        dictate: impl Fn(&Peak) -> Option<f32>,
+        mut out: [&mut [f32]; 2],
+    ) {
+        self.plan(&frame.ensemble, part);
         self.rotate(frame, dictate);
         let layers = frame.layers;
         self.render(&frame.ensemble, |peak| lerp(layers.noise, layers.partials, peak.tonality));
@@ -110,17 +116,18 @@ impl EnsemblePlayer {
     }
 
     /// Decides where each peak goes, and how loud it is there.
-    fn plan(&mut self, Ensemble { sound, heard_hz, spectrum, .. }: &Ensemble) {
-        let (color, warping, ratio) = (&sound.color, &sound.warping, sound.frequency_hz / heard_hz);
+    fn plan(&mut self, Ensemble { sound, heard_hz, spectrum, .. }: &Ensemble, part: Part) {
+        let (color, warping, ratio) = (&sound.color, &sound.warping, sound.frequency_hz * part.ratio / heard_hz);
         let [mut shaded, mut played] = [TINY; 2];
         self.moves.clear();
         self.moves.extend(spectrum.peaks.iter().map(|peak| {
             let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
-            let stretch = warping.stretch(from_hz / heard_hz, peak.deviation) / own;
+            let stretch = warping.stretch(from_hz / heard_hz, warping.borrowing(peak.rank, peak.deviation)) / own;
             let to_hz = from_hz * ratio * stretch + warping.shift_hz;
             let mut gain = color.shade(to_hz);
-            if to_hz != from_hz * color.slide {
-                let (was, is) = (color.envelope(from_hz / color.spacing_hz), color.envelope(color.multiple(to_hz)));
+            if to_hz != from_hz * color.slide * part.slide {
+                let (was, is) =
+                    (color.envelope(from_hz / color.spacing_hz), color.envelope(color.multiple(to_hz / part.slide)));
                 gain *= ((is + TINY) / (was + TINY)).clamp(1e-3, MOST_BOOST);
             }
             shaded += peak.power * gain * gain;
@@ -140,7 +147,7 @@ impl EnsemblePlayer {
             let scatter = (1.0 - peak.tonality) * (planned.offset_hz.abs() / SCATTERED_HZ).min(1.0);
             planned.gain *= 1.0 + SCATTER_LOSS * scatter;
         }
-        let scale = sound.amplitude / kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded).sqrt();
+        let scale = part.gain * sound.amplitude / kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded).sqrt();
         self.moves.iter_mut().for_each(|planned| planned.gain *= scale);
         self.scale = scale;
     }

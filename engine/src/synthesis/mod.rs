@@ -2,6 +2,7 @@
 //!
 //! - One source: `singer` makes partials of A, F, C and W, `bank` plays them, and `residual` adds what they leave.
 //! - Many: `ensemble` sends each peak of the spectrum to its new place, with `mover`; `attacks` keeps hits sharp.
+//! - A `performer` is both players for one part: MIDI Chord has up to eight.
 //! - `handover` fades from one player to the other, and `ghost` fades out the partials that the playhead leaves.
 
 mod attacks;
@@ -10,6 +11,7 @@ mod ensemble;
 mod ghost;
 mod handover;
 mod mover;
+mod performer;
 mod residual;
 mod singer;
 
@@ -17,26 +19,18 @@ pub use bank::{MAX_PARTIALS, OscillatorBank};
 pub use residual::Subtractor;
 
 use crate::clock::{Clock, Schedule};
-use crate::dsp::math::{angle, lerp, turn};
+use crate::dsp::math::lerp;
 use crate::dsp::{Block, Framing, Overlap, Tape};
-use crate::model::{Frame, Harmonics, Peak, Player};
-use ensemble::EnsemblePlayer;
-use ghost::Ghost;
+use crate::model::{Frame, MAX_PARTS, Player};
 use handover::Handover;
+use performer::Performer;
 use residual::ResidualPlayer;
-use singer::Singer;
-
-/// The bank follows only partials that have held for this long. A note that it has from the start keeps its own shape.
-const ESTABLISHED_S: f32 = 0.12;
 
 pub struct Synthesis {
     clock: Clock,
     schedule: Schedule,
-    singer: Singer,
-    bank: OscillatorBank,
-    ghost: Ghost,
+    performers: Vec<Performer>,
     residual: ResidualPlayer,
-    ensemble: EnsemblePlayer,
     handover: Handover,
     voice_out: Overlap,
     ensemble_out: Overlap,
@@ -48,11 +42,8 @@ impl Synthesis {
         Self {
             clock,
             schedule,
-            singer: Singer::new(clock),
-            bank: OscillatorBank::new(clock),
-            ghost: Ghost::new(clock),
+            performers: (0..MAX_PARTS).map(|_| Performer::new(clock, &schedule, channels)).collect(),
             residual: ResidualPlayer::new(clock, schedule.residual, channels),
-            ensemble: EnsemblePlayer::new(clock, schedule.ensemble, channels),
             handover: Handover::new(&schedule),
             voice_out: Overlap::new(span),
             ensemble_out: Overlap::new(span),
@@ -60,11 +51,8 @@ impl Synthesis {
     }
 
     pub fn reset(&mut self) {
-        self.singer.reset();
-        self.bank.reset();
-        self.ghost.reset();
+        self.performers.iter_mut().for_each(Performer::reset);
         self.residual.reset();
-        self.ensemble.reset();
         self.handover.reset();
         self.voice_out.reset();
         self.ensemble_out.reset();
@@ -75,7 +63,11 @@ impl Synthesis {
         self.play_voice(frame, residual);
         if !self.handover.wants(Player::Peaks, frame) {
             if self.handover.hops_played(Player::Peaks) > 0 {
-                self.ensemble.reset();
+                self.performers
+                    .iter_mut()
+                    .zip(frame.parts)
+                    .filter(|(_, part)| part.gain > 0.0)
+                    .for_each(|(performer, _)| performer.ensemble.reset());
             }
         } else if frame.ensemble.is_new {
             self.play_ensemble(frame);
@@ -94,61 +86,50 @@ impl Synthesis {
 
     /// Visits the frequency and amplitude of each partial that `frame` was played with.
     pub fn visit_partials(&self, frame: &Frame, mut visit: impl FnMut(f32, f32)) {
-        match frame.player {
-            Player::Bank => self
-                .singer
-                .partials
-                .iter()
-                .for_each(|partial| visit(partial.frequency_hz, partial.phasor.power().sqrt())),
-            Player::Peaks => self.ensemble.partials(frame).for_each(|(hz, amplitude)| visit(hz, amplitude)),
+        for performer in self.sounding(frame) {
+            match frame.player {
+                Player::Bank => performer
+                    .singer
+                    .partials
+                    .iter()
+                    .for_each(|partial| visit(partial.frequency_hz, partial.phasor.power().sqrt())),
+                Player::Peaks => performer.ensemble.partials(frame).for_each(|(hz, amplitude)| visit(hz, amplitude)),
+            }
         }
     }
 
-    /// The amplitude that a partial of `frame` would have been given at a frequency.
+    /// The amplitude that a partial of `frame` would have been given at a frequency, in the first part that sounds.
     pub fn color_at(&self, frame: &Frame, hz: f32) -> f32 {
-        match frame.player {
-            Player::Bank => self.singer.scale * frame.voice.sound.color.at(hz),
-            Player::Peaks => self.ensemble.scale * frame.layers.partials * frame.ensemble.sound.color.at(hz),
-        }
+        self.sounding(frame).next().map_or(0.0, |performer| match frame.player {
+            Player::Bank => performer.singer.scale * frame.voice.sound.color.at(hz),
+            Player::Peaks => performer.ensemble.scale * frame.layers.partials * frame.ensemble.sound.color.at(hz),
+        })
+    }
+
+    fn sounding(&self, frame: &Frame) -> impl Iterator<Item = &Performer> {
+        self.performers.iter().zip(frame.parts).filter(|(_, part)| part.gain > 0.0).map(|(performer, _)| performer)
     }
 
     fn play_voice(&mut self, frame: &Frame, residual: &Tape) {
-        if frame.has_jumped {
-            self.ghost.take(&mut self.bank, &self.singer.partials);
-            self.singer.reset();
-        }
         let offset = (self.schedule.settling - 1) * self.clock.hop_samples;
-        let room = self.ghost.play(self.voice_out.from(offset));
-        self.singer.sing(&frame.voice, room * frame.layers.partials);
-        self.bank.play(
-            self.singer.partials.iter().copied(),
-            frame.voice.harmonics.continues,
-            self.voice_out.from(offset),
-        );
+        for (performer, part) in self.performers.iter_mut().zip(frame.parts) {
+            performer.sing(frame, part, &mut self.voice_out, offset);
+        }
         if self.handover.wants(Player::Bank, frame) {
+            let shading = self.sounding(frame).next().map_or(1.0, |performer| performer.singer.shading);
             let offset = self.offset_of(self.schedule.residual);
-            self.residual.play(frame, residual, self.singer.shading, self.voice_out.from(offset));
+            self.residual.play(frame, residual, shading, self.voice_out.from(offset));
         } else {
             self.residual.reset();
         }
     }
 
-    /// While both players play, the one that is not chosen takes its phases from the other, or a fade would dip.
     fn play_ensemble(&mut self, frame: &Frame) {
-        let harmonics = &frame.voice.harmonics;
         let has_just_begun = self.handover.hops_played(Player::Peaks) < self.schedule.ensemble.step;
-        let bank_leads = frame.player == Player::Bank || has_just_begun;
-        let dictate = |peak: &Peak| {
-            let index = harmonic_under(peak, harmonics).filter(|_| bank_leads)?;
-            Some(angle(self.singer.partials.get(index)?.phasor.against(harmonics.phasor(index))))
-        };
-        let offset = self.offset_of(self.schedule.ensemble);
-        self.ensemble.play(frame, dictate, self.ensemble_out.from(offset));
-
-        for peak in frame.ensemble.spectrum.peaks.iter().filter(|peak| !bank_leads && peak.held_s > ESTABLISHED_S) {
-            if let Some(index) = harmonic_under(peak, harmonics) {
-                self.singer.lean(index, harmonics.phasor(index) * turn(self.ensemble.rotation_at(peak.bin)));
-            }
+        let (bank_leads, offset) =
+            (frame.player == Player::Bank || has_just_begun, self.offset_of(self.schedule.ensemble));
+        for (performer, part) in self.performers.iter_mut().zip(frame.parts).filter(|(_, part)| part.gain > 0.0) {
+            performer.move_peaks(frame, part, bank_leads, self.ensemble_out.from(offset));
         }
     }
 
@@ -156,12 +137,4 @@ impl Synthesis {
     fn offset_of(&self, framing: Framing) -> usize {
         (self.schedule.settling - framing.delay - framing.write.0) * self.clock.hop_samples
     }
-}
-
-/// The index of the harmonic that a peak is, if it is one.
-fn harmonic_under(peak: &Peak, harmonics: &Harmonics) -> Option<usize> {
-    let multiple = peak.frequency_hz / harmonics.frequency_hz;
-    let rank = (multiple + 0.5) as usize;
-    let is_near = (multiple - rank as f32).abs() < (0.02 * multiple).min(0.2);
-    (is_near && (1..=harmonics.shape.len()).contains(&rank)).then(|| rank - 1)
 }

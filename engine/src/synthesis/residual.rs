@@ -136,11 +136,16 @@ impl ResidualPlayer {
 
     fn set_layers(&mut self, frame: &Frame, start: i64) {
         let Voice { sound, harmonics } = &frame.voice;
-        let parted =
-            if harmonics.is_pitched() { (sound.frequency_hz / harmonics.frequency_hz - 1.0).abs() } else { 0.0 };
+        let parted = if harmonics.is_pitched() {
+            (sound.frequency_hz * frame.parts[0].ratio / harmonics.frequency_hz - 1.0).abs()
+        } else {
+            0.0
+        };
         let wanted = lerp(1.0, PARTED_GAIN, fade(parted, 0.0, PARTED_RATIO));
         self.make_up = wanted + ease(self.make_up - wanted, MAKE_UP_STEP);
-        let (noise, transients) = (self.make_up * frame.layers.noise, self.make_up * frame.layers.transients);
+        // All parts share one breath, as loud as their own would be together.
+        let gain = self.make_up * frame.parts_gain();
+        let (noise, transients) = (gain * frame.layers.noise, gain * frame.layers.transients);
         let onset = frame.onset.filter(|_| noise != transients);
         for channel in &mut self.piece {
             let Some(onset) = onset else {

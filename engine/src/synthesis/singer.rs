@@ -5,7 +5,7 @@ use super::bank::MAX_PARTIALS;
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, angle, ease, turn, wrap};
 use crate::dsp::{Complex32, Phasor};
-use crate::model::{EASE_HZ, Partial, Voice};
+use crate::model::{EASE_HZ, Part, Partial, Voice};
 
 /// How much of a harmonic that falls between two new partials goes to them all the same. Without it a pure tone could
 /// vanish into the gap; with more, formants would blur.
@@ -55,8 +55,8 @@ impl Singer {
         self.sung_s = 0.0;
     }
 
-    /// Works out the partials of the next frame, at `gain` times the level `A`.
-    pub fn sing(&mut self, voice: &Voice, gain: f32) {
+    /// Works out the partials of the next frame for one part.
+    pub fn sing(&mut self, voice: &Voice, part: Part) {
         let Voice { sound, harmonics } = voice;
         self.partials.clear();
         self.shading = 1.0;
@@ -64,19 +64,20 @@ impl Singer {
             self.sung_s = 0.0;
             return;
         }
-        self.advance(voice);
+        self.advance(voice, part);
         (self.heard_hz, self.sung_s) = (harmonics.frequency_hz, (self.sung_s + self.hop_s).min(1.0));
         let (color, ease_turns) = (&sound.color, EASE_HZ * self.hop_s);
-        let place = |rank: usize| sound.warping.at(rank, sound.frequency_hz);
+        let fundamental_hz = sound.frequency_hz * part.ratio;
+        let place = |rank: usize| sound.warping.at(rank, fundamental_hz);
         let (step, mut carrier) = (turn(wrap(harmonics.phase + self.lead)), Complex32::ONE);
         let (mut below, mut hz) = (0.0, place(1));
         let [mut plain, mut shaded, mut played] = [TINY; 3];
         for (rank, drift) in (1..).zip(&mut self.drifts) {
-            let (multiple, next_hz) = (color.multiple(hz), place(rank + 1));
+            let (multiple, next_hz) = (color.multiple(hz / part.slide), place(rank + 1));
             if below > harmonics.shape.len() as f32 {
                 break;
             }
-            let spill = spill(&harmonics.shape, below, multiple, color.multiple(next_hz));
+            let spill = spill(&harmonics.shape, below, multiple, color.multiple(next_hz / part.slide));
             let (envelope, spilt) = (color.envelope(multiple), spill.power().sqrt());
             let level = if hz > 0.0 { envelope.max(spilt) } else { 0.0 };
             let shape =
@@ -84,7 +85,7 @@ impl Singer {
             let shape = shape * (level / (shape.power().sqrt().max(level / MOST_BOOST) + TINY));
             let (shade, parity) = (color.shade(hz), color.parity[rank % 2]);
 
-            let off_hz = hz - rank as f32 * sound.frequency_hz;
+            let off_hz = hz - rank as f32 * fundamental_hz;
             *drift = if off_hz == 0.0 { ease(*drift, ease_turns) } else { wrap(*drift + off_hz * self.hop_s) };
             carrier *= step;
             let rotation = if *drift == 0.0 { carrier } else { carrier * turn(*drift) };
@@ -97,7 +98,7 @@ impl Singer {
             (below, hz) = (multiple.max(0.0), next_hz);
         }
         self.shading = shaded / plain;
-        let scale = gain * sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
+        let scale = part.gain * sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
         self.partials.iter_mut().for_each(|partial| partial.phasor = partial.phasor * scale);
         self.scale = scale;
     }
@@ -113,8 +114,8 @@ impl Singer {
         }
     }
 
-    fn advance(&mut self, Voice { sound, harmonics }: &Voice) {
-        let (ratio, slide) = (sound.frequency_hz / harmonics.frequency_hz, sound.color.slide);
+    fn advance(&mut self, Voice { sound, harmonics }: &Voice, part: Part) {
+        let (ratio, slide) = (sound.frequency_hz * part.ratio / harmonics.frequency_hz, sound.color.slide * part.slide);
         if !harmonics.continues || self.sung_s == 0.0 {
             let (is_legato, leap) = (self.sung_s > LEGATO_S, harmonics.frequency_hz / self.heard_hz);
             (self.ratio, self.sung_s) = (ratio, 0.0);

@@ -7,6 +7,8 @@ mod estimator;
 mod layers;
 mod measure;
 mod model;
+mod morph;
+mod notes;
 mod order2;
 mod playhead;
 mod sounds;

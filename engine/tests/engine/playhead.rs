@@ -93,7 +93,7 @@ fn retrigger_returns_at_a_note_only_when_set_to() {
     let [on, off] = [4.0, 0.0].map(|kind| {
         hosted(&ramp(2.0), half_speed(kind), |engine, sample| {
             if sample == at(1.2) {
-                engine.note_on()
+                engine.receive(sassafras_engine::Midi::NoteOn { key: 60, velocity: 1.0 })
             }
         })
     });

@@ -36,8 +36,12 @@ impl Browser {
         }
     }
 
-    pub fn description(&self) -> &str {
-        self.preset.as_ref().map_or("", |preset| &preset.description)
+    /// The preset's line, for as long as it is true of the settings.
+    pub fn description(&self, edits: &Edits) -> &str {
+        self.preset
+            .as_ref()
+            .filter(|preset| is_alike(&preset.apply_to(&edits.settings), edits))
+            .map_or("", |preset| &preset.description)
     }
 
     pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, edits: &mut Edits) {

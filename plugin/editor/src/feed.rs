@@ -72,6 +72,7 @@ pub struct Picture {
     pub output: Lines<MOST_LINES>,
     /// The color as amplitudes, evenly over the logarithmic axis.
     pub color: Option<[f32; CURVE_POINTS]>,
+    pub sidechain_color: Option<[f32; CURVE_POINTS]>,
     /// `F` as heard and as played.
     pub note_hz: Option<(f32, f32)>,
     pub is_solo: bool,
@@ -89,6 +90,10 @@ pub fn hz_at(share: f32) -> f32 {
 
 pub fn share_of(hz: f32) -> f32 {
     (hz / RANGE_HZ.0).ln() / (RANGE_HZ.1 / RANGE_HZ.0).ln()
+}
+
+fn curve(height: impl Fn(f32) -> f32) -> [f32; CURVE_POINTS] {
+    std::array::from_fn(|point| height(hz_at(point as f32 / (CURVE_POINTS - 1) as f32)))
 }
 
 pub fn feed() -> (Publisher, Feed) {
@@ -139,8 +144,9 @@ impl Publisher {
         };
         sight.played.visit_partials(|hz, amplitude| picture.input.push(hz, amplitude));
         sight.visit_output(|hz, amplitude| picture.output.push(hz, amplitude));
-        picture.color =
-            Some(std::array::from_fn(|point| sight.color_at(hz_at(point as f32 / (CURVE_POINTS - 1) as f32))));
+        picture.color = Some(curve(|hz| sight.color_at(hz)));
+        picture.sidechain_color =
+            sight.sidechain_color_at(RANGE_HZ.0).map(|_| curve(|hz| sight.sidechain_color_at(hz).unwrap_or(0.0)));
         self.pictures.write(picture);
     }
 }

@@ -70,7 +70,7 @@ fn show_sides(ui: &Ui, rect: Rect, edits: &mut Edits) {
 /// What went wrong, or else what the preset is for.
 pub fn show_status(ui: &mut Ui, rect: Rect, edits: &Edits, browser: &Browser) {
     let (words, color) =
-        edits.complaint().map_or((browser.description(), theme::FAINT), |words| (words, theme::WARNING));
+        edits.complaint().map_or((browser.description(edits), theme::FAINT), |words| (words, theme::WARNING));
     let label = egui::Label::new(egui::RichText::new(words).size(theme::SMALL + 0.5).color(color)).truncate();
     let room = rect.with_min_x(rect.left() + 4.0).with_max_x(rect.right() - 16.0).translate(vec2(0.0, -2.0));
     ui.new_child(egui::UiBuilder::new().max_rect(room)).add(label);

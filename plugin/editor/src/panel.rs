@@ -31,6 +31,18 @@ const TABS: &[(&str, &[Card])] = &[
         ],
     ),
     ("Curve", &[card("COLOR CURVE, IN OCTAVES FROM 100 HZ TO 12.8 KHZ", theme::COLOR, &[&COLOR_BANDS])]),
+    (
+        "Play",
+        &[
+            card(
+                "MORPH WITH THE SIDECHAIN",
+                theme::SIDECHAIN,
+                &[&[MorphAmplitude, MorphFrequency, MorphColor, MorphWarping]],
+            ),
+            card("TUNE TO A SCALE", theme::FREQUENCY, &[&[Tune, TuneTime], &[Key, Scale]]),
+            card("PLAY FROM MIDI", theme::FREQUENCY, &[&[Glide], &[Midi]]),
+        ],
+    ),
 ];
 
 const TALLEST_KNOB: f32 = 104.0;
@@ -38,7 +50,8 @@ const TALLEST_KNOB: f32 = 104.0;
 pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
     show_bar(ui, take_top(&mut rect, 24.0), edits, picture);
     let cards = TABS[edits.memory.tab].1;
-    let columns = |card: &Card| card.rows.iter().map(|row| row.len()).max().unwrap_or(1) as f32;
+    let columns =
+        |card: &Card| card.rows.iter().map(|row| row.iter().map(|control| span(*control)).sum()).fold(1.0, f32::max);
     let column = (rect.width() - theme::GAP * (2 * cards.len() - 1) as f32) / cards.iter().map(columns).sum::<f32>();
     for card in cards {
         show_card(ui, take_left(&mut rect, column * columns(card) + theme::GAP), card, column, edits);
@@ -63,7 +76,7 @@ fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
     caption(&mut take_right(&mut rect, 84.0), &format!("Latency {latency}"));
     choice(ui, take_right(&mut rect, 116.0), Mode, edits);
     caption(&mut rect, "Mode");
-    choice(ui, take_right(&mut rect, 204.0), Source, edits);
+    choice(ui, take_right(&mut rect, 222.0), Source, edits);
     caption(&mut rect, "Source");
 }
 
@@ -73,23 +86,23 @@ fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, edits: &mut Edit
     let room = Rect::from_min_max(rect.min + vec2(0.0, 24.0), rect.max - vec2(0.0, 3.0));
     let height = room.height() / card.rows.len() as f32;
     for (row, controls) in card.rows.iter().enumerate() {
-        for (index, control) in controls.iter().enumerate() {
-            let offset = index as f32 - 0.5 * (controls.len() - 1) as f32;
-            let centre = pos2(room.center().x + offset * column, room.top() + (row as f32 + 0.5) * height);
+        let mut left = room.center().x - 0.5 * column * controls.iter().map(|control| span(*control)).sum::<f32>();
+        for control in controls.iter().copied() {
+            let width = column * span(control);
+            let centre = pos2(left + 0.5 * width, room.top() + (row as f32 + 0.5) * height);
+            left += width;
+            let place = |width: f32, height: f32| Rect::from_center_size(centre, vec2(width, height));
             match control.parameter().kind {
-                Kind::Number { .. } => knob(
-                    ui,
-                    Rect::from_center_size(centre, vec2(column.min(100.0), (height - 5.0).min(TALLEST_KNOB))),
-                    *control,
-                    edits,
-                ),
-                Kind::Choice(_) => menu(
-                    ui,
-                    Rect::from_center_size(centre, vec2(column.max(150.0).min(room.width() - 20.0), 28.0)),
-                    *control,
-                    edits,
-                ),
+                Kind::Number { .. } => {
+                    knob(ui, place(width.min(100.0), (height - 5.0).min(TALLEST_KNOB)), control, edits)
+                }
+                Kind::Choice(_) => menu(ui, place(width - theme::GAP, 28.0), control, edits),
             }
         }
     }
+}
+
+/// How many columns a control takes.
+fn span(control: Control) -> f32 {
+    if matches!(control.parameter().kind, Kind::Choice(_)) { 2.0 } else { 1.0 }
 }

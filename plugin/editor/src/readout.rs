@@ -48,10 +48,10 @@ pub fn show(painter: &Painter, rect: Rect, picture: &Picture) {
         theme::text(painter, pos2(x, rect.top() + 22.0), Align2::LEFT_TOP, words, 15.5, color);
         x += width;
     }
-    show_key(painter, rect);
+    show_key(painter, rect, picture.sidechain_color.is_some());
 }
 
-fn show_key(painter: &Painter, rect: Rect) {
+fn show_key(painter: &Painter, rect: Rect, has_sidechain: bool) {
     let keys: [(&str, Color32, bool); 5] = [
         ("Harmonics", theme::WARPING, true),
         ("Your curve", theme::TEXT, false),
@@ -60,7 +60,9 @@ fn show_key(painter: &Painter, rect: Rect) {
         ("Input", theme::FAINT, true),
     ];
     let mut at = pos2(rect.right(), rect.top() + 17.0);
-    for (name, color, is_upright) in keys {
+    for (name, color, is_upright) in
+        keys.into_iter().chain(has_sidechain.then_some(("Sidechain", theme::SIDECHAIN, false)))
+    {
         let left = theme::text(painter, at, Align2::RIGHT_CENTER, name, theme::SMALL, theme::DIM).left();
         let half = if is_upright { vec2(0.0, 5.0) } else { vec2(5.0, 0.0) };
         let centre = pos2(left - 6.0 - half.x, at.y);

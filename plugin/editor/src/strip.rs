@@ -106,7 +106,7 @@ fn draw_heading(painter: &Painter, rect: Rect, lag_s: f32, is_frozen: bool) {
         painter,
         pos2(bar.left() - 8.0, y),
         Align2::RIGHT_CENTER,
-        format!("CAPTURE, {CAPTURE_S} S"),
+        format!("CAPTURE {CAPTURE_S} s"),
         10.0,
         theme::FAINT,
     );

@@ -2,6 +2,7 @@
 
 use egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, TextStyle, Theme, Visuals, vec2};
 use sassafras_engine::parameters::Group;
+use sassafras_engine::{Control, Parameter};
 
 pub const BACKGROUND: Color32 = Color32::from_rgb(14, 16, 20);
 pub const CARD: Color32 = Color32::from_rgb(24, 27, 33);
@@ -17,6 +18,7 @@ pub const AMPLITUDE: Color32 = Color32::from_rgb(245, 187, 92);
 pub const FREQUENCY: Color32 = Color32::from_rgb(98, 190, 255);
 pub const COLOR: Color32 = Color32::from_rgb(110, 222, 164);
 pub const WARPING: Color32 = Color32::from_rgb(214, 140, 255);
+pub const SIDECHAIN: Color32 = Color32::from_rgb(255, 143, 160);
 pub const NEUTRAL: Color32 = Color32::from_rgb(200, 208, 222);
 
 pub const GAP: f32 = 8.0;
@@ -24,10 +26,18 @@ pub const RADIUS: f32 = 7.0;
 pub const SMALL: f32 = 11.0;
 pub const BODY: f32 = 12.5;
 
-pub fn accent(group: Group) -> Color32 {
+pub fn accent(parameter: &Parameter) -> Color32 {
+    // A Morph control has the color of what it borrows.
+    let group = match parameter.control {
+        Control::MorphAmplitude => Group::Amplitude,
+        Control::MorphFrequency => Group::Frequency,
+        Control::MorphColor => Group::Color,
+        Control::MorphWarping => Group::Warping,
+        _ => parameter.group,
+    };
     match group {
         Group::Amplitude => AMPLITUDE,
-        Group::Frequency => FREQUENCY,
+        Group::Frequency | Group::Tuning => FREQUENCY,
         Group::Color => COLOR,
         Group::Warping => WARPING,
         _ => NEUTRAL,

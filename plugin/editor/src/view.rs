@@ -30,6 +30,9 @@ pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, picture: &Picture) {
     if let Some(color) = &picture.color {
         draw_color(&painter, plot, color);
     }
+    if let Some(color) = &picture.sidechain_color {
+        painter.extend(egui::Shape::dashed_line(&points_of(plot, color), Stroke::new(1.4, theme::SIDECHAIN), 5.0, 3.0));
+    }
     if let Some((_, hz)) = picture.note_hz {
         draw_harmonics(&painter, plot, hz, picture);
     }
@@ -75,10 +78,13 @@ fn draw_axes(painter: &Painter, plot: Rect) {
     painter.hline(plot.x_range(), plot.bottom(), Stroke::new(1.0, theme::LINE));
 }
 
-fn draw_color(painter: &Painter, plot: Rect, color: &[f32; CURVE_POINTS]) {
+fn points_of(plot: Rect, color: &[f32; CURVE_POINTS]) -> Vec<Pos2> {
     let x = |point: usize| plot.left() + plot.width() * point as f32 / (CURVE_POINTS - 1) as f32;
-    let points: Vec<Pos2> =
-        color.iter().enumerate().map(|(point, height)| pos2(x(point), y_of(plot, *height))).collect();
+    color.iter().enumerate().map(|(point, height)| pos2(x(point), y_of(plot, *height))).collect()
+}
+
+fn draw_color(painter: &Painter, plot: Rect, color: &[f32; CURVE_POINTS]) {
+    let points = points_of(plot, color);
     let mut fill = Mesh::default();
     for (point, index) in points.iter().zip((0..).step_by(2)) {
         fill.colored_vertex(*point, theme::COLOR.gamma_multiply(0.26 * (plot.bottom() - point.y) / plot.height()));

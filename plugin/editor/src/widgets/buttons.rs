@@ -74,7 +74,7 @@ pub fn choice(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
     let (parameter, width) = (control.parameter(), rect.width() / choices(control).len() as f32);
     for (label, index) in choices(control).iter().zip((0_u8..).map(f32::from)) {
         let part = Rect::from_min_size(rect.min + vec2(index * width, 0.0), vec2(width - 2.0, rect.height()));
-        let lit = (edits.settings.get(control) == index).then_some(theme::accent(parameter.group));
+        let lit = (edits.settings.get(control) == index).then_some(theme::accent(parameter));
         if explain(button(ui, part, &format!("{} {label}", parameter.name), label, lit), parameter, "").clicked() {
             edits.set(control, index);
         }
@@ -85,7 +85,7 @@ pub fn choice(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
 pub fn menu(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
     let (parameter, value) = (control.parameter(), edits.settings.get(control));
     let label = format!("{}: {}", parameter.name, parameter.format(value));
-    let lit = (value != parameter.default).then_some(theme::accent(parameter.group));
+    let lit = (value != parameter.default).then_some(theme::accent(parameter));
     let response = explain(button(ui, rect, parameter.name, &label, lit), parameter, "");
     Popup::menu(&response).width(rect.width()).show(|ui| {
         for (label, index) in choices(control).iter().zip((0_u8..).map(f32::from)) {

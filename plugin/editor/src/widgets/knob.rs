@@ -21,7 +21,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, control: Control, edits: &mut Edits) {
     let starts_typing = ui.interact(field, id.with("value"), Sense::CLICK).on_hover_cursor(CursorIcon::Text).clicked();
     let is_typing = adjust(ui, &response, control, DRAG_POINTS, field.expand2(vec2(0.0, 2.0)), starts_typing, edits);
 
-    let (painter, accent, value) = (ui.painter(), theme::accent(parameter.group), edits.settings.get(control));
+    let (painter, accent, value) = (ui.painter(), theme::accent(parameter), edits.settings.get(control));
     let is_active = response.hovered() || response.dragged() || response.has_focus();
     let is_moved = value != parameter.default;
     let label = if is_active { theme::TEXT } else { theme::DIM };
@@ -60,7 +60,7 @@ fn short_name(parameter: &Parameter) -> &'static str {
     match parameter.control {
         Control::FormantFollow => "Follow",
         Control::VibratoRate => "Vib. Rate",
-        _ => parameter.name,
+        _ => parameter.name.trim_start_matches("Morph "),
     }
 }
 

@@ -16,7 +16,7 @@ use crate::theme;
 /// The tooltip of a parameter.
 fn explain(response: Response, parameter: &Parameter, habits: &str) -> Response {
     response.on_hover_ui(|ui: &mut Ui| {
-        ui.label(RichText::new(parameter.name).color(theme::accent(parameter.group)));
+        ui.label(RichText::new(parameter.name).color(theme::accent(parameter)));
         ui.label(RichText::new(parameter.help).color(theme::TEXT));
         if !habits.is_empty() {
             ui.label(RichText::new(habits).color(theme::FAINT).size(theme::SMALL));

@@ -1,0 +1,118 @@
+//! Trades A, F, C and W with the sidechain, each as `own^(1-m) · sidechain^m`.
+//!
+//! What the sidechain last supplied is kept, so that each parameter can ease back to the input's own when it stops.
+
+use super::envelope::Envelope;
+use super::modulation::Bend;
+use crate::clock::Clock;
+use crate::dsp::math::{ease, lerp};
+use crate::model::{Frame, MEASURED_RANKS, Player, Sound, key_of_hz};
+use crate::{Control, Settings};
+
+const CONTROLS: [Control; 4] =
+    [Control::MorphAmplitude, Control::MorphFrequency, Control::MorphColor, Control::MorphWarping];
+/// A sidechain below this supplies nothing.
+const SILENT_DB: f32 = -72.0;
+/// How long a parameter takes to arrive, and to leave. It leaves slowly enough to bridge a consonant.
+const ARRIVAL_S: f32 = 0.02;
+const DEPARTURE_S: f32 = 0.3;
+/// The most that a quiet input is raised. With more, its hiss would speak.
+const MOST_GAIN_DB: f32 = 36.0;
+/// The time constant of the borrowed warping.
+const WARPING_S: f32 = 0.04;
+
+pub struct Morph {
+    hop_s: f32,
+    /// From 0 to 1, how far the sidechain supplies each parameter; and that times its control.
+    presence: [f32; 4],
+    shares: [f32; 4],
+    level_db: f32,
+    key: f32,
+    own_key: f32,
+    color: Envelope,
+    deviations: [f32; MEASURED_RANKS],
+}
+
+impl Morph {
+    pub fn new(clock: Clock) -> Self {
+        Self::at_rest(clock.hop_s())
+    }
+
+    fn at_rest(hop_s: f32) -> Self {
+        let (presence, shares, deviations) = ([0.0; 4], [0.0; 4], [0.0; MEASURED_RANKS]);
+        Self { hop_s, presence, shares, level_db: 0.0, key: 0.0, own_key: 0.0, color: Envelope::default(), deviations }
+    }
+
+    pub fn reset(&mut self) {
+        *self = Self::at_rest(self.hop_s);
+    }
+
+    pub fn is_wanted(settings: &Settings) -> bool {
+        CONTROLS.iter().any(|control| settings.is_on(*control))
+    }
+
+    /// Takes what the sidechain has to give, and returns the change of pitch and level.
+    pub fn advance(&mut self, settings: &Settings, own: &Frame, side: Option<&Frame>) -> Bend {
+        let side = side.filter(|side| side.level_db() > SILENT_DB);
+        let (side_hz, own_hz) = (side.and_then(Frame::note_hz), own.note_hz());
+        if let Some(side) = side {
+            self.level_db = side.level_db();
+            self.color = Envelope::of(side.closest_sound());
+        }
+        self.key = side_hz.map_or(self.key, |(hz, _)| key_of_hz(hz));
+        self.own_key = own_hz.map_or(self.own_key, |(hz, _)| key_of_hz(hz));
+        if let Some(side) = side.filter(|_| side_hz.is_some()) {
+            self.borrow_warping(side);
+        }
+
+        let supplied = [side.is_some(), side_hz.is_some() && own_hz.is_some(), side.is_some(), side_hz.is_some()];
+        for (presence, is_supplied) in self.presence.iter_mut().zip(supplied) {
+            *presence = if is_supplied {
+                (*presence + self.hop_s / ARRIVAL_S).min(1.0)
+            } else {
+                ease(*presence, self.hop_s / DEPARTURE_S)
+            };
+        }
+        self.shares = std::array::from_fn(|at| self.presence[at] * settings.get(CONTROLS[at]) / 100.0);
+        Bend {
+            semitones: self.shares[1] * (self.key - self.own_key),
+            db: self.shares[0] * (self.level_db - own.level_db()).min(MOST_GAIN_DB),
+        }
+    }
+
+    /// Lends a sound, as it was measured, the sidechain's color and warping.
+    pub fn lend(&self, sound: &mut Sound) {
+        sound.color.tint.clear();
+        sound.color.loan = self.shares[2];
+        if self.shares[2] > 0.0 {
+            Envelope::of(sound).tint_towards(&self.color, self.shares[2], &mut sound.color.tint);
+        }
+        (sound.warping.loan, sound.warping.lent) = (self.shares[3], self.deviations);
+    }
+
+    /// The sidechain's color as an amplitude, while it has one.
+    pub fn color_at(&self, hz: f32) -> Option<f32> {
+        (self.presence[2] > 0.0).then(|| self.presence[2] * self.color.at(hz))
+    }
+
+    /// `W` is a function of frequency, so it is drawn through the ranks that the sidechain lacks.
+    fn borrow_warping(&mut self, side: &Frame) {
+        let mut wanted =
+            if side.player == Player::Bank { [0.0; MEASURED_RANKS] } else { side.ensemble.sound.warping.deviations };
+        let mut last = 0;
+        for rank in 1..MEASURED_RANKS {
+            if wanted[rank] != 0.0 {
+                (last + 1..rank).for_each(|gap| {
+                    wanted[gap] = lerp(wanted[last], wanted[rank], (gap - last) as f32 / (rank - last) as f32)
+                });
+                last = rank;
+            }
+        }
+        let highest = wanted[last];
+        wanted[last..].fill(highest);
+        self.deviations
+            .iter_mut()
+            .zip(wanted)
+            .for_each(|(now, wanted)| *now = lerp(*now, wanted, self.hop_s / WARPING_S));
+    }
+}

@@ -1,0 +1,90 @@
+//! MIDI notes set `F`: the last one bends the sound, or each gets a part of its own.
+
+use super::modulation::Bend;
+use crate::clock::Clock;
+use crate::dsp::math::{ease, lerp, ratio_of_semitones};
+use crate::model::{Keys, MAX_PARTS, Part};
+use crate::{Control, MidiUse, Settings};
+
+/// A sound with no single pitch is played as it is by middle C.
+const UNPITCHED_KEY: f32 = 60.0;
+/// How long a part takes to die away.
+const RELEASE_S: f32 = 0.04;
+/// The furthest that a key moves the sound, in semitones.
+const WIDEST: f32 = 48.0;
+
+pub struct Notes {
+    hop_s: f32,
+    state: State,
+}
+
+#[derive(Default)]
+struct State {
+    /// The sound's own centre, as last known.
+    own_key: Option<f32>,
+    /// The gliding key of MIDI Pitch, where it is bound, and its step in a hop.
+    key: f32,
+    aim: f32,
+    step: f32,
+    /// From 0, when the sound has its own pitch, to 1.
+    grip: f32,
+    velocity: f32,
+    /// Each part's key, none for the sound's own, and its gain. Empty before the first hop.
+    parts: Option<[(Option<f32>, f32); MAX_PARTS]>,
+}
+
+impl Notes {
+    pub fn new(clock: Clock) -> Self {
+        Self { hop_s: clock.hop_s(), state: State::default() }
+    }
+
+    pub fn reset(&mut self) {
+        self.state = State::default();
+    }
+
+    /// `centre` is the sound's own, before Pitch. A voice keeps its last through a consonant; other sounds do not.
+    pub fn hear(&mut self, centre: Option<f32>, is_voice: bool) {
+        self.state.own_key = centre.or(self.state.own_key.filter(|_| is_voice));
+    }
+
+    /// What MIDI Pitch adds. With no key down, the sound glides back to its own pitch.
+    pub fn bend(&mut self, settings: &Settings, keys: &Keys) -> Bend {
+        let state = &mut self.state;
+        let share = self.hop_s / (1e-3 * settings.get(Control::Glide)).max(self.hop_s);
+        if let Some(key) = keys.last.filter(|_| settings.midi_use() == MidiUse::Pitch) {
+            let number = f32::from(key.number);
+            if state.grip == 0.0 {
+                (state.key, state.velocity) = (number, key.velocity);
+            }
+            if number != std::mem::replace(&mut state.aim, number) {
+                state.step = (number - state.key).abs();
+            }
+            state.key = number + ease(state.key - number, share * state.step);
+            state.velocity = lerp(state.velocity, key.velocity, 0.3);
+            state.grip = (state.grip + share).min(1.0);
+        } else {
+            state.grip = ease(state.grip, share.min(self.hop_s / RELEASE_S));
+        }
+        let interval =
+            (state.key + keys.bend_semitones - state.own_key.unwrap_or(UNPITCHED_KEY)).clamp(-WIDEST, WIDEST);
+        Bend { semitones: state.grip * interval, db: 20.0 * lerp(1.0, state.velocity, state.grip).max(1e-3).log10() }
+    }
+
+    /// The parts of MIDI Chord, or else the one part. `bent` is what has been added to the sound's centre already.
+    pub fn parts(&mut self, settings: &Settings, keys: &Keys, bent: f32) -> [Part; MAX_PARTS] {
+        let is_chord = settings.midi_use() == MidiUse::Chord;
+        let own_key = self.state.own_key.unwrap_or(UNPITCHED_KEY) + bent;
+        let parts = self.state.parts.get_or_insert([(None, 0.0); MAX_PARTS]);
+        std::array::from_fn(|index| {
+            let (key, gain) = &mut parts[index];
+            match keys.parts[index] {
+                Some(pressed) if is_chord => (*key, *gain) = (Some(f32::from(pressed.number)), pressed.velocity),
+                _ if !is_chord && index == 0 => (*key, *gain) = (None, 1.0),
+                _ => *gain = ease(*gain, self.hop_s / RELEASE_S),
+            }
+            let interval = key.map_or(0.0, |key| (key + keys.bend_semitones - own_key).clamp(-WIDEST, WIDEST));
+            let slide = ratio_of_semitones(interval * settings.get(Control::FormantFollow) / 100.0);
+            Part { ratio: ratio_of_semitones(interval), slide, gain: *gain }
+        })
+    }
+}
