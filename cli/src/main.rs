@@ -10,6 +10,7 @@ use clap::error::ErrorKind;
 use sassafras_cli::preset::find_preset;
 use sassafras_cli::render::render;
 use sassafras_cli::stretch::{leave_out_meaningless, parse_factor, stretch};
+use sassafras_cli::warnings;
 use sassafras_engine::{PARAMETERS, Parameter, Settings};
 use sassafras_presets::Library;
 
@@ -34,6 +35,9 @@ enum Command {
         /// Makes the sound so many times as long, from 0.1 to 100, at the same pitch and rate of vibrato
         #[arg(long = "stretch", value_name = "FACTOR", allow_hyphen_values = true)]
         factor: Option<String>,
+        /// A second sound for the Morph controls to take from, as with --set morph_color=100
+        #[arg(long, value_name = "FILE")]
+        sidechain: Option<PathBuf>,
     },
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
@@ -63,7 +67,7 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Render { input, output, preset, assignments, factor } => {
+        Command::Render { input, output, preset, assignments, factor, sidechain } => {
             let mut settings = Settings::default();
             if let Some(preset) = preset {
                 settings = find_preset(&Library::standard(), &preset)?.apply_to(&settings);
@@ -71,11 +75,14 @@ fn run(command: Command) -> Result<()> {
             let left_out = if factor.is_some() { leave_out_meaningless(&mut settings) } else { Vec::new() };
             let settings = assign(settings, &assignments)?;
             let report = match factor {
-                Some(factor) => stretch(&input, &output, parse_factor(&factor)?, &settings)?,
-                None => render(&input, &output, &settings)?,
+                Some(factor) => stretch(&input, sidechain.as_deref(), &output, parse_factor(&factor)?, &settings)?,
+                None => render(&input, sidechain.as_deref(), &output, &settings)?,
             };
             if !left_out.is_empty() {
                 eprintln!("sassafras: warning: --stretch leaves out the preset's {}", left_out.join(", "));
+            }
+            for warning in warnings::about_inputs(&settings, sidechain.is_some()) {
+                eprintln!("sassafras: warning: {warning}");
             }
             let clipped = report.clipped_samples;
             if clipped > 0 {

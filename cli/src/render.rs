@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use sassafras_engine::{Engine, Settings};
 
 use crate::audio::{Reader, Writer};
+use crate::sidechain::Sidechain;
 
 /// What a finished render has to tell.
 pub struct Report {
@@ -14,13 +15,14 @@ pub struct Report {
 }
 
 /// Writes `input` as the engine plays it, in time with the input and of the same length and format.
-pub fn render(input: &Path, output: &Path, settings: &Settings) -> Result<Report> {
+pub fn render(input: &Path, sidechain: Option<&Path>, output: &Path, settings: &Settings) -> Result<Report> {
     let mut reader = Reader::open(input)?;
     let format = reader.format();
     let engine = Engine::new(format.sample_rate_hz as f32, format.channels)
         .with_context(|| format!("cannot process {input:?}"))?;
+    let sidechain = sidechain.map(|path| Sidechain::open(path, format)).transpose()?;
     let latency_samples = engine.latency_samples(settings.mode());
-    let mut aligned = Aligned { engine, settings, samples_to_skip: latency_samples };
+    let mut aligned = Aligned { engine, sidechain, settings, samples_to_skip: latency_samples };
     let mut writer = Writer::create(output, format)?;
 
     let mut block = Vec::new();
@@ -31,6 +33,8 @@ pub fn render(input: &Path, output: &Path, settings: &Settings) -> Result<Report
     drop(reader);
     // Silence pushes out what the engine still holds.
     aligned.play(&mut vec![vec![0.0; latency_samples]; format.channels], &mut writer)?;
+    // It may replace the sidechain too.
+    drop(aligned);
 
     let report = Report { clipped_samples: writer.clipped_samples() };
     writer.finish()?;
@@ -40,6 +44,7 @@ pub fn render(input: &Path, output: &Path, settings: &Settings) -> Result<Report
 /// The engine without the first samples of its output, which come before the input's start.
 struct Aligned<'a> {
     engine: Engine,
+    sidechain: Option<Sidechain>,
     settings: &'a Settings,
     samples_to_skip: usize,
 }
@@ -47,7 +52,13 @@ struct Aligned<'a> {
 impl Aligned<'_> {
     fn play(&mut self, block: &mut [Vec<f32>], writer: &mut Writer) -> Result<()> {
         let mut channels: Vec<_> = block.iter_mut().map(Vec::as_mut_slice).collect();
-        self.engine.process(&mut channels, self.settings);
+        let mut side = Vec::new();
+        if let Some(sidechain) = &mut self.sidechain {
+            side = vec![vec![0.0; channels[0].len()]; channels.len()];
+            sidechain.fill(&mut side.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
+        }
+        let side: Vec<_> = side.iter().map(Vec::as_slice).collect();
+        self.engine.process_with_sidechain(&mut channels, &side, self.settings);
         let skipped = self.samples_to_skip.min(channels[0].len());
         self.samples_to_skip -= skipped;
         writer.write(&channels.iter().map(|channel| &channel[skipped..]).collect::<Vec<_>>())

@@ -1,12 +1,15 @@
 //! Sound files, read and written block by block. A block is one `Vec<f32>` for each channel, with full scale at 1.
 //!
 //! - `reader`: WAV, AIFF, FLAC, MP3 and Ogg Vorbis in.
+//! - `resampled`: the same at another rate.
 //! - `writer`: WAV out, under a temporary name until it is whole.
 
 mod reader;
+mod resampled;
 mod writer;
 
 pub use reader::Reader;
+pub use resampled::Resampled;
 pub use writer::Writer;
 
 /// The shape of a file's sound.

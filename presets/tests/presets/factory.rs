@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use sassafras_engine::{Control, Engine, PARAMETERS, Settings};
+use sassafras_engine::{Control, Engine, Midi, MidiUse, PARAMETERS, Settings};
 use sassafras_presets::{Library, Preset};
 use tempfile::TempDir;
 
@@ -14,13 +14,13 @@ fn factory() -> Vec<Preset> {
     library.entries().iter().map(|entry| library.load(&entry.name).unwrap()).collect()
 }
 
-/// Two sung notes with vibrato, tremolo, two formants and some breath.
+/// Two sung notes, 35 cents flat, with vibrato, tremolo, two formants and some breath.
 fn voice() -> Vec<f32> {
     let (mut phase, mut seed) = (0.0, 1_u32);
     let sample = |index: usize| {
         let time = index as f32 / RATE;
         let swing = (TAU * 5.5 * time).sin();
-        let hz = if time < 1.5 { 196.0 } else { 247.0 } * (swing * 40.0 / 1200.0).exp2();
+        let hz = if time < 1.5 { 196.0 } else { 247.0 } * ((swing * 40.0 - 35.0) / 1200.0).exp2();
         phase = (phase + TAU * hz / RATE) % TAU;
         let formant = |at: f32, centre: f32| 1.0 / (1.0 + ((at - centre) / 200.0).powi(2));
         let partial =
@@ -33,19 +33,48 @@ fn voice() -> Vec<f32> {
     (0..(2.5 * RATE) as usize).map(sample).collect()
 }
 
+/// A stiff string, struck twice, with another pitch, color and level than the voice.
+fn struck_string() -> Vec<f32> {
+    let sample = |index: usize| {
+        let time = index as f32 / RATE % 1.25;
+        let hz = |rank: f32| 294.0 * rank * ((1.0 + 0.002 * rank * rank) / 1.002).sqrt();
+        let partial = |rank: f32| (TAU * hz(rank) * time).sin() / rank.sqrt();
+        0.08 * (-time).exp() * (1..=10_u8).map(f32::from).map(partial).sum::<f32>()
+    };
+    (0..(2.5 * RATE) as usize).map(sample).collect()
+}
+
+const TRIAD: [u8; 3] = [57, 60, 64];
+
+/// The voice through a preset, with the keys going down after a quarter of a second.
+fn play(preset: &Preset, sidechain: &[f32], keys: &[u8]) -> Vec<f32> {
+    let (mut engine, mut sound) = (Engine::new(RATE, 1).unwrap(), voice());
+    let start = (0.25 * RATE) as usize;
+    engine.process_with_sidechain(&mut [&mut sound[..start]], &[sidechain], &preset.settings);
+    keys.iter().for_each(|&key| engine.receive(Midi::NoteOn { key, velocity: 0.8 }));
+    let rest = sidechain.get(start..).unwrap_or_default();
+    engine.process_with_sidechain(&mut [&mut sound[start..]], &[rest], &preset.settings);
+    sound
+}
+
+/// How far `other` is from `sound`, against the level of `sound`.
+fn difference_db(sound: &[f32], other: &[f32]) -> f32 {
+    level_db(sound.iter().zip(other).map(|(a, b)| a - b)) - level_db(sound.iter().copied())
+}
+
 fn level_db(samples: impl ExactSizeIterator<Item = f32>) -> f32 {
     let count = samples.len() as f32;
     10.0 * (samples.map(|sample| sample * sample).sum::<f32>() / count).log10()
 }
 
 #[test]
-fn a_neutral_default_leads_the_four_categories() {
+fn a_neutral_default_leads_the_six_categories() {
     let presets = factory();
     assert!(presets.len() > 24);
     assert_eq!((presets[0].name.as_str(), presets[0].settings), ("Default", Settings::default()));
     let mut categories: Vec<_> = presets[1..].iter().map(|preset| preset.category.as_str()).collect();
     categories.dedup();
-    assert_eq!(categories, ["Voice", "Instrument", "Time", "Sound design"]);
+    assert_eq!(categories, ["Voice", "Instrument", "Time", "Morph", "Play", "Sound design"]);
 }
 
 #[test]
@@ -61,21 +90,35 @@ fn together_they_use_every_control() {
 
 #[test]
 fn each_makes_a_finite_audible_sound_of_its_own() {
-    let input = voice();
-    let input_db = level_db(input.iter().copied());
+    let (input_db, sidechain) = (level_db(voice().into_iter()), struck_string());
     let mut earlier: Vec<(String, Vec<f32>)> = Vec::new();
     for preset in factory() {
-        let mut output = input.clone();
-        Engine::new(RATE, 1).unwrap().process(&mut [&mut output[..]], &preset.settings);
+        let output = play(&preset, &sidechain, &TRIAD);
         assert!(output.iter().all(|sample| sample.abs() < 1.0), "{} clips or is not finite", preset.name);
         let output_db = level_db(output.iter().copied());
         println!("{}: {:.1} dB against the input", preset.name, output_db - input_db);
         assert!((-24.0..6.0).contains(&(output_db - input_db)), "{}: {output_db} dB from {input_db}", preset.name);
         for (name, other) in &earlier {
-            let difference_db = level_db(output.iter().zip(other).map(|(a, b)| a - b)) - output_db;
+            let difference_db = difference_db(&output, other);
             assert!(difference_db > -40.0, "{} differs from {name} by {difference_db} dB", preset.name);
         }
         earlier.push((preset.name, output));
+    }
+}
+
+#[test]
+fn those_that_ask_for_a_sidechain_or_notes_answer_to_them() {
+    let sidechain = struck_string();
+    for preset in factory() {
+        let (name, is_morph) = (&preset.name, preset.category == "Morph");
+        let takes_notes = preset.settings.midi_use() != MidiUse::Off;
+        assert_eq!(preset.description.contains("sidechain"), is_morph, "{name}");
+        assert_eq!(preset.description.contains("MIDI"), takes_notes, "{name}");
+        if is_morph || takes_notes {
+            let without = if is_morph { play(&preset, &[], &TRIAD) } else { play(&preset, &sidechain, &[]) };
+            let difference_db = difference_db(&play(&preset, &sidechain, &TRIAD), &without);
+            assert!(difference_db > -10.0, "{name} changes by {difference_db} dB");
+        }
     }
 }
 

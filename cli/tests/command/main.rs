@@ -1,5 +1,7 @@
 //! The `sassafras` command, run as a user runs it. Its files are written and read back by another library, `hound`.
 
+mod sidechain;
+
 use std::f32::consts::TAU;
 use std::fs;
 use std::process::{Command, Output};
