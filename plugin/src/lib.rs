@@ -2,9 +2,11 @@
 //!
 //! - `parameters`: the engine's parameter table, as the host sees it.
 //! - `state`: what a saved project holds.
-//! - `playback`: a block through the engine, with the host's transport and notes.
+//! - `playback`: a block through the engine, with the host's sidechain, transport and MIDI.
+//! - `midi`: the host's note events, as the engine's messages.
 //! - `window`: the editor in the host's window.
 
+mod midi;
 mod parameters;
 mod playback;
 mod state;
@@ -16,12 +18,14 @@ use nice_plug::prelude::*;
 use sassafras_editor::{Feed, Publisher};
 use sassafras_engine::Engine;
 
+use midi::Translator;
 use parameters::{HostParameters, SettingsReader};
 use window::Window;
 
 struct Sassafras {
     parameters: Arc<HostParameters>,
     reader: SettingsReader,
+    translator: Translator,
     /// Present while the plugin is active.
     engine: Option<Engine>,
     /// The audio thread's end of `feed`.
@@ -32,14 +36,26 @@ struct Sassafras {
 impl Default for Sassafras {
     fn default() -> Self {
         let (publisher, feed) = sassafras_editor::feed();
-        Self { parameters: Arc::default(), reader: SettingsReader::default(), engine: None, publisher, feed }
+        Self {
+            parameters: Arc::default(),
+            reader: SettingsReader::default(),
+            translator: Translator::default(),
+            engine: None,
+            publisher,
+            feed,
+        }
     }
 }
 
-const fn layout(channels: u32) -> AudioIOLayout {
+const MONO: &[NonZeroU32] = &[new_nonzero_u32(1)];
+const STEREO: &[NonZeroU32] = &[new_nonzero_u32(2)];
+
+const fn layout(name: &'static str, channels: u32, sidechain: &'static [NonZeroU32]) -> AudioIOLayout {
     AudioIOLayout {
         main_input_channels: NonZeroU32::new(channels),
         main_output_channels: NonZeroU32::new(channels),
+        aux_input_ports: sidechain,
+        names: PortNames { layout: Some(name), aux_inputs: &["Sidechain"], ..PortNames::const_default() },
         ..AudioIOLayout::const_default()
     }
 }
@@ -52,8 +68,13 @@ impl Plugin for Sassafras {
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
 
     // A CLAP host remembers a layout by its index, so new ones go at the end.
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
-    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
+        layout("Stereo", 2, STEREO),
+        layout("Mono", 1, MONO),
+        layout("Mono, stereo sidechain", 1, STEREO),
+        layout("Stereo, mono sidechain", 2, MONO),
+    ];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
@@ -98,7 +119,7 @@ impl Plugin for Sassafras {
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        _aux: &mut AuxiliaryBuffers,
+        aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         // A host that goes on after a refused activation gets its input back.
@@ -108,7 +129,8 @@ impl Plugin for Sassafras {
         if buffer.samples() > 0 {
             // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.
             context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
-            playback::play(engine, buffer, settings, context);
+            let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+            playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
             self.publisher.publish(engine, buffer.samples());
         }
         match engine.tail_samples(settings).and_then(|samples| u32::try_from(samples).ok()) {

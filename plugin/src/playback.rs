@@ -1,4 +1,4 @@
-//! A block through the engine, with the host's transport and notes.
+//! A block through the engine, with the host's sidechain, transport and MIDI.
 
 use std::ops::Range;
 
@@ -6,35 +6,46 @@ use nice_plug::prelude::*;
 use sassafras_engine::{Engine, Settings};
 
 use crate::Sassafras;
+use crate::midi::Translator;
 
-/// Processes a block in place, in parts that meet where a note starts.
+/// Processes a block in place, in parts that meet where a MIDI message falls.
 pub fn play(
     engine: &mut Engine,
     buffer: &mut Buffer,
+    sidechain: &[&mut [f32]],
     settings: &Settings,
+    translator: &mut Translator,
     context: &mut impl ProcessContext<Sassafras>,
 ) {
     // The framework has moved the position on to this block, and the engine counts on from there through the parts.
     engine.set_transport(transport_of(context.transport()));
     let (length, mut done) = (buffer.samples(), 0);
     while let Some(event) = context.next_event() {
-        if let NoteEvent::NoteOn { timing, .. } = event {
-            let start = (timing as usize).max(done).min(length);
-            play_part(engine, buffer.as_slice(), done..start, settings);
-            engine.note_on();
+        let start = (event.timing() as usize).max(done).min(length);
+        translator.translate(event, |message| {
+            play_part(engine, buffer.as_slice(), sidechain, done..start, settings);
+            engine.receive(message);
             done = start;
-        }
+        });
     }
-    play_part(engine, buffer.as_slice(), done..length, settings);
+    play_part(engine, buffer.as_slice(), sidechain, done..length, settings);
 }
 
-fn play_part(engine: &mut Engine, channels: &mut [&mut [f32]], part: Range<usize>, settings: &Settings) {
+fn play_part(
+    engine: &mut Engine,
+    channels: &mut [&mut [f32]],
+    sidechain: &[&mut [f32]],
+    part: Range<usize>,
+    settings: &Settings,
+) {
     let mut parts: [&mut [f32]; 2] = Default::default();
     let count = channels.len().min(parts.len());
     for (slot, channel) in parts.iter_mut().zip(channels) {
         *slot = channel.get_mut(part.clone()).unwrap_or_default();
     }
-    engine.process(&mut parts[..count], settings);
+    let side =
+        [0, 1].map(|index| sidechain.get(index).and_then(|channel| channel.get(part.clone())).unwrap_or_default());
+    engine.process_with_sidechain(&mut parts[..count], &side[..sidechain.len().min(side.len())], settings);
 }
 
 fn transport_of(host: &Transport) -> sassafras_engine::Transport {

@@ -4,14 +4,18 @@
 //! - `parameters`: what the host is shown, and typed text.
 //! - `timing`: layouts, latency, tail and automation.
 //! - `playhead`: freeze, notes and the transport.
+//! - `sidechain`: a second input, present or absent.
+//! - `midi`: chords, the wheel and the pedal.
 //! - `state`: saved projects.
 //! - `sound`: what comes out.
 //! - `support`: the bundle, test signals and measures.
 
 #[cfg(target_os = "linux")]
 mod loading;
+mod midi;
 mod parameters;
 mod playhead;
+mod sidechain;
 mod sound;
 mod state;
 mod support;

@@ -70,7 +70,7 @@ fn a_note_lands_on_its_sample_at_any_block_size() -> Result<()> {
     let (mut engine, mut expected, mut start) = (Engine::new(RATE_HZ as f32, 2)?, input.clone(), 0);
     for end in NOTES.into_iter().chain([SECOND]) {
         engine.process(&mut expected.iter_mut().map(|channel| &mut channel[start..end]).collect::<Vec<_>>(), &settings);
-        engine.note_on();
+        engine.receive(sassafras_engine::Midi::NoteOn { key: 60, velocity: 100.0 / 127.0 });
         start = end;
     }
     for block_samples in [1, 97, MAX_BLOCK_SAMPLES] {

@@ -1,4 +1,4 @@
-//! What reaches the plugin on a given sample: automation and notes.
+//! What reaches the plugin on a given sample: automation and MIDI.
 
 use clack_host::events::event_types::{MidiEvent, ParamValueEvent};
 use clack_host::prelude::*;
@@ -22,7 +22,20 @@ impl Change {
     }
 
     pub fn note_on(sample: usize, key: u8) -> Self {
-        Self { sample, message: Message::Midi([0x90, key, 100]) }
+        Self::strike(sample, key, 100)
+    }
+
+    pub fn strike(sample: usize, key: u8, velocity: u8) -> Self {
+        Self { sample, message: Message::Midi([0x90, key, velocity]) }
+    }
+
+    pub fn controller(sample: usize, number: u8, value: u8) -> Self {
+        Self { sample, message: Message::Midi([0xB0, number, value]) }
+    }
+
+    /// The wheel runs from 0 to 16383, and rests at 8192.
+    pub fn pitch_bend(sample: usize, wheel: u16) -> Self {
+        Self { sample, message: Message::Midi([0xE0, (wheel & 0x7F) as u8, (wheel >> 7) as u8]) }
     }
 
     pub fn note_off(sample: usize, key: u8) -> Self {

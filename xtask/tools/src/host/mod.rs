@@ -2,7 +2,7 @@
 //!
 //! - here: loading, activation and saved state.
 //! - `callbacks`: what the plugin tells the host.
-//! - `events`: automation and notes.
+//! - `events`: automation and MIDI.
 //! - `parameters`: parameters by their names, and values as typed text.
 //! - `playback`: sound and automation through the plugin.
 //! - `transport`: the song's position.
@@ -15,7 +15,8 @@ mod transport;
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::state::PluginState;
@@ -55,8 +56,13 @@ impl Host {
 
     /// Prepares the plugin for a track, deactivating it first if need be.
     pub fn activate(&mut self, sample_rate_hz: u32, channels: usize) -> Result<()> {
+        self.activate_with_sidechain(sample_rate_hz, channels, channels)
+    }
+
+    /// The same, for a sidechain with its own number of channels.
+    pub fn activate_with_sidechain(&mut self, sample_rate_hz: u32, channels: usize, sidechain: usize) -> Result<()> {
         self.deactivate();
-        self.select_layout(channels)?;
+        self.select_layout(channels, sidechain)?;
         let configuration = PluginAudioConfiguration {
             sample_rate: f64::from(sample_rate_hz),
             min_frames_count: 1,
@@ -76,17 +82,21 @@ impl Host {
         }
     }
 
-    fn select_layout(&mut self, channels: usize) -> Result<()> {
-        let layouts: PluginAudioPortsConfig = self.extension()?;
+    /// A layout describes only its main ports, so each is selected in turn until the inputs fit.
+    fn select_layout(&mut self, channels: usize, sidechain: usize) -> Result<()> {
+        let (layouts, ports): (PluginAudioPortsConfig, PluginAudioPorts) = (self.extension()?, self.extension()?);
         let plugin = self.instance.plugin_handle();
-        let mut buffer = AudioPortsConfigBuffer::new();
-        let id = (0..layouts.count(&plugin)).find_map(|index| {
-            let layout = layouts.get(&plugin, index, &mut buffer)?;
-            let counts = [layout.main_input?.channel_count, layout.main_output?.channel_count];
-            (counts == [channels as u32; 2]).then_some(layout.id)
-        });
-        let id = id.with_context(|| format!("the plugin has no layout of {channels} channels; use mono or stereo"))?;
-        Ok(layouts.select(&plugin, id)?)
+        let (mut layout, mut port) = (AudioPortsConfigBuffer::new(), AudioPortInfoBuffer::new());
+        for index in 0..layouts.count(&plugin) {
+            layouts.select(&plugin, layouts.get(&plugin, index, &mut layout).context("a layout is missing")?.id)?;
+            let counts = [(0, false), (0, true), (1, true)].map(|(index, is_input)| {
+                ports.get(&plugin, index, is_input, &mut port).map(|port| port.channel_count as usize)
+            });
+            if counts == [channels, channels, sidechain].map(Some) {
+                return Ok(());
+            }
+        }
+        bail!("the plugin has no layout of {channels} channels with a sidechain of {sidechain}; use mono or stereo")
     }
 
     pub fn latency_samples(&mut self) -> Result<usize> {

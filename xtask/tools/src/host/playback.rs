@@ -15,16 +15,31 @@ const BOUNCE_BLOCK_SAMPLES: usize = 512;
 impl Host {
     /// Plays a sound, going on from the last one. The output is late by the plugin's latency.
     pub fn play(&mut self, input: &Sound, automation: &[Change], block_samples: usize) -> Result<Sound> {
+        self.play_with_sidechain(input, None, automation, block_samples)
+    }
+
+    /// The same, with a sidechain as long as the input. Without one, the plugin gets no buffer for that port.
+    pub fn play_with_sidechain(
+        &mut self,
+        input: &Sound,
+        sidechain: Option<&Sound>,
+        automation: &[Change],
+        block_samples: usize,
+    ) -> Result<Sound> {
+        let length = input.first().map_or(0, Vec::len);
+        ensure!(
+            sidechain.into_iter().flatten().all(|channel| channel.len() == length),
+            "the sidechain's length differs"
+        );
+        let ports = [input].into_iter().chain(sidechain).cloned().collect();
         ensure!((1..=MAX_BLOCK_SAMPLES).contains(&block_samples), "a block has 1 to {MAX_BLOCK_SAMPLES} samples");
         let mut automation = automation.to_vec();
         automation.sort_by_key(|change| change.sample);
         let transport = self.transport;
-        self.transport = transport.after(input.first().map_or(0, Vec::len));
+        self.transport = transport.after(length);
         let processor = self.active()?;
         // On a thread of its own, as in a DAW, the plugin has to ask for the main thread when it needs it.
-        let work = || {
-            play_blocks(processor.ensure_processing_started()?, input.clone(), &automation, transport, block_samples)
-        };
+        let work = || play_blocks(processor.ensure_processing_started()?, ports, &automation, transport, block_samples);
         thread::scope(|scope| scope.spawn(work).join()).unwrap_or_else(|cause| panic::resume_unwind(cause))
     }
 
@@ -39,26 +54,29 @@ impl Host {
 
 fn play_blocks(
     processor: &mut StartedPluginAudioProcessor<Callbacks>,
-    mut input: Sound,
+    mut ports: Vec<Sound>,
     mut automation: &[Change],
     transport: Transport,
     block_samples: usize,
 ) -> Result<Sound> {
-    let length = input.first().map_or(0, Vec::len);
-    let mut output = vec![vec![0.0; length]; input.len()];
-    let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(input.len(), 1));
+    let length = ports[0].first().map_or(0, Vec::len);
+    let mut output = vec![vec![0.0; length]; ports[0].len()];
+    let channels = ports.iter().map(Vec::len).sum();
+    let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(channels, ports.len()));
     for start in (0..length).step_by(block_samples) {
         let block = start..length.min(start + block_samples);
         let (due, later) = automation.split_at(automation.partition_point(|change| change.sample < block.end));
         automation = later;
         let events = events::buffer(due, start);
-        let inputs = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
+        let inputs = ports.iter_mut().map(|port| AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_input_only(
+                port.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()])),
+            ),
+        });
         let outputs = output.iter_mut().map(|channel| &mut channel[block.clone()]);
         processor.process(
-            &input_ports.with_input_buffers([AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_input_only(inputs),
-            }]),
+            &input_ports.with_input_buffers(inputs),
             &mut output_ports.with_output_buffers([AudioPortBuffer {
                 latency: 0,
                 channels: AudioPortBufferType::f32_output_only(outputs),
