@@ -16,7 +16,12 @@ pub struct Clock {
 impl Clock {
     /// Picks the longest hop that fills SIMD vectors and gives fast Fourier transforms.
     pub fn new(rate_hz: f32) -> Self {
-        let longest = (rate_hz * MAX_HOP_S + 1e-3) as usize;
+        Self::with_room(rate_hz, 0)
+    }
+
+    /// The same, with a hop that is at least so many samples under the longest.
+    pub fn with_room(rate_hz: f32, spare_samples: usize) -> Self {
+        let longest = (rate_hz * MAX_HOP_S + 1e-3) as usize - spare_samples;
         let is_smooth = |count: usize| (4096 * 27 * 25 * 7_usize).is_multiple_of(count);
         let hop_samples = (8..=longest).rev().find(|&count| count % 8 == 0 && is_smooth(count)).unwrap_or(8);
         Self { rate_hz, hop_samples }
@@ -63,7 +68,7 @@ impl Schedule {
                 lookahead: 16,
                 settling: 16,
                 pitch_foresight: 7,
-                ensemble: Framing { delay: 0, size: 32, read: (16, 16), write: (12, 12), step: 4 },
+                ensemble: Framing { delay: 0, size: 32, read: (14, 14), write: (12, 12), step: 4 },
                 residual: Framing { delay: 2, size: 4, read: (2, 2), write: (2, 2), step: 1 },
             },
             // Lopsided windows reach as far back as in Studio, but only the middle of each is played.
@@ -75,6 +80,11 @@ impl Schedule {
                 residual: Framing { delay: 1, size: 4, read: (3, 1), write: (1, 1), step: 1 },
             },
         }
+    }
+
+    /// Whether the long window is known two hops early and needed one hop late, so that its work can be spread over four.
+    pub const fn is_spread(&self) -> bool {
+        self.lookahead >= self.ensemble.read.1 + 2 && self.settling > self.ensemble.write.0 && self.ensemble.step >= 4
     }
 
     pub const fn latency(&self) -> usize {

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use crate::bridge::{self, Bridge};
 use crate::clock::{Clock, Schedule};
 use crate::dsp::{Block, silent_block};
+use crate::effects::Morph;
 use crate::mixer::Mixer;
 use crate::model::Frame;
 use crate::pipeline::Pipeline;
@@ -69,6 +71,11 @@ pub(crate) fn gather(sound: &[&[f32]], part: std::ops::Range<usize>, channels: u
     }
 }
 
+fn latency_samples(clock: Clock, mode: Mode) -> usize {
+    let factor = bridge::factor(clock.rate_hz);
+    Schedule::of(mode).latency() * clock.hop_samples + if factor > 1 { bridge::DELAY * factor } else { 0 }
+}
+
 /// One instance of the effect.
 pub struct Engine {
     clock: Clock,
@@ -76,6 +83,8 @@ pub struct Engine {
     /// One of each for each mode, so that a change of mode allocates nothing.
     pipelines: [Pipeline; 2],
     mixers: [Mixer; 2],
+    /// Present at high rates.
+    bridge: Option<Bridge>,
     capture: Capture,
     follower: Follower,
     /// The mode that is playing; none before the first block.
@@ -94,13 +103,15 @@ impl Engine {
     /// Allocates all that processing needs, in either mode.
     pub fn new(sample_rate_hz: f32, channels: usize) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, channels)?;
-        let clock = Clock::new(sample_rate_hz);
+        let (inner, factor) = (bridge::inner_clock(sample_rate_hz), bridge::factor(sample_rate_hz));
+        let clock = Clock { rate_hz: sample_rate_hz, hop_samples: inner.hop_samples * factor };
         Ok(Self {
             clock,
             channels,
-            pipelines: MODES.map(|mode| Pipeline::new(clock, mode, channels)),
-            mixers: MODES.map(|mode| Mixer::new(sample_rate_hz, Schedule::of(mode).latency() * clock.hop_samples)),
-            capture: Capture::new(clock, channels, CAPTURE_S),
+            pipelines: MODES.map(|mode| Pipeline::new(inner, mode, channels)),
+            mixers: MODES.map(|mode| Mixer::new(sample_rate_hz, latency_samples(clock, mode))),
+            bridge: (factor > 1).then(|| Bridge::new(inner, factor, channels, Schedule::of(Mode::Studio).latency())),
+            capture: Capture::new(inner, channels, CAPTURE_S),
             follower: Follower::new(sample_rate_hz),
             mode: None,
             is_leaving: false,
@@ -114,7 +125,7 @@ impl Engine {
 
     /// How much later than the input the output is, in that mode.
     pub fn latency_samples(&self, mode: Mode) -> usize {
-        Schedule::of(mode).latency() * self.clock.hop_samples
+        latency_samples(self.clock, mode)
     }
 
     /// How long the output can go on after the input has stopped, latency included; `None` if without end.
@@ -159,6 +170,11 @@ impl Engine {
         self.peaks.map(|pair| [pair[0], pair[self.channels - 1]])
     }
 
+    /// Turns the pruning of inaudible partials off or on, to measure what it saves.
+    pub fn set_pruning(&mut self, is_on: bool) {
+        self.pipelines.iter_mut().for_each(|pipeline| pipeline.prunes = is_on);
+    }
+
     pub fn sample_rate_hz(&self) -> f32 {
         self.clock.rate_hz
     }
@@ -191,23 +207,33 @@ impl Engine {
                 let mode = self.start(settings);
                 self.mixers[mode as usize].fade_in(settings);
             } else {
-                let cues = self.follower.take_cues();
-                self.pipelines[mode as usize].process(
-                    [&mut self.input, &mut self.sidechain],
-                    settings,
-                    cues,
-                    &mut self.capture,
-                    &mut self.output,
-                );
+                self.process_hop(mode, settings);
                 self.is_leaving = mode != settings.mode();
             }
         }
+    }
+
+    fn process_hop(&mut self, mode: Mode, settings: &Settings) {
+        let (pipeline, cues) = (&mut self.pipelines[mode as usize], self.follower.take_cues());
+        let Some(bridge) = &mut self.bridge else {
+            return pipeline.process(
+                [&mut self.input, &mut self.sidechain],
+                settings,
+                cues,
+                &mut self.capture,
+                &mut self.output,
+            );
+        };
+        bridge.descend([&self.input, &self.sidechain], Morph::is_wanted(settings));
+        pipeline.process(bridge.heard.each_mut(), settings, cues, &mut self.capture, &mut bridge.played);
+        bridge.ascend(Schedule::of(mode).latency() * bridge.played[0].len(), pipeline.passing_gain(), &mut self.output);
     }
 
     fn start(&mut self, settings: &Settings) -> Mode {
         let mode = settings.mode();
         self.pipelines[mode as usize].start(settings, &mut self.capture);
         self.mixers[mode as usize].start(settings);
+        self.bridge.iter_mut().for_each(Bridge::reset);
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));
         (self.mode, self.is_leaving, self.filled) = (Some(mode), false, 0);
         mode

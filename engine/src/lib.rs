@@ -10,8 +10,10 @@
 //! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
 //! hops, `controls` smooths the [`parameters`], `transport` and `keyboard` follow the host, and `mixer` blends the result with the input.
 //! `stretcher` drives the same stages through a whole file, and `sight` shows them to a display.
+//! `bridge` lowers a high sample rate, and `stopwatch` times the stages.
 
 pub mod analysis;
+mod bridge;
 pub mod clock;
 mod controls;
 pub mod dsp;
@@ -23,6 +25,7 @@ pub mod model;
 pub mod parameters;
 mod pipeline;
 mod sight;
+pub mod stopwatch;
 mod stretcher;
 pub mod synthesis;
 pub mod time;

@@ -6,7 +6,8 @@ use crate::controls::Controls;
 use crate::dsp::{Block, Drift};
 use crate::effects::{Effects, Morph};
 use crate::model::{Cues, Frame, Player};
-use crate::synthesis::{Subtractor, Synthesis};
+use crate::stopwatch::{Stage, lap};
+use crate::synthesis::{Masking, Subtractor, Synthesis};
 use crate::time::{Capture, Motion, Time};
 use crate::{Mode, Settings, Sight};
 
@@ -17,6 +18,8 @@ pub struct Pipeline {
     drift: Drift,
     analysis: Analysis,
     sidechain: Sidechain,
+    masking: Masking,
+    pub prunes: bool,
     subtractor: Subtractor,
     time: Time,
     recall: Recall,
@@ -44,6 +47,8 @@ impl Pipeline {
             recalled: analysis.blank_frame(),
             analysis,
             sidechain: Sidechain::new(clock, schedule, channels),
+            masking: Masking::default(),
+            prunes: true,
             subtractor: Subtractor::new(clock),
             time: Time::new(clock, schedule, channels),
             recall: Recall::new(clock, schedule, channels),
@@ -67,6 +72,7 @@ impl Pipeline {
         self.recall.reset();
         self.effects.reset();
         self.synthesis.reset();
+        (self.live.player, self.live.is_contested, self.live.ensemble.level) = (Player::Peaks, true, 0.0);
         (self.is_live, self.played_hops, self.lingering.1, self.recalled.ensemble.level) = (true, 0, 0, 0.0);
     }
 
@@ -84,15 +90,25 @@ impl Pipeline {
         let motion = self.time.advance(&settings, cues, capture);
         self.play(motion, &settings, cues, capture, side_hop, out);
         let position = capture.input.end() - self.clock.samples(self.schedule.latency());
-        self.drift.restore(position, self.frame().layers.noise * self.frame().parts_gain().min(1.0), out);
+        self.drift.restore(position, self.passing_gain(), out);
+    }
+
+    /// The gain of what passes around the stages, below hearing and above it. It counts as noise.
+    pub fn passing_gain(&self) -> f32 {
+        self.frame().layers.noise * self.frame().parts_gain().min(1.0)
     }
 
     /// Audio to the live frame, and both to the capture.
     pub fn listen(&mut self, hop: &mut Block, settings: &Settings, capture: &mut Capture) {
         self.drift.remove(hop);
         capture.input.record(hop);
+        lap(Stage::Host);
         self.analysis.hear(hop, &capture.input, settings.source(), &mut self.live);
+        self.masking.apply(&mut self.live.voice.harmonics, self.prunes && Effects::keep_the_balance(settings));
+        self.live.voice.describe();
+        lap(Stage::Harmonics);
         self.subtractor.subtract(&self.live.voice.harmonics, &capture.input, &mut capture.residual);
+        lap(Stage::Residual);
         capture.record(&self.live);
         capture.newest_onset = self.analysis.newest_onset();
     }
@@ -112,6 +128,8 @@ impl Pipeline {
         if motion.has_jumped {
             self.lingering = (self.recalled.player, self.schedule.settling);
         }
+        let last = if self.is_live { &self.live } else { &self.recalled };
+        self.synthesis.finish(last);
         let reading = self.time.read(motion, settings, capture);
         let source = self.time.source(capture);
         self.is_live = reading.is_none();
@@ -128,6 +146,7 @@ impl Pipeline {
         if let Some(hops) = self.lingering.1.checked_sub(1) {
             (frame.player, frame.is_contested, self.lingering.1) = (self.lingering.0, true, hops);
         }
+        lap(Stage::Time);
         let side = if Morph::is_wanted(settings) {
             Some(self.sidechain.hear(side_hop))
         } else {
@@ -135,6 +154,7 @@ impl Pipeline {
             None
         };
         self.effects.apply(settings, cues, side, frame);
+        lap(Stage::Effects);
         self.synthesis.play(frame, &source.residual, out);
     }
 

@@ -25,6 +25,8 @@ const PITCH_GLIDE_S: f32 = 0.03;
 
 pub struct EnsembleListener {
     finder: PeakFinder,
+    /// The next spectrum, while it is being prepared.
+    next: Spectrum,
     tracker: Tracker,
     notes: NoteFinder,
     step_s: f32,
@@ -41,6 +43,7 @@ impl EnsembleListener {
         let step_s = framing.step as f32 * clock.hop_s();
         let tracker = Tracker::new(finder.blank_spectrum().bins.len());
         Self {
+            next: finder.blank_spectrum(),
             finder,
             tracker,
             notes: NoteFinder::default(),
@@ -76,11 +79,26 @@ impl EnsembleListener {
         pitch_hz: Option<f32>,
         ensemble: &mut Ensemble,
     ) -> Option<Note> {
+        self.transform(tape, position);
+        self.cut();
+        self.describe(position, pitch_hz, ensemble)
+    }
+
+    /// The three steps of [`listen`](Self::listen), which can be taken in different hops.
+    pub fn transform(&mut self, tape: &Tape, position: i64) {
+        self.finder.transform(tape, position, &mut self.next);
+    }
+
+    pub fn cut(&mut self) {
+        self.finder.cut(&mut self.next);
+    }
+
+    pub fn describe(&mut self, position: i64, pitch_hz: Option<f32>, ensemble: &mut Ensemble) -> Option<Note> {
         let Ensemble { sound, spectrum, .. } = ensemble;
-        self.finder.find(tape, position, spectrum);
+        std::mem::swap(spectrum, &mut self.next);
         let travelled_s = (position - std::mem::replace(&mut self.position, position)) as f32 / self.rate_hz;
         ensemble.is_in_step = (travelled_s - self.step_s).abs() < 1.5 / self.rate_hz;
-        self.tracker.follow(spectrum, travelled_s.abs().min(2.0 * self.step_s));
+        self.tracker.follow(spectrum, travelled_s.abs().min(3.0 * self.step_s));
         let note = self.notes.sort(spectrum, pitch_hz);
 
         let tonal: f32 = spectrum.peaks.iter().map(|peak| peak.tonality * peak.power).sum();

@@ -11,7 +11,7 @@ use rustfft::{Fft, FftPlanner};
 use super::periodicity::LOWEST_HZ;
 use crate::clock::Clock;
 use crate::dsp::math::{fade, hann};
-use crate::dsp::{Block, Complex32, Phasor, SINC_TAPS, Sinc, Tape, silent_block};
+use crate::dsp::{Block, Complex32, Phasor, SINC_TAPS, Sinc, Tape, silent_block, vectorized};
 use crate::model::{MAX_HARMONICS, Onset, Pitch};
 
 /// Half the window, in periods. At 1 all noise would count as harmonics; beyond 2, quick changes stay in the residual.
@@ -125,12 +125,12 @@ impl PeriodMeter {
             tape.read(channel, position + start as i64 - Sinc::BEFORE as i64, &mut samples[..length]);
         }
         let (places, weights) = (&mut self.places[..points], &mut self.weights[..points]);
-        Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             || {
                 let (step, narrowing) = (1.0 / size as f32, 1.0 / reach);
-                for ((place, weight), point) in places.iter_mut().zip(weights).zip(0_i32..) {
-                    let phase = (first + point as f32) * step;
+                for (point, (place, weight)) in places.iter_mut().zip(weights.iter_mut()).enumerate() {
+                    let phase = (first + point as i32 as f32) * step;
                     *place = Sinc::steps(time(phase) - start);
                     *weight = hann((phase - centre) * narrowing);
                 }

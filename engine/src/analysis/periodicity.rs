@@ -3,11 +3,9 @@
 //! Each lag has its own window, two periods long, so a high note is judged as quickly as it can be and a low one as
 //! slowly as it must be.
 
-use pulp::Arch;
-
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, hann};
-use crate::dsp::{Biquad, Block};
+use crate::dsp::{Biquad, Block, vectorized};
 
 pub const LOWEST_HZ: f32 = 29.0;
 pub const HIGHEST_HZ: f32 = 2100.0;
@@ -68,9 +66,9 @@ impl Periodicity {
             thinning,
             block,
             filters: [Biquad::lowpass(high, 0.54), Biquad::lowpass(high, 1.0), Biquad::highpass(low, 0.6)],
-            history: crate::dsp::silent_block(lags + 2 * block),
+            history: crate::dsp::silent_block(lags + 4 * GROUP + 2 * block),
             energies: vec![0.0; lags + hops * block],
-            products: vec![vec![0.0; lags]; hops],
+            products: vec![vec![0.0; lags.next_multiple_of(4 * GROUP)]; hops],
             windows,
         }
     }
@@ -83,7 +81,7 @@ impl Periodicity {
 
     pub fn hear(&mut self, hop: &Block) {
         self.thin(hop);
-        Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             || {
                 self.multiply();
@@ -114,15 +112,23 @@ impl Periodicity {
         let block = self.block;
         let kept = self.energies.len() - block;
         self.energies.copy_within(..kept, block);
-        self.energies[..block].fill(0.0);
         self.products.rotate_right(1);
-        self.products[0].fill(0.0);
-        for channel in &self.history {
-            for at in 0..block {
-                let (sample, past) = (channel[at], &channel[at..]);
-                self.products[0].iter_mut().zip(past).for_each(|(sum, past)| *sum += sample * past);
-                self.energies[..block].iter_mut().zip(past).for_each(|(sum, past)| *sum += past * past);
+        // The sums of four groups of lags stay in registers.
+        for (chunk, products) in self.products[0].chunks_exact_mut(4 * GROUP).enumerate() {
+            let mut sums = [0.0; 4 * GROUP];
+            for channel in &self.history {
+                for (sample, past) in channel[..block].iter().zip(channel[chunk * 4 * GROUP..].windows(4 * GROUP)) {
+                    (0..4 * GROUP).for_each(|lag| sums[lag] += sample * past[lag]);
+                }
             }
+            products.copy_from_slice(&sums);
+        }
+        let [left, right] = &self.history;
+        let power = |at: usize| f64::from(left[at] * left[at] + right[at] * right[at]);
+        let mut sum: f64 = (0..block).map(power).sum();
+        for (at, energy) in self.energies[..block].iter_mut().enumerate() {
+            *energy = sum.max(0.0) as f32;
+            sum += power(at + block) - power(at);
         }
     }
 

@@ -38,10 +38,12 @@ impl Sidechain {
             self.drift.reset();
             self.tape.restart(0);
             self.analysis.reset();
+            (self.frame.is_contested, self.frame.ensemble.level) = (true, 0.0);
         }
         self.drift.remove(hop);
         self.tape.record(hop);
         self.analysis.hear(hop, &self.tape, Source::Auto, &mut self.frame);
+        self.frame.voice.describe();
         &self.frame
     }
 }

@@ -98,6 +98,7 @@ impl VoiceFollower {
     ) {
         let frequency_hz = lerp(pitch.frequency_hz, expected_hz, TRUST);
         let expected = 0.5 * (self.before.frequency_hz + frequency_hz) * self.hop_s;
+        now.audibility.clear();
         self.meter.measure(tape, position, Pitch { frequency_hz, ..pitch }, attack, &mut now.shape);
         (now.frequency_hz, now.phase, now.continues) = (frequency_hz, 0.0, true);
         now.shift_phase(wrap(self.before.phase + expected));

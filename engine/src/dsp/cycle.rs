@@ -1,6 +1,7 @@
 //! Finds the period of a vibrato or a tremolo in tracks of pitch and level.
 
 use super::math::TINY;
+use super::vectorized;
 
 /// Every so many hops of a track are looked at.
 const STRIDE: i64 = 2;
@@ -101,9 +102,14 @@ impl CycleFinder {
         let lags = self.likeness.len().min(count * 3 / 5);
         let likeness = &mut self.likeness[..lags];
         likeness.fill(0.0);
-        for (at, slope) in self.slopes.iter().enumerate() {
-            likeness.iter_mut().zip(&self.slopes[at..]).for_each(|(sum, later)| *sum += slope * later);
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (at, slope) in self.slopes.iter().enumerate() {
+                    likeness.iter_mut().zip(&self.slopes[at..]).for_each(|(sum, later)| *sum += slope * later);
+                }
+            },
+        );
         let (mut early, mut late) = (*likeness.first()?, likeness[0]);
         for (lag, likeness) in likeness.iter_mut().enumerate() {
             *likeness /= (early * late).max(0.0).sqrt() + 1e-12;

@@ -55,9 +55,13 @@ pub fn ease(value: f32, step: f32) -> f32 {
 #[inline(always)]
 pub fn turn(turns: f32) -> Complex32 {
     let x = wrap(turns);
-    let evaluate = |terms: [f32; 6]| terms[1..].iter().fold(terms[0], |sum, term| sum * (x * x) + term);
-    let (sine, cosine) = (x * evaluate(HALF_SINE), evaluate(HALF_COSINE));
+    let (sine, cosine) = (x * polynomial(HALF_SINE, x * x), polynomial(HALF_COSINE, x * x));
     Complex32::new(1.0 - 2.0 * sine * sine, 2.0 * sine * cosine)
+}
+
+#[inline(always)]
+fn polynomial([a, b, c, d, e, f]: [f32; 6], x: f32) -> f32 {
+    ((((a * x + b) * x + c) * x + d) * x + e) * x + f
 }
 
 /// The angle of a complex number.
@@ -72,6 +76,14 @@ pub fn rough_log2(value: f32) -> f32 {
     let bits = value.to_bits();
     let fraction = (bits & 0x7f_ffff) as f32 / 8_388_608.0;
     ((bits >> 23) as i32 - 127) as f32 + fraction + 0.346 * fraction * (1.0 - fraction)
+}
+
+/// The inverse, within 0.5 %, for exponents that a float can hold.
+#[inline(always)]
+pub fn rough_exp2(exponent: f32) -> f32 {
+    let whole = round(exponent - 0.5);
+    let fraction = exponent - whole;
+    f32::from_bits(((whole as i32 + 127) as u32) << 23) * (1.0 + fraction * (0.656 + 0.344 * fraction))
 }
 
 /// A Hann window, for `place` from -1 to 1.
@@ -117,9 +129,10 @@ mod tests {
     }
 
     #[test]
-    fn rough_log2_is_within_a_hundredth() {
+    fn the_rough_logarithm_and_its_inverse_are_within_a_hundredth() {
         for step in -400..400 {
             let exponent = step as f32 * 0.173;
+            assert!((rough_exp2(exponent) / exponent.exp2() - 1.0).abs() < 0.005);
             assert!((rough_log2(exponent.exp2()) - exponent).abs() < 0.01);
         }
     }

@@ -8,6 +8,7 @@ pub mod math;
 mod overlap;
 mod phasor;
 mod scatter;
+mod simd;
 mod sinc;
 mod tape;
 
@@ -19,6 +20,7 @@ pub use overlap::Overlap;
 pub use phasor::Phasor;
 pub use realfft::num_complex::Complex32;
 pub use scatter::Scatter;
+pub use simd::vectorized;
 pub use sinc::{SINC_TAPS, Sinc};
 pub use tape::Tape;
 

@@ -34,7 +34,8 @@ impl Sinc {
     /// A place in samples, in the table's own steps.
     #[inline(always)]
     pub fn steps(place: f32) -> u32 {
-        (place * PHASES as f32 + 0.5) as u32
+        // From 2²³ on, a float holds a whole number in its lowest bits. This vectorizes, and a cast does not.
+        (place * PHASES as f32 + 8_388_608.0).to_bits() & 0x7f_ffff
     }
 
     /// The whole sample at or under a place, and the taps around it.

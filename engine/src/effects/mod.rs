@@ -21,6 +21,7 @@ pub use morph::Morph;
 use crate::clock::Clock;
 use crate::dsp::math::gain_of_db;
 use crate::model::{Cues, Frame, Player, Sound};
+use crate::parameters::COLOR_BANDS;
 use crate::{Control, Settings};
 use modulation::Modulation;
 use notes::Notes;
@@ -48,6 +49,16 @@ impl Effects {
         self.modulation.reset();
         self.tuning.reset();
         self.notes.reset();
+    }
+
+    /// Whether the settings leave the partials' levels much as they are, so that what is inaudible stays so.
+    pub fn keep_the_balance(settings: &Settings) -> bool {
+        use Control::*;
+        let is_default = |control: &Control| settings.get(*control) == control.parameter().default;
+        let follow = settings.get(FormantFollow) / 100.0;
+        [Tilt, Contrast, OddEven, MorphColor, Shift, Warp].iter().chain(&COLOR_BANDS).all(is_default)
+            && (settings.get(Formant) + follow * settings.get(Pitch)).abs() <= 7.0
+            && settings.get(Noise) <= settings.get(Partials)
     }
 
     pub fn apply(&mut self, settings: &Settings, cues: Cues, side: Option<&Frame>, frame: &mut Frame) {

@@ -11,6 +11,7 @@ use crate::{Control, Settings};
 /// How much of the tracks is remembered.
 const MEMORY_S: f32 = 0.7;
 const SEARCH_HOPS: usize = 8;
+const SILENT_DB: f32 = -150.0;
 /// The regularity at which a modulation is taken up, and at which it is let go.
 const REGULARITY: (f32, f32) = (0.55, 0.25);
 /// The rate assumed until one is found, so that the sinusoids are nearly right by then.
@@ -109,7 +110,7 @@ impl Modulation {
         self.points[state.count % room] = point;
         state.count += 1;
 
-        if state.count.is_multiple_of(SEARCH_HOPS) {
+        if state.count % SEARCH_HOPS == 3 && point.db > SILENT_DB {
             let known = state.first.max(state.count.saturating_sub(room)) as i64..state.count as i64;
             let cycle =
                 self.finder.find(known.end - 1, |hop| known.contains(&hop).then(|| self.points[hop as usize % room]));

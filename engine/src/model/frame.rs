@@ -172,7 +172,9 @@ impl Voice {
     /// Reads A, F, C and W from the harmonics.
     pub fn describe(&mut self) {
         let Self { sound, harmonics } = self;
-        sound.amplitude = harmonics.shape.iter().map(|phasor| phasor.power()).sum::<f32>().sqrt();
+        let gains = harmonics.audibility.iter().chain(std::iter::repeat(&1.0));
+        sound.amplitude =
+            harmonics.shape.iter().zip(gains).map(|(phasor, gain)| phasor.power() * gain * gain).sum::<f32>().sqrt();
         sound.frequency_hz = harmonics.frequency_hz;
         sound.color.measure(harmonics.frequency_hz, harmonics.shape.iter().map(|phasor| phasor.power()));
     }

@@ -36,11 +36,13 @@ pub struct Harmonics {
     pub continues: bool,
     /// Each harmonic's amplitude, and its phase at the pulse. Together they are the waveform's shape.
     pub shape: Vec<Phasor>,
+    /// The gain with which each is played; 0 leaves it in the residual. Empty if all are played.
+    pub audibility: Vec<f32>,
 }
 
 impl Default for Harmonics {
     fn default() -> Self {
-        Self::with_room(Vec::with_capacity(MAX_HARMONICS))
+        Self::with_room(Vec::with_capacity(MAX_HARMONICS), Vec::with_capacity(MAX_HARMONICS))
     }
 }
 
@@ -52,19 +54,21 @@ impl Harmonics {
     /// Leaves no pitch.
     pub fn clear(&mut self) {
         self.shape.clear();
-        *self = Self::with_room(std::mem::take(&mut self.shape));
+        self.audibility.clear();
+        *self = Self::with_room(std::mem::take(&mut self.shape), std::mem::take(&mut self.audibility));
     }
 
-    fn with_room(shape: Vec<Phasor>) -> Self {
-        Self { frequency_hz: STAND_IN_HZ, phase: 0.0, periods: 0.0, steering: 0.0, continues: false, shape }
+    fn with_room(shape: Vec<Phasor>, audibility: Vec<f32>) -> Self {
+        Self { frequency_hz: STAND_IN_HZ, phase: 0.0, periods: 0.0, steering: 0.0, continues: false, shape, audibility }
     }
 
     /// As `clone_from`, but never allocating.
     pub fn copy_from(&mut self, other: &Self) {
-        let mut shape = std::mem::take(&mut self.shape);
-        shape.clear();
+        self.clear();
+        let (mut shape, mut audibility) = (std::mem::take(&mut self.shape), std::mem::take(&mut self.audibility));
         shape.extend_from_slice(&other.shape);
-        *self = Self { shape, ..*other };
+        audibility.extend_from_slice(&other.audibility);
+        *self = Self { shape, audibility, ..*other };
     }
 
     /// The harmonics with the phases that they have in the sound.
@@ -74,6 +78,16 @@ impl Harmonics {
             rotation *= step;
             Partial { frequency_hz: f32::from(rank) * self.frequency_hz, phasor: phasor * rotation }
         })
+    }
+
+    /// The gain of a partial between two harmonics. It is played unless it is very near one that is not.
+    #[inline]
+    pub fn audibility_at(&self, multiple: f32) -> f32 {
+        let Some(last) = self.audibility.len().checked_sub(1) else { return 1.0 };
+        let place = (multiple - 1.0).max(0.0);
+        let (index, share) = (place as usize, place - (place as usize) as f32);
+        let near = |index: usize, share: f32| self.audibility[index.min(last)] * (4.0 * share).min(1.0);
+        near(index, 1.0 - share).max(near(index + 1, share))
     }
 
     /// One of [`partials`](Self::partials).

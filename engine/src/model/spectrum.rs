@@ -37,12 +37,20 @@ pub struct Spectrum {
     pub powers: Vec<f32>,
     /// From low to high.
     pub peaks: Vec<Peak>,
+    /// Room for the bins that are local maxima.
+    tops: Vec<usize>,
 }
 
 impl Spectrum {
     pub fn new(bin_count: usize, bin_hz: f32) -> Self {
         let peaks = Vec::with_capacity(bin_count / 2 + 2);
-        Self { bin_hz, bins: vec![Phasor::ZERO; bin_count], powers: vec![0.0; bin_count], peaks }
+        Self {
+            bin_hz,
+            bins: vec![Phasor::ZERO; bin_count],
+            powers: vec![0.0; bin_count],
+            peaks,
+            tops: vec![0; bin_count],
+        }
     }
 
     pub fn power(&self) -> f32 {
@@ -51,19 +59,27 @@ impl Spectrum {
 
     /// Cuts the bins into peaks. `locate` gives a local maximum's frequency, or `None` if it is only a ripple on the
     /// skirt of another.
+    #[inline(always)]
     pub fn cut(&mut self, mut locate: impl FnMut(&Self, usize) -> Option<f32>) {
         self.powers.iter_mut().zip(&self.bins).for_each(|(power, bin)| *power = bin.power());
         self.peaks.clear();
         let count = self.powers.len();
-        let mut valley = 0;
-        for bin in 0..count {
-            let power = self.powers[bin];
-            if power < self.powers[valley] {
-                valley = bin;
-            }
-            let is_top =
-                (bin == 0 || power > self.powers[bin - 1]) && (bin + 1 == count || power >= self.powers[bin + 1]);
-            let Some(frequency_hz) = is_top.then(|| locate(self, bin)).flatten() else { continue };
+        // In noise, whether a bin is a maximum is a coin toss, so they are listed without a branch.
+        let (mut tops, mut found) = (std::mem::take(&mut self.tops), usize::from(self.powers[0] >= self.powers[1]));
+        tops[0] = 0;
+        for (bin, near) in (1..).zip(self.powers.windows(3)) {
+            tops[found] = bin;
+            found += usize::from((near[1] > near[0]) & (near[1] >= near[2]));
+        }
+        for &bin in &tops[..found] {
+            let Some(frequency_hz) = locate(self, bin) else { continue };
+            let from = self.peaks.last().map_or(0, |last| last.bin);
+            // A power's bits sort as it does, so one integer minimum finds the valley and its place.
+            let keys = self.powers[from..bin]
+                .iter()
+                .zip(from as u64..)
+                .map(|(power, at)| u64::from(power.to_bits()) << 32 | at);
+            let valley = keys.min().unwrap_or(0) as u32 as usize;
             let start = self.peaks.last_mut().map_or(0, |last| {
                 // The valley's own bin goes to the higher of its two sides.
                 last.skirt.end =
@@ -71,8 +87,8 @@ impl Spectrum {
                 last.skirt.end
             });
             self.peaks.push(Peak { bin, skirt: start..count, frequency_hz, ..Peak::default() });
-            valley = bin;
         }
+        self.tops = tops;
         if self.peaks.is_empty() {
             self.peaks.push(Peak { skirt: 0..count, ..Peak::default() });
         }

@@ -43,6 +43,7 @@ impl AttackKeeper {
     }
 
     /// Notes how a peak was, before it was moved by `offset_hz`.
+    #[inline(always)]
     pub fn remember(&mut self, spectrum: &Spectrum, peak: &Peak, offset_hz: f32, gain: f32) {
         let offset = offset_hz / spectrum.bin_hz;
         for bin in peak.skirt.clone() {
@@ -57,6 +58,7 @@ impl AttackKeeper {
     }
 
     /// Adds `moved` to `out`, in the outline of the peaks remembered, and forgets them.
+    #[inline(always)]
     pub fn restore(&mut self, moved: &[Phasor], out: &mut [Phasor]) {
         for index in 0..self.models.len() {
             let centre = index * SPACING;
@@ -84,6 +86,7 @@ impl AttackKeeper {
     }
 
     /// Turns a band's bins into instants, and gives their smoothed power.
+    #[inline(always)]
     fn outline(&mut self, band: &mut Band) -> [f32; POINTS] {
         let mut powers = [TINY; POINTS + 2 * BLUR];
         for channel in &mut band[..self.channels] {

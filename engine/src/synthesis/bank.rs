@@ -2,8 +2,9 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::glides::{Glides, Oscillator};
 use crate::clock::Clock;
-use crate::dsp::math::{HALF_COSINE, HALF_SINE, ROUNDER, TINY, fade, turn, wrap};
+use crate::dsp::math::{HALF_COSINE, HALF_SINE, ROUNDER, fade, turn, wrap};
 use crate::dsp::{Block, Phasor, silent_block};
 use crate::model::Partial;
 
@@ -17,20 +18,12 @@ const FLOOR_FADE_HZ: (f32, f32) = (5.0, 15.0);
 /// A partial that leaps by more turns a hop than this is faded across instead: its sweep would be heard as a chirp.
 const WIDEST_GLIDE: f32 = 8.0;
 
-/// One partial over one hop. At sample `n` it is the real part of `(start + n·change)·turn(n·speed + n²·bend)`.
-#[derive(Clone, Copy)]
-struct Oscillator {
-    start: Phasor,
-    change: Phasor,
-    speed: f32,
-    bend: f32,
-}
-
 pub struct OscillatorBank {
     clock: Clock,
     arch: Arch,
     before: Vec<Partial>,
     now: Vec<Partial>,
+    glides: Glides,
     oscillators: Vec<Oscillator>,
     /// A hop, rounded up to whole vectors.
     sums: Block,
@@ -53,6 +46,7 @@ impl OscillatorBank {
             arch,
             before: Vec::with_capacity(MAX_PARTIALS),
             now: Vec::with_capacity(MAX_PARTIALS),
+            glides: Glides::new(2 * MAX_PARTIALS),
             oscillators: Vec::with_capacity(2 * MAX_PARTIALS),
             sums: silent_block(clock.hop_samples.next_multiple_of(MAX_LANES)),
         }
@@ -89,46 +83,23 @@ impl OscillatorBank {
     }
 
     fn connect(&mut self, continues: bool) {
-        let (clock, oscillators) = (self.clock, &mut self.oscillators);
-        oscillators.clear();
+        let (hop_s, glides) = (self.clock.hop_s(), &mut self.glides);
         let silenced = |partial: &Partial| Partial { phasor: Phasor::ZERO, ..*partial };
-        let mut glide = |from: Partial, to: Partial| {
-            if from.phasor.power() + to.phasor.power() > TINY {
-                oscillators.push(Oscillator::between(from, to, clock));
-            }
-        };
+        glides.clear();
         for index in 0..self.before.len().max(self.now.len()) {
             match (self.before.get(index), self.now.get(index)) {
                 (Some(from), Some(to))
-                    if continues && (to.frequency_hz - from.frequency_hz).abs() * clock.hop_s() < WIDEST_GLIDE =>
+                    if continues && (to.frequency_hz - from.frequency_hz).abs() * hop_s < WIDEST_GLIDE =>
                 {
-                    glide(*from, *to);
+                    glides.push(*from, *to);
                 }
                 (from, to) => {
-                    from.into_iter().for_each(|from| glide(*from, silenced(from)));
-                    to.into_iter().for_each(|to| glide(silenced(to), *to));
+                    from.into_iter().for_each(|from| glides.push(*from, silenced(from)));
+                    to.into_iter().for_each(|to| glides.push(silenced(to), *to));
                 }
             }
         }
-    }
-}
-
-impl Oscillator {
-    #[inline(always)]
-    fn between(from: Partial, to: Partial, clock: Clock) -> Self {
-        let (samples, hop_s) = (clock.hop_samples as f32, clock.hop_s());
-        let (first, last) = (from.frequency_hz * hop_s, to.frequency_hz * hop_s);
-        let arrival = to.phasor * turn(-0.5 * (first + last));
-        // Most of the miss in phase is taken up as frequency, by its sine. The straight line from one complex amplitude
-        // to the other takes the rest, and is so short that it hardly dips.
-        let miss = arrival.against(from.phasor);
-        let correction = miss.im / (std::f32::consts::TAU * miss.norm_sqr().sqrt() + 1e-18);
-        Self {
-            start: from.phasor,
-            change: (arrival * turn(-correction) + from.phasor * -1.0) * (1.0 / samples),
-            speed: (first + correction) / samples,
-            bend: 0.5 * (last - first) / (samples * samples),
-        }
+        glides.solve(self.clock, &mut self.oscillators);
     }
 }
 

@@ -4,8 +4,8 @@ use super::attacks::AttackKeeper;
 use super::mover::{Mover, place};
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, fade, lerp, wrap};
-use crate::dsp::{Block, Fourier, Framing, Phasor, silent_block};
-use crate::model::{Ensemble, Frame, Onset, Part, Peak};
+use crate::dsp::{Block, Fourier, Framing, Phasor, silent_block, vectorized};
+use crate::model::{Ensemble, Frame, Layers, Onset, Part, Peak};
 
 /// The most that keeping the color may raise a peak, 24 dB: beyond the top of a sound there is only hiss to raise.
 const MOST_BOOST: f32 = 16.0;
@@ -46,6 +46,8 @@ pub struct EnsemblePlayer {
     bins: Vec<Phasor>,
     attack_bins: Vec<Phasor>,
     piece: Block,
+    /// The position and the layers of a piece that is yet to be played.
+    prepared: Option<(i64, Layers)>,
     /// From `C` to amplitude.
     pub scale: f32,
 }
@@ -67,6 +69,7 @@ impl EnsemblePlayer {
             piece: silent_block(fourier.piece_samples()),
             fourier,
             scale: 0.0,
+            prepared: None,
         }
     }
 
@@ -89,23 +92,31 @@ impl EnsemblePlayer {
         })
     }
 
-    /// Adds the piece around the frame. `dictate` may give a peak its rotation, to keep it in phase with the bank.
-    pub fn play(
-        &mut self,
-        frame: &Frame,
-        part: Part,
-        dictate: impl Fn(&Peak) -> Option<f32>,
-        mut out: [&mut [f32]; 2],
-    ) {
-        self.plan(&frame.ensemble, part);
-        self.rotate(frame, dictate);
-        let layers = frame.layers;
-        self.render(&frame.ensemble, |peak| lerp(layers.noise, layers.partials, peak.tonality));
+    /// Plans the piece around the frame. `dictate` may give a peak its rotation, to keep it in phase with the bank.
+    pub fn prepare(&mut self, frame: &Frame, part: Part, dictate: impl Fn(&Peak) -> Option<f32>) {
+        vectorized(
+            #[inline(always)]
+            || {
+                self.plan(&frame.ensemble, part);
+                self.rotate(frame, &dictate);
+            },
+        );
+        self.prepared = Some((frame.position, frame.layers));
+    }
+
+    pub fn cancel(&mut self) {
+        self.prepared = None;
+    }
+
+    /// Adds the piece that was prepared from `ensemble`, if there is one.
+    pub fn play(&mut self, ensemble: &Ensemble, mut out: [&mut [f32]; 2]) {
+        let Some((position, layers)) = self.prepared.take() else { return };
+        self.render(ensemble, |peak| lerp(layers.noise, layers.partials, peak.tonality));
         self.fourier.overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
 
-        if let Some(onset) = frame.ensemble.onset.filter(|_| layers.transients != layers.noise) {
-            self.render(&frame.ensemble, |peak| (1.0 - peak.tonality) * (layers.transients - layers.noise));
-            let first_age = frame.position - self.clock.samples(self.framing.write.0) - onset.position;
+        if let Some(onset) = ensemble.onset.filter(|_| layers.transients != layers.noise) {
+            self.render(ensemble, |peak| (1.0 - peak.tonality) * (layers.transients - layers.noise));
+            let first_age = position - self.clock.samples(self.framing.write.0) - onset.position;
             for channel in &mut self.piece {
                 for (sample, age) in channel.iter_mut().zip(first_age..) {
                     *sample *= Onset::share(age as f32 / self.clock.rate_hz);
@@ -116,6 +127,7 @@ impl EnsemblePlayer {
     }
 
     /// Decides where each peak goes, and how loud it is there.
+    #[inline(always)]
     fn plan(&mut self, Ensemble { sound, heard_hz, spectrum, .. }: &Ensemble, part: Part) {
         let (color, warping, ratio) = (&sound.color, &sound.warping, sound.frequency_hz * part.ratio / heard_hz);
         let [mut shaded, mut played] = [TINY; 2];
@@ -152,6 +164,7 @@ impl EnsemblePlayer {
         self.scale = scale;
     }
 
+    #[inline(always)]
     fn rotate(&mut self, frame: &Frame, dictate: impl Fn(&Peak) -> Option<f32>) {
         let spectrum = &frame.ensemble.spectrum;
         let age_s = frame.ensemble.onset.map(|onset| (frame.position - onset.position) as f32 / self.clock.rate_hz);
@@ -176,6 +189,15 @@ impl EnsemblePlayer {
     }
 
     fn render(&mut self, ensemble: &Ensemble, layer: impl Fn(&Peak) -> f32) {
+        vectorized(
+            #[inline(always)]
+            || self.gather(ensemble, &layer),
+        );
+        self.fourier.invert(&self.bins, &mut self.piece);
+    }
+
+    #[inline(always)]
+    fn gather(&mut self, ensemble: &Ensemble, layer: impl Fn(&Peak) -> f32) {
         self.bins.fill(Phasor::ZERO);
         for (planned, peak) in self.moves.iter().zip(&ensemble.spectrum.peaks) {
             let gain = planned.gain * layer(peak);
@@ -192,6 +214,5 @@ impl EnsemblePlayer {
             self.attacks.restore(&self.attack_bins, &mut self.bins);
             self.attack_bins.fill(Phasor::ZERO);
         }
-        self.fourier.invert(&self.bins, &mut self.piece);
     }
 }

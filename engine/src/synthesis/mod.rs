@@ -1,6 +1,7 @@
 //! Frames to audio, by one of two players.
 //!
 //! - One source: `singer` makes partials of A, F, C and W, `bank` plays them, and `residual` adds what they leave.
+//!   `glides` sets up its oscillators, and `masking` spares it those that no one would hear.
 //! - Many: `ensemble` sends each peak of the spectrum to its new place, with `mover`; `attacks` keeps hits sharp.
 //! - A `performer` is both players for one part: MIDI Chord has up to eight.
 //! - `handover` fades from one player to the other, and `ghost` fades out the partials that the playhead leaves.
@@ -9,19 +10,23 @@ mod attacks;
 mod bank;
 mod ensemble;
 mod ghost;
+mod glides;
 mod handover;
+mod masking;
 mod mover;
 mod performer;
 mod residual;
 mod singer;
 
 pub use bank::{MAX_PARTIALS, OscillatorBank};
+pub use masking::Masking;
 pub use residual::Subtractor;
 
 use crate::clock::{Clock, Schedule};
 use crate::dsp::math::lerp;
 use crate::dsp::{Block, Framing, Overlap, Tape};
 use crate::model::{Frame, MAX_PARTS, Player};
+use crate::stopwatch::{Stage, lap};
 use handover::Handover;
 use performer::Performer;
 use residual::ResidualPlayer;
@@ -58,9 +63,24 @@ impl Synthesis {
         self.ensemble_out.reset();
     }
 
+    /// Plays the peaks that were left for this hop. `frame` is the one that [`play`](Self::play) had last.
+    pub fn finish(&mut self, frame: &Frame) {
+        if self.schedule.is_spread() {
+            self.render(frame, self.offset_of(self.schedule.ensemble) - self.clock.hop_samples);
+            lap(Stage::Peaks);
+        }
+    }
+
+    fn render(&mut self, frame: &Frame, offset: usize) {
+        for performer in &mut self.performers {
+            performer.ensemble.play(&frame.ensemble, self.ensemble_out.from(offset));
+        }
+    }
+
     /// Plays a frame, and gives the hop of output that is now final.
     pub fn play(&mut self, frame: &Frame, residual: &Tape, out: &mut Block) {
         self.play_voice(frame, residual);
+        lap(Stage::Bank);
         if !self.handover.wants(Player::Peaks, frame) {
             if self.handover.hops_played(Player::Peaks) > 0 {
                 self.performers
@@ -73,6 +93,7 @@ impl Synthesis {
             self.play_ensemble(frame);
         }
 
+        lap(Stage::Peaks);
         let (from, to) = self.handover.advance(frame);
         let step = 1.0 / self.clock.hop_samples as f32;
         for ((out, voice), ensemble) in out.iter_mut().zip(self.voice_out.from(0)).zip(self.ensemble_out.from(0)) {
@@ -129,7 +150,10 @@ impl Synthesis {
         let (bank_leads, offset) =
             (frame.player == Player::Bank || has_just_begun, self.offset_of(self.schedule.ensemble));
         for (performer, part) in self.performers.iter_mut().zip(frame.parts).filter(|(_, part)| part.gain > 0.0) {
-            performer.move_peaks(frame, part, bank_leads, self.ensemble_out.from(offset));
+            performer.move_peaks(frame, part, bank_leads);
+        }
+        if !self.schedule.is_spread() {
+            self.render(frame, offset);
         }
     }
 

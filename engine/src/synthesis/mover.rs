@@ -60,7 +60,7 @@ impl Mover {
 }
 
 /// Adds a peak to `out`, moved, rotated and scaled. What passes either end of the spectrum is dropped.
-#[inline]
+#[inline(always)]
 pub fn place(spectrum: &Spectrum, peak: &Peak, offset_hz: f32, rotation: f32, gain: f32, out: &mut [Phasor]) {
     let (factor, skirt) = (turn(rotation) * gain, &spectrum.bins[peak.skirt.clone()]);
     let offset = offset_hz / spectrum.bin_hz;
@@ -68,12 +68,17 @@ pub fn place(spectrum: &Spectrum, peak: &Peak, offset_hz: f32, rotation: f32, ga
     let weights = cubic_weights(offset - whole);
     // Each bin is spread over the four around its new place.
     let first = peak.skirt.start as isize + whole as isize - 1;
+    let from = (-first).clamp(0, skirt.len() as isize) as usize;
+    let out = out.get_mut((first + from as isize) as usize..).unwrap_or_default();
     let mut last = [Phasor::ZERO; 3];
-    for (index, bin) in (first..).zip(skirt.iter().chain(&[Phasor::ZERO; 3])) {
-        let bin = *bin * factor;
-        if let Some(out) = out.get_mut(index as usize) {
-            *out += bin * weights[0] + last[0] * weights[1] + last[1] * weights[2] + last[2] * weights[3];
-        }
+    let mut spread = |bin: Phasor| {
+        let sum = bin * weights[0] + last[0] * weights[1] + last[1] * weights[2] + last[2] * weights[3];
         last = [bin, last[0], last[1]];
-    }
+        sum
+    };
+    // What lands below the first bin still spills into it.
+    skirt[from.saturating_sub(3)..from].iter().for_each(|bin| _ = spread(*bin * factor));
+    let (body, tail) = out.split_at_mut(out.len().min(skirt.len() - from));
+    body.iter_mut().zip(&skirt[from..]).for_each(|(out, bin)| *out += spread(*bin * factor));
+    tail.iter_mut().take(3).for_each(|out| *out += spread(Phasor::ZERO));
 }

@@ -3,7 +3,7 @@
 use super::bank::OscillatorBank;
 use super::ensemble::EnsemblePlayer;
 use super::ghost::Ghost;
-use super::singer::Singer;
+use super::singer::{ROUNDING_TURNS, Singer};
 use crate::clock::{Clock, Schedule};
 use crate::dsp::Overlap;
 use crate::dsp::math::{angle, turn};
@@ -29,6 +29,7 @@ impl Performer {
 
     pub fn reset(&mut self) {
         self.is_sounding = false;
+        self.ensemble.cancel();
     }
 
     /// Adds the hop that ends at the frame, `offset` samples into `out`.
@@ -52,15 +53,17 @@ impl Performer {
         self.bank.play(self.singer.partials.iter().copied(), frame.voice.harmonics.continues, out.from(offset));
     }
 
-    /// Adds the piece around the frame. While both players play, one takes its phases from the other, or a fade between
+    /// Decides where the peaks go. While both players play, one takes its phases from the other, or a fade between
     /// them would dip.
-    pub fn move_peaks(&mut self, frame: &Frame, part: Part, bank_leads: bool, out: [&mut [f32]; 2]) {
+    pub fn move_peaks(&mut self, frame: &Frame, part: Part, bank_leads: bool) {
         let harmonics = &frame.voice.harmonics;
         let dictate = |peak: &Peak| {
             let index = harmonic_under(peak, harmonics).filter(|_| bank_leads)?;
-            Some(angle(self.singer.partials.get(index)?.phasor.against(harmonics.phasor(index))))
+            let partial = self.singer.partials.get(index).filter(|partial| partial.phasor.power() > 0.0)?;
+            let rotation = angle(partial.phasor.against(harmonics.phasor(index)));
+            Some(if rotation.abs() < ROUNDING_TURNS { 0.0 } else { rotation })
         };
-        self.ensemble.play(frame, part, dictate, out);
+        self.ensemble.prepare(frame, part, dictate);
 
         for peak in frame.ensemble.spectrum.peaks.iter().filter(|peak| !bank_leads && peak.held_s > ESTABLISHED_S) {
             if let Some(index) = harmonic_under(peak, harmonics) {

@@ -6,7 +6,7 @@ use super::mover::{Mover, place};
 use crate::clock::Clock;
 use crate::dsp::math::{TINY, ease, fade, lerp};
 use crate::dsp::{Block, Fourier, Framing, Phasor, Scatter, Tape, silent_block};
-use crate::model::{Color, Frame, Harmonics, Onset, Spectrum, Voice};
+use crate::model::{Color, Frame, Harmonics, Onset, Partial, Spectrum, Voice};
 
 /// The harmonics carry about half of the noise, in phase with the residual's half. Once the pitch has moved by this
 /// ratio the halves add only in power, which this gain makes up for, by no more than a step a hop.
@@ -34,10 +34,10 @@ impl Subtractor {
         for (channel, samples) in self.hop.iter_mut().enumerate().take(input.channels()) {
             input.read(channel, residual.end(), samples);
         }
-        let inverted = harmonics.partials().map(|mut partial| {
-            partial.phasor = partial.phasor * -1.0;
-            partial
-        });
+        let inverted = harmonics
+            .partials()
+            .zip(&harmonics.audibility)
+            .map(|(partial, gain)| Partial { phasor: partial.phasor * -gain, ..partial });
         self.bank.play(inverted, harmonics.continues, self.hop.each_mut().map(|samples| &mut samples[..]));
         residual.record(&self.hop);
     }

@@ -10,12 +10,16 @@ use crate::model::{EASE_HZ, Part, Partial, Voice};
 /// How much of a harmonic that falls between two new partials goes to them all the same. Without it a pure tone could
 /// vanish into the gap; with more, formants would blur.
 const SPILL: f32 = 0.1;
+/// A spill with this share of the sound's power is played even where the harmonics are pruned.
+const LOUD_SPILL: f32 = 1e-6;
 /// Where neighbouring harmonics cancel, their phase means nothing, and is amplified by no more than this.
 const MOST_BOOST: f32 = 4.0;
 /// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
 const LEAST_PARITY: f32 = 0.003;
 /// A leap from a note this old is part of a phrase, and not the search for a new note's pitch.
 const LEGATO_S: f32 = 0.05;
+/// A smaller difference of phase is rounding. Following it would keep the output from ever equalling the input.
+pub const ROUNDING_TURNS: f32 = 1e-3;
 
 pub struct Singer {
     hop_s: f32,
@@ -77,17 +81,24 @@ impl Singer {
             if below > harmonics.shape.len() as f32 {
                 break;
             }
-            let spill = spill(&harmonics.shape, below, multiple, color.multiple(next_hz / part.slide));
-            let (envelope, spilt) = (color.envelope(multiple), spill.power().sqrt());
-            let level = if hz > 0.0 { envelope.max(spilt) } else { 0.0 };
-            let shape =
-                interpolate(&harmonics.shape, multiple) + spill * ((spilt - envelope).max(0.0) / (spilt + TINY));
-            let shape = shape * (level / (shape.power().sqrt().max(level / MOST_BOOST) + TINY));
-            let (shade, parity) = (color.shade(hz), color.parity[rank % 2]);
-
             let off_hz = hz - rank as f32 * fundamental_hz;
             *drift = if off_hz == 0.0 { ease(*drift, ease_turns) } else { wrap(*drift + off_hz * self.hop_s) };
             carrier *= step;
+            let above = color.multiple(next_hz / part.slide);
+            let spill = spill(&harmonics.shape, below, multiple, above);
+            let (audibility, spilt) = (harmonics.audibility_at(multiple), spill.power());
+            let audibility = if spilt > LOUD_SPILL * sound.amplitude.powi(2) { 1.0 } else { audibility };
+            if audibility == 0.0 {
+                self.partials.push(Partial { frequency_hz: hz, phasor: Phasor::ZERO });
+                (below, hz) = (multiple.max(0.0), next_hz);
+                continue;
+            }
+            let (envelope, spilt) = (color.envelope(multiple), spilt.sqrt());
+            let level = if hz > 0.0 { envelope.max(spilt) } else { 0.0 };
+            let shape =
+                interpolate(&harmonics.shape, multiple) + spill * ((spilt - envelope).max(0.0) / (spilt + TINY));
+            let shape = shape * (audibility * level / (shape.power().sqrt().max(level / MOST_BOOST) + TINY));
+            let (shade, parity) = (color.shade(hz), color.parity[rank % 2]);
             let rotation = if *drift == 0.0 { carrier } else { carrier * turn(*drift) };
             self.partials.push(Partial { frequency_hz: hz, phasor: shape * (rotation * (shade * parity)) });
 
@@ -105,10 +116,9 @@ impl Singer {
 
     /// Turns a partial half of the way to the phase of `wanted`, from the next frame on.
     pub fn lean(&mut self, index: usize, wanted: Phasor) {
-        if let Some(partial) = self.partials.get(index) {
+        if let Some(partial) = self.partials.get(index).filter(|partial| partial.phasor.power() > 0.0) {
             let miss = angle(wanted.against(partial.phasor));
-            // Leaning on rounding errors would keep the output from ever equalling the input.
-            if miss.abs() > 1e-3 {
+            if miss.abs() > ROUNDING_TURNS {
                 self.drifts[index] = wrap(self.drifts[index] + 0.5 * miss);
             }
         }

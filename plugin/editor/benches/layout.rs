@@ -20,11 +20,11 @@ impl Host for Idle {
 }
 
 fn layout(criterion: &mut Criterion) {
-    // An octave down, the 150 harmonics of 100 Hz become 300 partials.
-    let host = Idle(Settings::default().with(Control::Pitch, -12.0));
+    // An octave down, the 160 harmonics of 80 Hz become over 300 partials.
+    let host = Idle(Settings::default().with(Control::Pitch, -12.0).with(Control::Tilt, 0.1));
     let sample =
-        |at: u16| (1..=150_u16).map(|rank| 0.005 * (TAU * f32::from(rank) * f32::from(at) / 480.0).cos()).sum();
-    let period: Vec<f32> = (0..480).map(sample).collect();
+        |at: u16| (1..=160_u16).map(|rank| 0.005 * (TAU * f32::from(rank) * f32::from(at) / 600.0).cos()).sum();
+    let period: Vec<f32> = (0..600).map(sample).collect();
     let ((mut publisher, feed), folder) = (feed(), tempfile::tempdir().unwrap());
     let mut editor = Editor::new(&feed, Library::at(folder.path().into()), Default::default());
     let (context, mut engine) = (Context::default(), Engine::new(48_000.0, 1).unwrap());
@@ -48,7 +48,7 @@ fn layout(criterion: &mut Criterion) {
     }
     let mut partials = 0;
     engine.sight().visit_output(|_, amplitude| partials += usize::from(amplitude > 1e-4));
-    assert!(partials >= 295, "{partials}");
+    assert!(partials >= 300, "{partials}");
     criterion.bench_function("a frame with 300 partials", |bencher| bencher.iter(&mut frame));
 }
 
