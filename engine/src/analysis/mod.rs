@@ -90,7 +90,7 @@ impl Analysis {
     /// left to be [described](crate::model::Voice::describe), once it has been pruned.
     pub fn hear(&mut self, hop: &Block, tape: &Tape, source: Source, frame: &mut Frame) {
         let position = tape.end() - self.clock.samples(self.schedule.lookahead);
-        let is_silent = hop.iter().flatten().all(|sample| *sample == 0.0);
+        let is_silent = hop.iter().all(|channel| channel.iter().all(|sample| *sample == 0.0));
         self.silent_hops = if is_silent { self.silent_hops.saturating_add(1) } else { 0 };
         if self.silent_hops >= IDLE_HOPS {
             return self.idle(position, frame);

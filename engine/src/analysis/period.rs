@@ -10,7 +10,7 @@ use rustfft::{Fft, FftPlanner};
 
 use super::periodicity::LOWEST_HZ;
 use crate::clock::Clock;
-use crate::dsp::math::{fade, hann};
+use crate::dsp::math::fade;
 use crate::dsp::{Block, Complex32, Phasor, SINC_TAPS, Sinc, Tape, silent_block, vectorized};
 use crate::model::{MAX_HARMONICS, Onset, Pitch};
 
@@ -132,7 +132,9 @@ impl PeriodMeter {
                 for (point, (place, weight)) in places.iter_mut().zip(weights.iter_mut()).enumerate() {
                     let phase = (first + point as i32 as f32) * step;
                     *place = Sinc::steps(time(phase) - start);
-                    *weight = hann((phase - centre) * narrowing);
+                    // Within 0.2 % of a Hann window. The fold divides by the weights' sum, so it need not be exact.
+                    let square = ((phase - centre) * narrowing).powi(2);
+                    *weight = ((1.0 - square) * (1.0 - 0.224 * square)).powi(2);
                 }
             },
         );

@@ -23,6 +23,9 @@ const MURKY: (f32, f32) = (0.45, 0.15);
 const LOW_HANDICAP: f32 = 0.2;
 /// The clarity at which a pitch begins to earn the bank's trust, and at which it earns in full.
 const CLEAR: (f32, f32) = (0.35, 0.7);
+/// A pitch that leaps by more than this ratio, again and again within about this time, is going from one player to another.
+const LEAP: f32 = 1.8;
+const RESTLESS_S: f32 = 0.5;
 /// The bank keeps the consonants and breaths between pitched sounds, up to this length. A pitch earns that time so
 /// many times as fast as a pause spends it.
 const LONGEST_CONSONANT_S: f32 = 0.35;
@@ -56,6 +59,7 @@ pub struct Judge {
     repute: FadingMean,
     is_voice: bool,
     credit_s: f32,
+    restlessness: f32,
     settled_s: f32,
 }
 
@@ -76,6 +80,9 @@ impl Judge {
     /// Who plays this hop, and whether the other must play along.
     pub fn decide(&mut self, pitch: Option<Pitch>, source: Source) -> (Player, bool) {
         let pitch_hz = pitch.map(|pitch| pitch.frequency_hz);
+        let last_hz = self.pitches_hz.iter().flatten().next();
+        let has_leapt = pitch_hz.zip(last_hz).is_some_and(|(now, last)| (now / last).max(last / now) > LEAP);
+        self.restlessness = (self.restlessness * (1.0 - self.hop_s / RESTLESS_S) + 0.7 * f32::from(has_leapt)).min(3.0);
         self.pitches_hz.rotate_right(1);
         self.pitches_hz[0] = pitch_hz;
         let earned = lerp(-1.0, EARNING, pitch.map_or(0.0, |pitch| fade(pitch.clarity, CLEAR.0, CLEAR.1)));
@@ -86,6 +93,7 @@ impl Judge {
             Some(pitch) => fade(pitch.clarity - LOW_HANDICAP * fade(pitch.frequency_hz, 90.0, 55.0), MURKY.0, MURKY.1),
             None => f32::from(is_drumming && self.is_voice),
         });
+        let crowd = crowd.max(self.restlessness - 1.0).min(1.0);
         let objection = if source == Source::Solo && pitch_hz.is_some() { stiffness } else { crowd.max(stiffness) };
         self.doubt.add(objection, weight, self.hop_s / DOUBT_S);
         self.repute.add(objection, weight, self.hop_s / REPUTE_S);

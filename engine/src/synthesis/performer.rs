@@ -57,8 +57,11 @@ impl Performer {
     /// them would dip.
     pub fn move_peaks(&mut self, frame: &Frame, part: Part, bank_leads: bool) {
         let harmonics = &frame.voice.harmonics;
+        if !harmonics.is_pitched() {
+            return self.ensemble.prepare(frame, part, |_| None);
+        }
         let dictate = |peak: &Peak| {
-            let index = harmonic_under(peak, harmonics).filter(|_| bank_leads)?;
+            let index = bank_leads.then(|| harmonic_under(peak, harmonics))??;
             let partial = self.singer.partials.get(index).filter(|partial| partial.phasor.power() > 0.0)?;
             let rotation = angle(partial.phasor.against(harmonics.phasor(index)));
             Some(if rotation.abs() < ROUNDING_TURNS { 0.0 } else { rotation })

@@ -2,6 +2,7 @@
 
 mod bank;
 mod contract;
+mod economy;
 mod ensembles;
 mod estimator;
 mod layers;
