@@ -1,10 +1,12 @@
 //! The project's tasks, run as `cargo xtask`.
 //!
+//! - `bench`: the benchmark, in a Cargo workspace of its own.
 //! - `bundle`: the release build, and the plugin bundles.
 //! - `framework`: the patched copy of nice-plug that the bundles are built with.
 //! - `score`: the scoreboard, in a Python environment of its own.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
 
+mod bench;
 mod bundle;
 mod framework;
 mod score;
@@ -42,6 +44,12 @@ enum Task {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
+    /// Measures the engine's speed and memory, beside Signalsmith Stretch and Rubber Band
+    Bench {
+        /// WAV or FLAC files on which to measure pruning too
+        #[arg(value_name = "SOUND")]
+        sounds: Vec<PathBuf>,
+    },
     /// Writes docs/parameters.md from the declaration of the parameters
     Manual,
 }
@@ -75,6 +83,7 @@ fn perform(task: Task) -> Result<()> {
             run(cargo(&["test", "--workspace", "--no-fail-fast"]).args(arguments), "the test run")
         }
         Task::Score { sounds, arguments } => score::score(&callers_folder, sounds.as_deref(), &arguments),
+        Task::Bench { sounds } => bench::bench(&callers_folder, &sounds),
         Task::Manual => run(&mut tool("manual"), "writing the manual"),
     }
 }

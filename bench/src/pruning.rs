@@ -1,0 +1,48 @@
+//! How many harmonics pruning drops, and what that saves.
+
+use sassafras_engine::model::Player;
+use sassafras_engine::{Mode, Settings};
+
+use crate::sounds::{RATE_HZ, RECORDING_S, Sound};
+use crate::systems::{self, BLOCK, Task};
+use crate::{table, timing};
+
+pub fn report(recordings: Vec<Sound>) {
+    table::begin(
+        "Pruning",
+        &format!(
+            "Studio, on the first {RECORDING_S} s at the sound's own rate. Harmonics are counted in the frames that \
+             the bank plays. The time saved is a share of the whole engine's without pruning."
+        ),
+        "Sound | Frames on the bank, % | Harmonics in a frame | Dropped, % | Time saved, %",
+    );
+    let settings = Task::TRANSPOSE.settings(Mode::Studio);
+    for sound in [Sound::voice(RATE_HZ)].into_iter().chain(recordings) {
+        let times = timing::best_of(5, &[true, false], |prunes| {
+            let mut engine = systems::engine(sound.rate_hz);
+            engine.set_pruning(*prunes);
+            systems::engine_seconds(&mut engine, &sound, &settings)
+        });
+        println!("| {} | {} | {:.1} |", sound.name, census(&sound, &settings), 100.0 * (1.0 - times[0] / times[1]));
+    }
+}
+
+/// The three cells that count frames and harmonics.
+fn census(sound: &Sound, settings: &Settings) -> String {
+    let mut engine = systems::engine(sound.rate_hz);
+    let (mut frames, mut harmonics, mut dropped) = (0.0, 0.0, 0.0);
+    for block in sound.blocks(BLOCK) {
+        systems::process(&mut engine, block, &[], settings);
+        let frame = engine.frame();
+        if frame.player == Player::Bank && frame.voice.harmonics.is_pitched() {
+            frames += 1.0;
+            harmonics += frame.voice.harmonics.shape.len() as f64;
+            dropped += frame.voice.harmonics.audibility.iter().filter(|gain| **gain == 0.0).count() as f64;
+        }
+    }
+    if frames == 0.0 {
+        return "0 | - | -".into();
+    }
+    let share = 100.0 * frames / sound.blocks(BLOCK).count() as f64;
+    format!("{share:.0} | {:.0} | {:.1}", harmonics / frames, 100.0 * dropped / harmonics)
+}

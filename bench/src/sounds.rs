@@ -1,0 +1,142 @@
+//! Synthetic sounds, the same in every run, and recordings.
+
+use std::f32::consts::TAU;
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+use fastrand::Rng;
+use sassafras_engine::Engine;
+use sassafras_engine::dsp::Complex32;
+
+pub const RATE_HZ: f32 = 48_000.0;
+/// How long a synthetic sound is.
+pub const LENGTH_S: f32 = 3.0;
+/// How much of a recording is used.
+pub const RECORDING_S: usize = 4;
+
+#[derive(Clone)]
+pub struct Sound {
+    pub name: String,
+    pub rate_hz: f32,
+    pub channels: [Vec<f32>; 2],
+}
+
+impl Sound {
+    pub fn synthetic() -> [Self; 3] {
+        [Self::voice(RATE_HZ), Self::chord(), Self::mix()]
+    }
+
+    /// Three sung notes, with vibrato, formants and breath. It has the same harmonics at every rate.
+    pub fn voice(rate_hz: f32) -> Self {
+        let (mut sound, mut rng) = (Self::silence(rate_hz).named("Voice"), Rng::with_seed(1));
+        let formants = |hz: f32| {
+            let peaks = [(700.0, 130.0), (1200.0, 150.0), (2700.0, 250.0)];
+            0.1 + peaks.iter().map(|(centre, width)| 1.0 / (1.0 + ((hz - centre) / width).powi(2))).sum::<f32>()
+        };
+        for (start_s, hz) in [(0.0, 147.0), (1.0, 196.0), (2.0, 220.0)] {
+            sound.add_note(start_s, hz, 0.02, 0.4, |partial_hz| 0.3 * formants(partial_hz) * hz / partial_hz);
+        }
+        let breath = 0.001 * (rate_hz / RATE_HZ).sqrt();
+        sound.channels.iter_mut().flatten().for_each(|sample| *sample += breath * (rng.f32() - 0.5));
+        sound
+    }
+
+    /// Four notes, struck each second.
+    fn chord() -> Self {
+        let mut sound = Self::silence(RATE_HZ).named("Chord");
+        for second in 0..LENGTH_S as u8 {
+            for (hz, pan) in [(130.8, 0.3), (164.8, 0.7), (196.0, 0.4), (246.9, 0.6)] {
+                sound.add_note(second.into(), hz, 0.0, pan, |partial_hz| 0.1 * (hz / partial_hz).powf(1.5));
+            }
+        }
+        sound
+    }
+
+    /// The voice and the chord, with a bass and bursts of noise for drums.
+    fn mix() -> Self {
+        let (mut sound, mut rng) = (Self::chord().named("Mix"), Rng::with_seed(2));
+        for second in 0..LENGTH_S as u8 {
+            sound.add_note(second.into(), 65.4, 0.0, 0.5, |partial_hz| 0.25 * (65.4 / partial_hz).powi(2));
+        }
+        for (channel, voice) in sound.channels.iter_mut().zip(Self::voice(RATE_HZ).channels) {
+            for (index, (sample, voice)) in channel.iter_mut().zip(voice).enumerate() {
+                let drum = 0.02 + 0.4 * (-40.0 * (index as f32 / RATE_HZ % 0.25)).exp();
+                *sample += voice + drum * (rng.f32() - 0.5);
+            }
+        }
+        sound
+    }
+
+    pub fn silence(rate_hz: f32) -> Self {
+        Self { name: "Silence".into(), rate_hz, channels: [(); 2].map(|()| vec![0.0; (LENGTH_S * rate_hz) as usize]) }
+    }
+
+    pub fn denormals() -> Self {
+        let (mut sound, mut rng) = (Self::silence(RATE_HZ).named("Denormals"), Rng::with_seed(3));
+        sound.channels.iter_mut().flatten().for_each(|sample| *sample = 1e-39 * (rng.f32() - 0.5));
+        sound
+    }
+
+    /// The start of a WAV or FLAC file, at its own rate. Mono goes to both channels.
+    pub fn read(path: &Path) -> Result<Self> {
+        let scale = |sample: i32, bits: u32| sample as f32 / 2f32.powi(bits as i32 - 1);
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let (rate, count, samples): (u32, usize, Vec<f32>) = if extension == "flac" {
+            let mut reader = claxon::FlacReader::open(path)?;
+            let info = reader.streaminfo();
+            let samples = reader.samples().map(|sample| sample.map(|sample| scale(sample, info.bits_per_sample)));
+            (info.sample_rate, info.channels as usize, samples.collect::<Result<_, _>>()?)
+        } else if extension == "wav" {
+            let mut reader = hound::WavReader::open(path)?;
+            let spec = reader.spec();
+            let samples: Result<_, _> = match spec.sample_format {
+                hound::SampleFormat::Float => reader.samples().collect(),
+                hound::SampleFormat::Int => {
+                    reader.samples().map(|sample| Ok(scale(sample?, spec.bits_per_sample.into()))).collect()
+                }
+            };
+            (spec.sample_rate, spec.channels.into(), samples?)
+        } else {
+            bail!("only WAV and FLAC files are supported");
+        };
+        Engine::new(rate as f32, count)?;
+        ensure!(samples.len() >= count, "it holds no sound");
+        let frames = samples.chunks_exact(count).take(RECORDING_S * rate as usize);
+        Ok(Self {
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            rate_hz: rate as f32,
+            channels: [0, count - 1].map(|channel| frames.clone().map(|frame| frame[channel]).collect()),
+        })
+    }
+
+    pub fn length_s(&self) -> f64 {
+        self.channels[0].len() as f64 / f64::from(self.rate_hz)
+    }
+
+    pub fn repeated(&self, times: usize) -> Self {
+        Self { channels: self.channels.each_ref().map(|channel| channel.repeat(times)), ..self.clone() }
+    }
+
+    pub fn blocks(&self, size: usize) -> impl Iterator<Item = [&[f32]; 2]> {
+        self.channels[0].chunks(size).zip(self.channels[1].chunks(size)).map(<[_; 2]>::from)
+    }
+
+    fn named(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Adds a second of a note with harmonics up to 16 kHz. `vibrato` is a share of its frequency.
+    fn add_note(&mut self, start_s: f32, hz: f32, vibrato: f32, pan: f32, level: impl Fn(f32) -> f32) {
+        let levels: Vec<f32> = (1..=(16_000.0 / hz) as u16).map(|rank| level(f32::from(rank) * hz)).collect();
+        let (start, mut turns) = ((start_s * self.rate_hz) as usize, 0.0_f32);
+        for index in 0..self.rate_hz as usize {
+            let time = index as f32 / self.rate_hz;
+            turns = (turns + hz * (1.0 + vibrato * (TAU * 5.5 * time).sin()) / self.rate_hz).fract();
+            let step = Complex32::cis(TAU * turns);
+            let wave = levels.iter().rev().fold(Complex32::ZERO, |sum, level| (sum + level) * step).im;
+            let sample = wave * (50.0 * time.min(1.0 - time)).min(1.0);
+            self.channels[0][start + index] += (1.0 - pan) * sample;
+            self.channels[1][start + index] += pan * sample;
+        }
+    }
+}
