@@ -11,7 +11,7 @@ pub fn medley() -> Vec<f32> {
         .concat()
 }
 
-fn random_settings(random: &mut fastrand::Rng) -> Settings {
+pub fn random_settings(random: &mut fastrand::Rng) -> Settings {
     PARAMETERS.iter().fold(Settings::default(), |settings, parameter| {
         let travel = [0.0, 1.0, random.f32()].get(random.usize(..8)).copied();
         settings.with(parameter.control, travel.map_or(parameter.default, |travel| parameter.denormalize(travel)))

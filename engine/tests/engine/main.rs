@@ -3,6 +3,7 @@
 mod bank;
 mod contract;
 mod economy;
+mod endurance;
 mod ensembles;
 mod estimator;
 mod layers;
