@@ -7,7 +7,10 @@ use cargo_metadata::MetadataCommand;
 
 use crate::{cargo, framework, run};
 
-const PLUGIN: &str = "sassafras-plugin";
+pub const PLUGIN: &str = "sassafras-plugin";
+pub const COMMAND: &str = "sassafras-cli";
+/// The VST3 bundle, then the CLAP.
+pub const NAMES: [&str; 2] = ["Sassafras.vst3", "Sassafras.clap"];
 
 /// Returns the folder that holds the bundles.
 pub fn build() -> Result<PathBuf> {
@@ -17,7 +20,7 @@ pub fn build() -> Result<PathBuf> {
     // Unlike `[patch]`, a path override leaves `Cargo.lock` alone.
     let path_override = format!("paths = [{:?}]", patched.as_str());
     run(
-        &mut cargo(&["build", "--release", "-p", PLUGIN, "-p", "sassafras-cli", "--config", &path_override]),
+        &mut cargo(&["build", "--release", "-p", PLUGIN, "-p", COMMAND, "--config", &path_override]),
         "the release build",
     )?;
     nice_plug_xtask::bundle(target, PLUGIN, &["--release".to_owned()], false)?;
