@@ -16,8 +16,8 @@ use crate::{Control, Settings, SetupError};
 pub const STRETCH_RANGE: RangeInclusive<f64> = 0.1..=100.0;
 
 /// How far ahead of the playhead the input is heard: enough for a vibrato's cycles, and to plan for an attack.
-const FORESIGHT_S: f32 = 3.0;
-const CAPTURE_S: f32 = 5.0;
+const FORESIGHT_S: f32 = 1.2;
+const CAPTURE_S: f32 = 3.0;
 
 /// Fills silent blocks, one for each of the stretcher's channels, with the sidechain's next samples.
 pub type SidechainReader = Box<dyn FnMut(&mut [&mut [f32]]) + Send>;

@@ -68,16 +68,19 @@ impl PeakFinder {
             * spectrum.bins.iter().take(spectrum.bins.len() / 4).step_by(2).map(|bin| bin.power()).fold(0.0, f32::max);
         let (treble_bin, mut last) = ((TREBLE_HZ / spectrum.bin_hz) as usize, 0);
         let bins_per_radian = self.fourier.size() as f32 / TAU;
-        spectrum.cut(|spectrum, bin| {
-            if bin > treble_bin && bin < last + FAINT_SKIRT_BINS && spectrum.powers[bin] < faint {
-                return None;
-            }
-            last = bin;
-            // What is left is so small an angle that it equals its tangent.
-            let change = spectrum.bins[bin].against(self.earlier[bin]) * self.unturn[bin];
-            let offset = change.im / (change.re + TINY) * bins_per_radian;
-            (offset.abs() < SIDELOBE_BINS).then_some((bin as f32 + offset).max(0.0) * spectrum.bin_hz)
-        });
+        spectrum.cut(
+            #[inline(always)]
+            |spectrum, bin| {
+                if bin > treble_bin && bin < last + FAINT_SKIRT_BINS && spectrum.powers[bin] < faint {
+                    return None;
+                }
+                last = bin;
+                // What is left is so small an angle that it equals its tangent.
+                let change = spectrum.bins[bin].against(self.earlier[bin]) * self.unturn[bin];
+                let offset = change.im / (change.re + TINY) * bins_per_radian;
+                (offset.abs() < SIDELOBE_BINS).then_some((bin as f32 + offset).max(0.0) * spectrum.bin_hz)
+            },
+        );
 
         self.levels[1..].iter_mut().zip(&spectrum.powers).for_each(|(level, power)| *level = rough_log2(power + TINY));
         let mut sum = 0.0;

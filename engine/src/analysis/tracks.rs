@@ -1,6 +1,7 @@
 //! Links the peaks of successive spectra into tracks, which tell partials from noise and steady the measurements.
 
 use crate::dsp::math::{TINY, fade};
+use crate::dsp::vectorized;
 use crate::model::{Peak, Spectrum};
 
 /// A peak this near to where a track is heading goes on with it.
@@ -74,6 +75,14 @@ impl Tracker {
 
     /// Gives each peak its steady values and its tonality. The spectrum lies `step_s` from the last.
     pub fn follow(&mut self, spectrum: &mut Spectrum, step_s: f32) {
+        vectorized(
+            #[inline(always)]
+            || self.link(spectrum, step_s),
+        );
+    }
+
+    #[inline(always)]
+    fn link(&mut self, spectrum: &mut Spectrum, step_s: f32) {
         let Spectrum { bin_hz, powers, peaks, .. } = spectrum;
         let room = self.next.capacity() - peaks.len();
         let (mut old, mut spared) = (0, 0);
@@ -105,6 +114,7 @@ impl Tracker {
         std::mem::swap(&mut self.tracks, &mut self.next);
     }
 
+    #[inline(always)]
     fn extend(track: Option<&Track>, peak: &Peak, powers: &[f32], bin_hz: f32, step_s: f32) -> Track {
         // The main lobe and the first sidelobes hold all of a partial's power, even when it glides.
         let lobe = peak.skirt.start.max(peak.bin.saturating_sub(3))..peak.skirt.end.min(peak.bin + 4);

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::{Fft, FftPlanner};
 
 use super::math::hann;
-use super::{Block, Complex32, Phasor, Tape};
+use super::{Block, Complex32, Phasor, Tape, silent_block, vectorized};
 
 /// The shape of a transform, in hops. Each pair is a reach before and after the transform's instant.
 #[derive(Clone, Copy, Debug)]
@@ -20,15 +20,17 @@ pub struct Framing {
 
 /// Sound to spectrum and back. Untouched spectra, one `step` apart, add up to the sound exactly.
 pub struct Fourier {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
     channels: usize,
     read_before: usize,
     write_before: usize,
     /// Scaled so that the bins of a sinusoid hold its squared amplitude between them.
     read_window: Vec<f32>,
     write_window: Vec<f32>,
-    samples: Vec<f32>,
+    samples: Block,
+    /// The left channel is the real part and the right the imaginary, so one transform serves both.
+    points: Vec<Complex32>,
     bins: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
@@ -62,12 +64,16 @@ impl Fourier {
             })
             .collect();
 
-        let mut planner = RealFftPlanner::new();
+        let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
         Self {
-            scratch: vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())],
-            samples: forward.make_input_vec(),
-            bins: forward.make_output_vec(),
+            scratch: vec![
+                Complex32::ZERO;
+                forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len())
+            ],
+            samples: silent_block(read_window.len()),
+            points: vec![Complex32::ZERO; size],
+            bins: vec![Complex32::ZERO; size],
             forward,
             inverse,
             channels,
@@ -79,11 +85,11 @@ impl Fourier {
     }
 
     pub fn size(&self) -> usize {
-        self.samples.len()
+        self.points.len()
     }
 
     pub fn bin_count(&self) -> usize {
-        self.bins.len()
+        self.size() / 2 + 1
     }
 
     /// The length of the piece that one spectrum plays.
@@ -98,31 +104,54 @@ impl Fourier {
 
     /// The spectrum of a tape around a position.
     pub fn analyse(&mut self, tape: &Tape, position: i64, spectrum: &mut [Phasor]) {
-        let (before, after) = self.read_window.split_at(self.read_before);
-        for channel in 0..self.channels {
-            let (late, rest) = self.samples.split_at_mut(after.len());
-            let (padding, early) = rest.split_at_mut(rest.len() - before.len());
-            padding.fill(0.0);
-            for (part, window, from) in [(early, before, position - before.len() as i64), (late, after, position)] {
-                tape.read(channel, from, part);
-                part.iter_mut().zip(window).for_each(|(sample, weight)| *sample *= weight);
-            }
-            // The only error is a buffer of the wrong length, and these came from the plan.
-            let _ = self.forward.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);
-            spectrum.iter_mut().zip(&self.bins).for_each(|(pair, bin)| pair.0[channel] = *bin);
+        for (channel, samples) in self.samples.iter_mut().enumerate().take(self.channels) {
+            tape.read(channel, position - self.read_before as i64, samples);
         }
+        let Self { samples: [left, right], read_window, read_before, points, .. } = self;
+        let (after, size) = (read_window.len() - *read_before, points.len());
+        points[after..size - *read_before].fill(Complex32::ZERO);
+        // The instant comes first, and what lies before it wraps around to the end.
+        for (from, to) in [(*read_before, 0..after), (0, size - *read_before..size)] {
+            let sound = left[from..].iter().zip(&right[from..]).zip(&read_window[from..]);
+            for (point, ((left, right), weight)) in points[to].iter_mut().zip(sound) {
+                *point = Complex32::new(left * weight, right * weight);
+            }
+        }
+        self.forward.process_outofplace_with_scratch(points, &mut self.bins, &mut self.scratch);
+
+        let (bins, right_gain) = (&self.bins, 0.5 * f32::from(self.channels == 2));
+        let part = |up: Complex32, down: Complex32| {
+            Phasor([(up + down.conj()) * 0.5, Complex32::new(up.im + down.im, down.re - up.re) * right_gain])
+        };
+        spectrum[0] = part(bins[0], bins[0]);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (pair, (up, down)) in spectrum[1..].iter_mut().zip(bins[1..].iter().zip(bins.iter().rev())) {
+                    *pair = part(*up, *down);
+                }
+            },
+        );
     }
 
     /// The piece of sound that a spectrum plays, before [`overlap`](Self::overlap) fades its ends.
-    pub fn invert(&mut self, spectrum: &[Phasor], piece: &mut Block) {
-        for (channel, piece) in piece.iter_mut().enumerate().take(self.channels) {
-            self.bins.iter_mut().zip(spectrum).for_each(|(bin, pair)| *bin = pair.0[channel]);
-            let last = self.bins.len() - 1;
-            (self.bins[0].im, self.bins[last].im) = (0.0, 0.0);
-            let _ = self.inverse.process_with_scratch(&mut self.bins, &mut self.samples, &mut self.scratch);
-            let (early, late) = piece.split_at_mut(self.write_before);
-            early.copy_from_slice(&self.samples[self.samples.len() - early.len()..]);
-            late.copy_from_slice(&self.samples[..late.len()]);
+    pub fn invert(&mut self, spectrum: &[Phasor], [left, right]: &mut Block) {
+        let (size, half) = (self.size(), self.size() / 2);
+        let (ups, downs) = self.bins.split_at_mut(half);
+        for (Phasor([left, right]), (up, down)) in
+            spectrum[1..].iter().zip(ups[1..].iter_mut().zip(downs.iter_mut().rev()))
+        {
+            *up = Complex32::new(left.re - right.im, left.im + right.re);
+            *down = Complex32::new(left.re + right.im, right.re - left.im);
+        }
+        for edge in [0, half] {
+            self.bins[edge] = Complex32::new(spectrum[edge].0[0].re, spectrum[edge].0[1].re);
+        }
+        self.inverse.process_outofplace_with_scratch(&mut self.bins, &mut self.points, &mut self.scratch);
+        for (from, to) in [(size - self.write_before, 0), (0, self.write_before)] {
+            for (point, (left, right)) in self.points[from..].iter().zip(left[to..].iter_mut().zip(&mut right[to..])) {
+                (*left, *right) = (point.re, point.im);
+            }
         }
     }
 

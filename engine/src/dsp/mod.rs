@@ -18,7 +18,7 @@ pub use drift::Drift;
 pub use fourier::{Fourier, Framing};
 pub use overlap::Overlap;
 pub use phasor::Phasor;
-pub use realfft::num_complex::Complex32;
+pub use rustfft::num_complex::Complex32;
 pub use scatter::Scatter;
 pub use simd::vectorized;
 pub use sinc::{SINC_TAPS, Sinc};

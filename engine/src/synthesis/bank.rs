@@ -25,7 +25,7 @@ pub struct OscillatorBank {
     now: Vec<Partial>,
     glides: Glides,
     oscillators: Vec<Oscillator>,
-    /// A hop, rounded up to whole vectors.
+    /// A hop, rounded up to whole vectors, with room to align them.
     sums: Block,
 }
 
@@ -48,7 +48,7 @@ impl OscillatorBank {
             now: Vec::with_capacity(MAX_PARTIALS),
             glides: Glides::new(2 * MAX_PARTIALS),
             oscillators: Vec::with_capacity(2 * MAX_PARTIALS),
-            sums: silent_block(clock.hop_samples.next_multiple_of(MAX_LANES)),
+            sums: silent_block(clock.hop_samples.next_multiple_of(MAX_LANES) + MAX_LANES),
         }
     }
 
@@ -64,6 +64,9 @@ impl OscillatorBank {
         self.now.clear();
         self.now.extend(partials.take(MAX_PARTIALS).map(|partial| {
             let hz = partial.frequency_hz;
+            if (FLOOR_FADE_HZ.1..(1.0 - CEILING_FADE) * ceiling_hz).contains(&hz) {
+                return partial;
+            }
             let gain =
                 fade(hz, FLOOR_FADE_HZ.0, FLOOR_FADE_HZ.1) * fade(hz, ceiling_hz, (1.0 - CEILING_FADE) * ceiling_hz);
             Partial { frequency_hz: hz, phasor: partial.phasor * gain }
@@ -72,12 +75,18 @@ impl OscillatorBank {
         if self.oscillators.is_empty() {
             return;
         }
-        self.sums.iter_mut().for_each(|sums| sums.fill(0.0));
+        // A vector that straddles two cache lines is several times slower to store and load again.
+        let mut sums = self.sums.each_mut().map(|sums| {
+            let (skipped, length) = (sums.as_ptr().align_offset(4 * MAX_LANES).min(MAX_LANES), sums.len() - MAX_LANES);
+            sums.fill(0.0);
+            &mut sums[skipped..skipped + length]
+        });
+        let both = sums.each_mut().map(|sums| &mut **sums);
         match self.arch {
-            Arch::Scalar => oscillate_exactly(&self.oscillators, &mut self.sums),
-            arch => arch.dispatch(Oscillate(&self.oscillators, &mut self.sums)),
+            Arch::Scalar => oscillate_exactly(&self.oscillators, both),
+            arch => arch.dispatch(Oscillate(&self.oscillators, both)),
         }
-        for (out, sums) in out.into_iter().zip(&self.sums) {
+        for (out, sums) in out.into_iter().zip(sums) {
             out.iter_mut().zip(&sums[..self.clock.hop_samples]).for_each(|(out, sum)| *out += sum);
         }
     }
@@ -99,13 +108,12 @@ impl OscillatorBank {
                 }
             }
         }
-        glides.solve(self.clock, &mut self.oscillators);
+        glides.solve(self.clock, self.arch.dispatch(Width), &mut self.oscillators);
     }
 }
 
 /// The definition, sample by sample.
-fn oscillate_exactly(oscillators: &[Oscillator], sums: &mut Block) {
-    let [left, right] = sums;
+fn oscillate_exactly(oscillators: &[Oscillator], [left, right]: [&mut [f32]; 2]) {
     for oscillator in oscillators {
         for (sample, (left, right)) in left.iter_mut().zip(right.iter_mut()).enumerate() {
             let time = sample as f64;
@@ -119,7 +127,7 @@ fn oscillate_exactly(oscillators: &[Oscillator], sums: &mut Block) {
 
 /// The same by recurrence. The lanes hold successive samples of one oscillator, so a hop is only a few steps, and
 /// rounding has no time to build up.
-struct Oscillate<'a>(&'a [Oscillator], &'a mut Block);
+struct Oscillate<'a>(&'a [Oscillator], [&'a mut [f32]; 2]);
 
 /// A complex number in each lane.
 type Lanes<S> = [<S as Simd>::f32s; 2];
@@ -132,25 +140,65 @@ impl WithSimd for Oscillate<'_> {
         let Self(oscillators, [left, right]) = self;
         let (left, right) = (S::as_mut_simd_f32s(left).0, S::as_mut_simd_f32s(right).0);
         let counting: [f32; MAX_LANES] = std::array::from_fn(|lane| lane as f32);
-        let (lane, width) = (S::as_simd_f32s(&counting).0[0], S::F32_LANES as f32);
-        for &Oscillator { start, change, speed, bend } in oscillators {
-            let phase = simd.mul_f32s(lane, simd.mul_add_e_f32s(lane, simd.splat_f32s(bend), simd.splat_f32s(speed)));
-            let stride = simd.splat_f32s(wrap(width * speed) + width * width * bend);
-            let stride = simd.mul_add_e_f32s(lane, simd.splat_f32s(2.0 * width * bend), stride);
-            let (mut carrier, mut step) = (turn_lanes(simd, phase), turn_lanes(simd, stride));
-            let chirp = turn_lanes(simd, simd.splat_f32s(2.0 * width * width * bend));
+        let (lane, width) = (S::as_simd_f32s(&counting).0[0], simd.splat_f32s(S::F32_LANES as f32));
+        // Each step waits for the last, so two oscillators take turns.
+        for pair in oscillators.chunks(2) {
+            let mut first = Running::start(simd, &pair[0], lane);
+            let mut second = Running::start(simd, pair.get(1).unwrap_or(&Oscillator::SILENT), lane);
             let mut time = lane;
             for (left, right) in left.iter_mut().zip(right.iter_mut()) {
-                for (sum, (start, change)) in [left, right].into_iter().zip(start.0.into_iter().zip(change.0)) {
-                    let real = simd.mul_add_e_f32s(time, simd.splat_f32s(change.re), simd.splat_f32s(start.re));
-                    let imaginary = simd.mul_add_e_f32s(time, simd.splat_f32s(change.im), simd.splat_f32s(start.im));
-                    *sum =
-                        simd.negate_mul_add_e_f32s(imaginary, carrier[1], simd.mul_add_e_f32s(real, carrier[0], *sum));
-                }
-                (carrier, step) = (multiply(simd, carrier, step), multiply(simd, step, chirp));
-                time = simd.add_f32s(time, simd.splat_f32s(width));
+                [*left, *right] = second.add(simd, time, first.add(simd, time, [*left, *right]));
+                time = simd.add_f32s(time, width);
             }
         }
+    }
+}
+
+/// An oscillator within its hop.
+struct Running<'a, S: Simd> {
+    oscillator: &'a Oscillator,
+    carrier: Lanes<S>,
+    step: Lanes<S>,
+}
+
+impl<'a, S: Simd> Running<'a, S> {
+    #[inline(always)]
+    fn start(simd: S, oscillator: &'a Oscillator, lane: S::f32s) -> Self {
+        let (Oscillator { speed, bend, .. }, width) = (*oscillator, S::F32_LANES as f32);
+        let phase = simd.mul_f32s(lane, simd.mul_add_e_f32s(lane, simd.splat_f32s(bend), simd.splat_f32s(speed)));
+        let stride = simd.splat_f32s(wrap(width * speed) + width * width * bend);
+        let stride = simd.mul_add_e_f32s(lane, simd.splat_f32s(2.0 * width * bend), stride);
+        Self { oscillator, carrier: turn_lanes(simd, phase), step: turn_lanes(simd, stride) }
+    }
+
+    /// Adds a vector of samples to each channel's, and steps on.
+    #[inline(always)]
+    fn add(&mut self, simd: S, time: S::f32s, mut sums: [S::f32s; 2]) -> [S::f32s; 2] {
+        let Oscillator { start, change, chirp, .. } = self.oscillator;
+        for (channel, sum) in sums.iter_mut().enumerate() {
+            let (start, change) = (start.0[channel], change.0[channel]);
+            let real = simd.mul_add_e_f32s(time, simd.splat_f32s(change.re), simd.splat_f32s(start.re));
+            let imaginary = simd.mul_add_e_f32s(time, simd.splat_f32s(change.im), simd.splat_f32s(start.im));
+            *sum = simd.negate_mul_add_e_f32s(
+                imaginary,
+                self.carrier[1],
+                simd.mul_add_e_f32s(real, self.carrier[0], *sum),
+            );
+        }
+        self.carrier = multiply(simd, self.carrier, self.step);
+        self.step = multiply(simd, self.step, [simd.splat_f32s(chirp.re), simd.splat_f32s(chirp.im)]);
+        sums
+    }
+}
+
+/// Asks how many lanes the bank's vectors have.
+struct Width;
+
+impl WithSimd for Width {
+    type Output = usize;
+
+    fn with_simd<S: Simd>(self, _: S) -> usize {
+        S::F32_LANES
     }
 }
 

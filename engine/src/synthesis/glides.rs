@@ -16,6 +16,13 @@ pub struct Oscillator {
     pub change: Phasor,
     pub speed: f32,
     pub bend: f32,
+    /// How much further it turns over one vector of samples than over the one before.
+    pub chirp: Complex32,
+}
+
+impl Oscillator {
+    pub const SILENT: Self =
+        Self { start: Phasor::ZERO, change: Phasor::ZERO, speed: 0.0, bend: 0.0, chirp: Complex32::ONE };
 }
 
 /// Partials as five rows, which is how SIMD wants them: the frequency, and each channel's real and imaginary part.
@@ -61,17 +68,20 @@ impl Glides {
         }
     }
 
-    pub fn solve(&self, clock: Clock, oscillators: &mut Vec<Oscillator>) {
+    /// `width` is the number of samples in the vectors that will play them.
+    pub fn solve(&self, clock: Clock, width: usize, oscillators: &mut Vec<Oscillator>) {
         let (per_sample, hop_s) = (1.0 / clock.hop_samples as f32, clock.hop_s());
         oscillators.clear();
         for [starts, ends] in &self.groups[..self.count.div_ceil(LANES)] {
-            let mut solved = Rows::default();
+            let (mut solved, mut bent) = (Rows::default(), Rows::default());
             vectorized(
                 #[inline(always)]
                 || {
                     for lane in 0..LANES {
                         let ((from_hz, from), (to_hz, to)) = (starts.get(lane), ends.get(lane));
                         let arrival = to * turn(-0.5 * (from_hz * hop_s + to_hz * hop_s));
+                        let bend = 0.5 * (to_hz * hop_s - from_hz * hop_s) * per_sample * per_sample;
+                        bent.set(lane, bend, Phasor([turn(2.0 * (width * width) as f32 * bend), Complex32::ZERO]));
                         // Most of the miss in phase is taken up as frequency, by its sine. The straight line from one complex
                         // amplitude to the other takes the rest, and is so short that it hardly dips.
                         let miss = arrival.against(from);
@@ -85,13 +95,8 @@ impl Glides {
                 },
             );
             oscillators.extend((0..LANES).map(|lane| {
-                let ((from_hz, start), (speed, change)) = (starts.get(lane), solved.get(lane));
-                Oscillator {
-                    start,
-                    change,
-                    speed,
-                    bend: 0.5 * (ends.0[0][lane] * hop_s - from_hz * hop_s) * per_sample * per_sample,
-                }
+                let ((_, start), (speed, change), (bend, chirp)) = (starts.get(lane), solved.get(lane), bent.get(lane));
+                Oscillator { start, change, speed, bend, chirp: chirp.0[0] }
             }));
         }
         oscillators.truncate(self.count);
