@@ -1,14 +1,22 @@
 //! What the `sassafras` command is made of, for the project's other tools too.
 //!
+//! - `atomic`: a file that takes its name only once it is whole.
 //! - `audio`: sound files, read and written block by block.
+//! - `batch`: many files into one folder.
+//! - `output`: a render's file, and its limit of length.
 //! - `preset`: the value of `--preset`.
+//! - `progress`: the progress bar.
 //! - `render`: a file through the engine.
 //! - `sidechain`: the file of `--sidechain`.
 //! - `stretch`: a file made longer or shorter.
-//! - `warnings`: settings that will not do what was meant.
+//! - `warnings`: settings that will not do what was meant, and clipping.
 
+pub mod atomic;
 pub mod audio;
+pub mod batch;
+pub mod output;
 pub mod preset;
+pub mod progress;
 pub mod render;
 pub mod sidechain;
 pub mod stretch;

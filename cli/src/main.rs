@@ -1,16 +1,18 @@
 //! The `sassafras` command: its arguments, and what it prints.
 
 use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
-use clap::Parser;
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser};
 use sassafras_cli::preset::find_preset;
-use sassafras_cli::render::render;
-use sassafras_cli::stretch::{leave_out_meaningless, parse_factor, stretch};
-use sassafras_cli::warnings;
+use sassafras_cli::progress::Progress;
+use sassafras_cli::render::{Job, render};
+use sassafras_cli::stretch::{check_settings, leave_out_meaningless, parse_factor, stretch};
+use sassafras_cli::{atomic, batch, warnings};
 use sassafras_engine::{PARAMETERS, Parameter, Settings};
 use sassafras_presets::Library;
 
@@ -18,35 +20,45 @@ use sassafras_presets::Library;
 #[derive(Parser)]
 #[command(name = "sassafras", version)]
 enum Command {
-    /// Plays a sound file through the effect, into a WAV file of the same format
-    Render {
-        /// A mono or stereo WAV, AIFF, FLAC, MP3 or Ogg Vorbis file
-        #[arg(value_name = "IN")]
-        input: PathBuf,
-        /// The WAV file to write
-        #[arg(value_name = "OUT")]
-        output: PathBuf,
-        /// Starts from a preset, by its name or its file; `sassafras presets` lists them
-        #[arg(long, value_name = "NAME|FILE")]
-        preset: Option<PathBuf>,
-        /// Sets a parameter, as in pitch=7 or noise=-inf; `sassafras params` lists them
-        #[arg(long = "set", value_name = "ID=VALUE")]
-        assignments: Vec<String>,
-        /// Makes the sound so many times as long, from 0.1 to 100, at the same pitch and rate of vibrato
-        #[arg(long = "stretch", value_name = "FACTOR", allow_hyphen_values = true)]
-        factor: Option<String>,
-        /// A second sound for the Morph controls to take from, as with --set morph_color=100
-        #[arg(long, value_name = "FILE")]
-        sidechain: Option<PathBuf>,
-    },
+    /// Plays sound files through the effect, into WAV or FLAC files
+    #[command(
+        override_usage = "sassafras render [OPTIONS] <IN> <OUT>\n       sassafras render [OPTIONS] <IN>... --out-dir <DIR>"
+    )]
+    Render(Render),
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
     /// Lists the factory presets and your own, one a line: name, category and what to feed it
     Presets,
 }
 
+#[derive(Args)]
+struct Render {
+    /// IN is a mono or stereo WAV, RF64, AIFF, FLAC, MP3 or Ogg Vorbis file. OUT is a .wav or .flac file of at most 48
+    /// hours
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Takes every file as an input, and renders them into this folder on all cores
+    #[arg(long, value_name = "DIR")]
+    out_dir: Option<PathBuf>,
+    /// The kind of file that --out-dir gets; wav unless it is given
+    #[arg(long, value_parser = ["wav", "flac"], requires = "out_dir")]
+    format: Option<String>,
+    /// Starts from a preset, by its name or its file; `sassafras presets` lists them
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<PathBuf>,
+    /// Sets a parameter, as in pitch=7 or noise=-inf; `sassafras params` lists them
+    #[arg(long = "set", value_name = "ID=VALUE")]
+    assignments: Vec<String>,
+    /// Makes the sound so many times as long, from 0.1 to 100, at the same pitch and rate of vibrato
+    #[arg(long = "stretch", value_name = "FACTOR", allow_hyphen_values = true)]
+    factor: Option<String>,
+    /// A second sound for the Morph controls to take from, as with --set morph_color=100
+    #[arg(long, value_name = "FILE")]
+    sidechain: Option<PathBuf>,
+}
+
 fn main() -> ExitCode {
-    let command = match Command::try_parse() {
+    let command = match Command::try_parse().and_then(check_files) {
         Ok(command) => command,
         Err(help) if !help.use_stderr() || help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
             help.exit()
@@ -57,7 +69,7 @@ fn main() -> ExitCode {
         }
     };
     match run(command) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(status) => status,
         Err(error) => {
             eprintln!("sassafras: {error:#}");
             ExitCode::FAILURE
@@ -65,34 +77,74 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command) -> Result<()> {
-    match command {
-        Command::Render { input, output, preset, assignments, factor, sidechain } => {
-            let mut settings = Settings::default();
-            if let Some(preset) = preset {
-                settings = find_preset(&Library::standard(), &preset)?.apply_to(&settings);
-            }
-            let left_out = if factor.is_some() { leave_out_meaningless(&mut settings) } else { Vec::new() };
-            let settings = assign(settings, &assignments)?;
-            let report = match factor {
-                Some(factor) => stretch(&input, sidechain.as_deref(), &output, parse_factor(&factor)?, &settings)?,
-                None => render(&input, sidechain.as_deref(), &output, &settings)?,
-            };
-            if !left_out.is_empty() {
-                eprintln!("sassafras: warning: --stretch leaves out the preset's {}", left_out.join(", "));
-            }
-            for warning in warnings::about_inputs(&settings, sidechain.is_some()) {
-                eprintln!("sassafras: warning: {warning}");
-            }
-            let clipped = report.clipped_samples;
-            if clipped > 0 {
-                eprintln!("sassafras: warning: {clipped} samples clipped in {output:?}; lower the gain");
-            }
-            Ok(())
+fn check_files(command: Command) -> Result<Command, clap::Error> {
+    match &command {
+        Command::Render(Render { files, out_dir, .. }) if files.is_empty() || out_dir.is_none() && files.len() != 2 => {
+            let message = "render takes <IN> <OUT>, or <IN>... --out-dir <DIR>";
+            Err(Command::command().error(ErrorKind::WrongNumberOfValues, message))
         }
+        _ => Ok(command),
+    }
+}
+
+fn run(command: Command) -> Result<ExitCode> {
+    match command {
+        Command::Render(arguments) => return render_files(arguments),
         Command::Params => print(PARAMETERS.iter().map(parameter_row).collect()).context("cannot print the parameters"),
         Command::Presets => print(preset_rows(&Library::standard())).context("cannot print the presets"),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn render_files(arguments: Render) -> Result<ExitCode> {
+    let Render { mut files, out_dir, format, preset, assignments, factor, sidechain } = arguments;
+    let sidechain = sidechain.as_deref();
+    let mut settings = Settings::default();
+    if let Some(preset) = preset {
+        settings = find_preset(&Library::standard(), &preset)?.apply_to(&settings);
     }
+    let left_out = if factor.is_some() { leave_out_meaningless(&mut settings) } else { Vec::new() };
+    let settings = &assign(settings, &assignments)?;
+    let factor = factor.as_deref().map(parse_factor).transpose()?;
+    if factor.is_some() {
+        check_settings(settings)?;
+    }
+    let outputs = match out_dir {
+        Some(folder) => batch::name_outputs(&files, sidechain, &folder, format.as_deref().unwrap_or("wav"))?,
+        None => files.split_off(1).into_iter().map(Ok).collect(),
+    };
+
+    atomic::clean_up_on_interrupt();
+    let bar = Progress::new(files.len());
+    let render_one = |index: usize| -> Result<()> {
+        let (input, output) = (&files[index], outputs[index].as_ref().map_err(|error| anyhow!("{error:#}"))?);
+        let job = Job { input, sidechain, output, settings, progress: &|fraction| bar.set(index, fraction) };
+        // A decoder that panics on one damaged file must not stop the others.
+        let report = catch_unwind(AssertUnwindSafe(|| factor.map_or_else(|| render(&job), |by| stretch(&job, by))))
+            .map_err(|_| anyhow!("cannot render {input:?}: an internal error stopped it"))??;
+        for warning in report.warnings.iter().chain(&warnings::about_clipping(&report, output, settings)) {
+            bar.say(&format!("sassafras: warning: {warning}"));
+        }
+        Ok(())
+    };
+    let rendered = batch::on_all_cores(files.len(), |index| {
+        let result = render_one(index).inspect_err(|error| bar.say(&format!("sassafras: {error:#}")));
+        bar.set(index, 1.0);
+        result.is_ok()
+    });
+    drop(bar);
+
+    if rendered > 0 {
+        if !left_out.is_empty() {
+            eprintln!("sassafras: warning: --stretch leaves out the preset's {}", left_out.join(", "));
+        }
+        for warning in warnings::about_inputs(settings, sidechain.is_some()) {
+            eprintln!("sassafras: warning: {warning}");
+        }
+    }
+    let (all, failed) = (files.len(), files.len() - rendered);
+    ensure!(all == 1 || failed == 0, "{failed} of {all} files were not rendered");
+    Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// The cause and the tips of an argument error, without the usage that follows them.

@@ -25,6 +25,11 @@ impl Sidechain {
         Ok(Self { file, block: vec![Vec::new(); channels], given: 0 })
     }
 
+    /// What a user should know about the file that has just been opened.
+    pub fn warning(&self) -> Option<String> {
+        self.file.warning().map(|warning| format!("{CONTEXT}: {warning}"))
+    }
+
     /// Fills one or two channels of the same length. Mono goes to both of two, and stereo is averaged into one.
     pub fn fill(&mut self, channels: &mut [&mut [f32]]) -> Result<()> {
         for index in 0..channels[0].len() {

@@ -1,13 +1,13 @@
 //! Streams a file through the engine's stretcher.
 
-use std::path::Path;
 use std::sync::mpsc;
 
 use anyhow::{Context, Result, ensure};
 use sassafras_engine::{Control, STRETCH_RANGE, Settings, Stretcher};
 
-use crate::audio::{Reader, Writer};
-use crate::render::{Report, render};
+use crate::audio::Reader;
+use crate::output::Output;
+use crate::render::{Job, Report, render};
 use crate::sidechain::Sidechain;
 
 /// A stretch has no input in time with it to mix in, and moves the playhead itself.
@@ -33,38 +33,41 @@ pub fn leave_out_meaningless(settings: &mut Settings) -> Vec<&'static str> {
     ids
 }
 
-/// Writes `input` at `factor` times its length, to the nearest sample, in the same format. The sidechain is not
-/// stretched: it runs beside the output.
-pub fn stretch(
-    input: &Path,
-    sidechain: Option<&Path>,
-    output: &Path,
-    factor: f64,
-    settings: &Settings,
-) -> Result<Report> {
+/// Refuses settings that a stretch cannot use.
+pub fn check_settings(settings: &Settings) -> Result<()> {
     for parameter in MEANINGLESS.map(Control::parameter) {
         let (id, is_default) = (parameter.id, settings.get(parameter.control) == parameter.default);
         ensure!(is_default, "{id} cannot be set together with --stretch; leave one of them out");
     }
+    Ok(())
+}
+
+/// Writes the input at `factor` times its length, to the nearest sample, in the same format. The sidechain is not
+/// stretched: it runs beside the output.
+pub fn stretch(job: &Job, factor: f64) -> Result<Report> {
+    let Job { input, sidechain, settings, .. } = *job;
+    check_settings(settings)?;
     if factor == 1.0 {
-        return render(input, sidechain, output, settings);
+        return render(job);
     }
 
     let mut reader = Reader::open(input)?;
     let format = reader.format();
     let mut stretcher = Stretcher::new(format.sample_rate_hz as f32, format.channels, factor, settings)
         .with_context(|| format!("cannot process {input:?}"))?;
+    let mut warnings = Vec::from_iter(reader.warning());
     // The stretcher's reader cannot fail, so its error waits here for the next write.
     let (failures, failure) = mpsc::channel();
     if let Some(path) = sidechain {
         let mut sidechain = Sidechain::open(path, format)?;
+        warnings.extend(sidechain.warning());
         stretcher = stretcher.with_sidechain(Box::new(move |channels| {
             if let Err(error) = sidechain.fill(channels) {
                 failures.send(error).ok();
             }
         }));
     }
-    let mut writer = Writer::create(output, format)?;
+    let mut writer = Output::create(job, &reader, factor)?;
     let mut write = |stretched: &[&[f32]]| failure.try_recv().map_or_else(|_| writer.write(stretched), Err);
 
     let mut block = Vec::new();
@@ -76,7 +79,5 @@ pub fn stretch(
     drop(reader);
     stretcher.finish(write)?;
 
-    let report = Report { clipped_samples: writer.clipped_samples() };
-    writer.finish()?;
-    Ok(report)
+    writer.finish(Report { warnings, ..Report::default() })
 }

@@ -1,7 +1,14 @@
 //! Settings that a render accepts, but that will not do what was probably meant.
 
+use std::path::Path;
+
 use sassafras_engine::parameters::Group;
-use sassafras_engine::{MidiUse, PARAMETERS, Settings};
+use sassafras_engine::{Control, MidiUse, PARAMETERS, Settings};
+
+use crate::render::Report;
+
+/// The engine limits its output a little above this, so a higher peak may hide a still higher one.
+const HIGHEST_TRUE_PEAK: f32 = 15.0;
 
 /// One line for each input that the settings need and lack, or have and ignore.
 pub fn about_inputs(settings: &Settings, has_sidechain: bool) -> Vec<String> {
@@ -18,4 +25,27 @@ pub fn about_inputs(settings: &Settings, has_sidechain: bool) -> Vec<String> {
         warnings.push("midi is Chord and a file has no notes, so the effect is silent; add --set midi=Off".to_owned());
     }
     warnings
+}
+
+/// The peak of an output that clipped, and the Gain that avoids it.
+pub fn about_clipping(report: &Report, output: &Path, settings: &Settings) -> Option<String> {
+    let Report { clipped_samples, peak, dry_peak, .. } = *report;
+    if clipped_samples == 0 {
+        return None;
+    }
+    // Gain does not reach the input that Mix lets through. Scaling the rest by `scale` leaves no sample above
+    // `dry + scale * (peak - dry)`.
+    let mix = if settings.is_on(Control::Bypass) { 0.0 } else { settings.get(Control::Mix) / 100.0 };
+    let dry = if mix < 1.0 { (1.0 - mix) * dry_peak } else { 0.0 };
+    let scale = (1.0 - dry) / (peak - dry);
+    let gain_db = ((settings.get(Control::Gain) + 20.0 * scale.log10()) * 10.0).floor() / 10.0;
+    let advice = if dry >= 1.0 || Control::Gain.parameter().parse(&gain_db.to_string()).is_err() {
+        "no Gain avoids it, so lower the input's level".to_owned()
+    } else if peak > HIGHEST_TRUE_PEAK {
+        format!("it needs --set gain={gain_db:.1} or lower")
+    } else {
+        format!("--set gain={gain_db:.1} avoids it")
+    };
+    let peak_db = 20.0 * peak.log10();
+    Some(format!("{clipped_samples} samples clipped in {output:?}, with a peak of {peak_db:+.1} dBFS; {advice}"))
 }

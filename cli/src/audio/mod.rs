@@ -1,11 +1,16 @@
 //! Sound files, read and written block by block. A block is one `Vec<f32>` for each channel, with full scale at 1.
 //!
-//! - `reader`: WAV, AIFF, FLAC, MP3 and Ogg Vorbis in.
-//! - `resampled`: the same at another rate.
-//! - `writer`: WAV out, under a temporary name until it is whole.
+//! - `reader`: WAV, RF64, AIFF, FLAC, MP3 and Ogg Vorbis in.
+//! - `chunks`: the headers of WAV, RF64 and AIFF, for the reader.
+//! - `resampled`: a reader at another rate.
+//! - `writer`: a file out, under a temporary name until it is whole.
+//! - `wav` and `flac`: the writer's encoders.
 
+mod chunks;
+mod flac;
 mod reader;
 mod resampled;
+mod wav;
 mod writer;
 
 pub use reader::Reader;
@@ -40,6 +45,12 @@ impl Encoding {
             Self::Int32 | Self::Float32 => 4,
             Self::Float64 => 8,
         }
+    }
+
+    /// The nearest signed integer of this width.
+    fn quantize(self, sample: f32) -> i64 {
+        let full_scale = (1_u64 << (8 * self.bytes() - 1)) as f64;
+        (f64::from(sample) * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i64
     }
 
     pub fn is_float(self) -> bool {

@@ -9,8 +9,9 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder, AudioDecoderOpt
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
+use super::chunks::make_plain;
 use super::{Encoding, Format};
 
 const READABLE: &str = "use a WAV, AIFF, FLAC, MP3 or Ogg Vorbis file";
@@ -22,6 +23,10 @@ pub struct Reader {
     container: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
     track_id: u32,
+    frames: Option<u64>,
+    /// Where the length is exact, how much is still to come.
+    frames_left: Option<u64>,
+    is_unfinished: bool,
 }
 
 impl Reader {
@@ -36,7 +41,11 @@ impl Reader {
             ErrorKind::NotFound => anyhow!("there is no such file; check the path"),
             _ => error.into(),
         })?;
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        let (source, blocks, is_unfinished): (Box<dyn MediaSource>, _, _) = match make_plain(&file)? {
+            Some(plain) => (Box::new(ReadOnlySource::new(plain.stream)), plain.blocks, plain.is_unfinished),
+            None => (Box::new(file), None, false),
+        };
+        let stream = MediaSourceStream::new(source, Default::default());
         let container = symphonia::default::get_probe()
             .probe(&Hint::new(), stream, Default::default(), Default::default())
             .map_err(|error| anyhow!("its format is unknown or damaged ({error}); {READABLE}"))?;
@@ -51,7 +60,23 @@ impl Reader {
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(stream, &AudioDecoderOptions::default())
             .map_err(|error| anyhow!("its codec cannot be decoded ({error}); {READABLE}"))?;
-        Ok(Self { path: path.to_owned(), format, track_id: track.id, container, decoder })
+        let is_flac = stream.codec == codec::CODEC_ID_FLAC;
+        let frames = blocks.map(|blocks| blocks * stream.frames_per_block.unwrap_or(1)).or(track.num_frames);
+        let frames_left = frames.filter(|_| blocks.is_some() || is_flac);
+        let is_unfinished = is_unfinished || is_flac && frames.is_none();
+        let (path, track_id) = (path.to_owned(), track.id);
+        Ok(Self { path, format, track_id, container, decoder, frames, frames_left, is_unfinished })
+    }
+
+    /// The file's length, if it is known before reading. For MP3 it may be an estimate.
+    pub fn frames(&self) -> Option<u64> {
+        self.frames
+    }
+
+    /// What a user should know about a file that is read in spite of its header.
+    pub fn warning(&self) -> Option<String> {
+        let path = &self.path;
+        self.is_unfinished.then(|| format!("{path:?} has an unfinished header or is cut short; it is read to its end"))
     }
 
     /// The file's format. A compressed file counts as 24-bit.
@@ -75,7 +100,15 @@ impl Reader {
 
     fn decode(&mut self, block: &mut Vec<Vec<f32>>) -> Result<bool> {
         let damaged = |error: Error| anyhow!("it is damaged or cut short ({error}); save or copy it again");
-        while let Some(packet) = self.container.next_packet().map_err(damaged)? {
+        while self.frames_left != Some(0) {
+            let packet = match self.container.next_packet() {
+                Err(Error::IoError(error)) if self.is_unfinished && error.kind() == ErrorKind::UnexpectedEof => None,
+                packet => packet.map_err(damaged)?,
+            };
+            let Some(packet) = packet else {
+                ensure!(self.frames_left.is_none(), "it is damaged or cut short; save or copy it again");
+                break;
+            };
             if packet.track_id == self.track_id {
                 let sound = self.decoder.decode(&packet).map_err(damaged)?;
                 ensure!(
@@ -83,6 +116,11 @@ impl Reader {
                     "its sample rate or channels change on the way; convert it to one format"
                 );
                 sound.copy_to_vecs_planar(block);
+                if let Some(left) = &mut self.frames_left {
+                    let frames = (*left).min(block[0].len() as u64);
+                    block.iter_mut().for_each(|channel| channel.truncate(frames as usize));
+                    *left -= frames;
+                }
                 return Ok(true);
             }
         }

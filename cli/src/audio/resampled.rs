@@ -40,6 +40,11 @@ impl Resampled {
         Ok(Self { reader: Some(reader), resampler, decoded: vec![Vec::new(); channels], samples_to_skip })
     }
 
+    /// The [`Reader::warning`] of a file that has just been opened.
+    pub fn warning(&self) -> Option<String> {
+        self.reader.as_ref().and_then(Reader::warning)
+    }
+
     pub fn channels(&self) -> usize {
         self.decoded.len()
     }

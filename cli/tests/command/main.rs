@@ -1,5 +1,7 @@
 //! The `sassafras` command, run as a user runs it. Its files are written and read back by another library, `hound`.
 
+mod batch;
+mod files;
 mod sidechain;
 
 use std::f32::consts::TAU;
@@ -62,6 +64,13 @@ impl Folder {
             }
         }
         writer.finalize().unwrap();
+    }
+
+    /// Writes a part of `in.wav` as `cut.flac`, under a header that promises all of it.
+    fn write_cut_flac(&self) {
+        self.succeed(&["render", "in.wav", "cut.flac"]);
+        let whole = fs::read(self.0.path().join("cut.flac")).unwrap();
+        fs::write(self.0.path().join("cut.flac"), &whole[..whole.len() * 2 / 3]).unwrap();
     }
 
     fn read(&self, name: &str) -> (WavSpec, Vec<f32>) {
@@ -194,12 +203,6 @@ fn the_output_may_replace_the_input() {
 }
 
 #[test]
-fn clipping_gets_a_warning() {
-    let output = folder_with_tone().succeed(&["render", "in.wav", "out.wav", "--set", "gain=12"]);
-    assert!(String::from_utf8_lossy(&output.stderr).contains("clipped"));
-}
-
-#[test]
 fn a_bad_setting_is_refused_with_what_would_be_right() {
     let folder = folder_with_tone();
     for (assignment, words) in [
@@ -237,10 +240,9 @@ fn a_bad_input_is_refused_by_name() {
 #[test]
 fn a_failure_half_way_keeps_the_earlier_output() {
     let folder = folder_with_tone();
-    let whole = fs::read(folder.0.path().join("in.wav")).unwrap();
-    fs::write(folder.0.path().join("cut.wav"), &whole[..whole.len() / 2]).unwrap();
+    folder.write_cut_flac();
     folder.write_tone("out.wav", MONO, 100);
-    folder.refuse(&["render", "cut.wav", "out.wav"], &["cut.wav", "cut short"]);
+    folder.refuse(&["render", "cut.flac", "out.wav"], &["cut.flac", "cut short"]);
 }
 
 #[test]

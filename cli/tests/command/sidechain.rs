@@ -138,8 +138,7 @@ fn the_output_may_replace_the_sidechain() {
 #[test]
 fn a_bad_sidechain_is_refused_by_name_even_half_way() {
     let folder = folder_with_tone();
-    let whole = fs::read(folder.0.path().join("in.wav")).unwrap();
-    fs::write(folder.0.path().join("cut.wav"), &whole[..whole.len() / 2]).unwrap();
+    folder.write_cut_flac();
     fs::write(folder.0.path().join("notes.wav"), "This is text.").unwrap();
     folder.write_tone("surround.wav", WavSpec { channels: 6, ..MONO }, 100);
     folder.write_tone("fast.wav", WavSpec { sample_rate: 100_000_001, ..MONO }, 100);
@@ -149,7 +148,7 @@ fn a_bad_sidechain_is_refused_by_name_even_half_way() {
         (".", "folder"),
         ("surround.wav", "mono or stereo"),
         ("fast.wav", "1000 to 768000 Hz"),
-        ("cut.wav", "cut short"),
+        ("cut.flac", "cut short"),
     ] {
         for factor in ["1", "2"] {
             let arguments = [&MORPH[..6], &[file, "--stretch", factor]].concat();

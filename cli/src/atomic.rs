@@ -1,0 +1,107 @@
+//! A file that is written under a temporary name, and takes its own only once it is whole.
+
+use std::fs::{self, File};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Result, ensure};
+use tempfile::TempPath;
+
+/// The temporary names in use, for a signal's handler to remove.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes Ctrl-C, SIGTERM and SIGHUP remove every unfinished [`AtomicFile`] and end the process with status 130.
+///
+/// A process that already ignores or handles one of them, as under `nohup`, is left as it is.
+pub fn clean_up_on_interrupt() {
+    let handler = || {
+        // Held to the end, so that no other thread begins or renames a file meanwhile.
+        let paths = unfinished();
+        for path in paths.iter() {
+            fs::remove_file(path).ok();
+        }
+        std::process::exit(130);
+    };
+    ctrlc::try_set_handler(handler).ok();
+}
+
+/// An unbuffered file in the making. Dropped before [`commit`](Self::commit), it leaves nothing behind.
+pub struct AtomicFile {
+    // Declared before `temporary`, so that it is closed before it is removed.
+    file: File,
+    temporary: TempPath,
+    listed: Listed,
+    path: PathBuf,
+}
+
+/// An entry of `UNFINISHED`.
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        unfinished().retain(|path| *path != self.0);
+    }
+}
+
+impl AtomicFile {
+    /// Begins the file that will be `path`. A link is followed, and a file that is replaced hands on its permissions.
+    pub fn create(path: &Path) -> Result<Self> {
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        ensure!(!path.is_dir(), "it is a folder; name a file");
+        let replaced = fs::metadata(&path).ok();
+        ensure!(replaced.as_ref().is_none_or(fs::Metadata::is_file), "it is a device or a pipe; name a file");
+        // A rename is atomic only within one file system, so the temporary file lies beside the final one.
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        ensure!(folder.is_dir(), "there is no folder {folder:?}; create it first");
+        let mut paths = unfinished();
+        // `create_new` gives the usual permissions, where a temporary file's are private.
+        let (file, temporary) = tempfile::Builder::new()
+            .prefix(".sassafras-")
+            .suffix(".part")
+            .make_in(folder, |name| File::create_new(name))?
+            .into_parts();
+        paths.push(temporary.to_path_buf());
+        if let Some(replaced) = replaced {
+            // Some file systems have no permissions.
+            file.set_permissions(replaced.permissions()).ok();
+        }
+        Ok(Self { file, listed: Listed(temporary.to_path_buf()), temporary, path })
+    }
+
+    /// The temporary file itself.
+    pub fn as_file(&self) -> &File {
+        &self.file
+    }
+
+    /// Puts the file on the disk and gives it its name, in place of any file that has it.
+    pub fn commit(self) -> Result<()> {
+        self.file.sync_all()?;
+        drop(self.file);
+        let paths = unfinished();
+        let renamed = self.temporary.persist(&self.path).map_err(|failure| failure.error);
+        drop(paths);
+        drop(self.listed);
+        Ok(renamed?)
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Seek for AtomicFile {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.file.seek(position)
+    }
+}

@@ -1,0 +1,131 @@
+//! Kinds of file, damaged headers, clipping, limits, and renders that are stopped.
+
+use std::fs;
+
+use hound::WavSpec;
+use sassafras_cli::audio::Reader;
+
+use super::{Folder, MONO, assert_scaled, folder_with_tone};
+
+fn stderr_of(folder: &Folder, arguments: &[&str]) -> String {
+    String::from_utf8(folder.succeed(arguments).stderr).unwrap()
+}
+
+#[test]
+fn flac_holds_the_same_samples_as_wav_under_any_name() {
+    let folder = Folder::new();
+    for (channels, bits_per_sample, frames) in [(1, 8, 5000), (2, 16, 9001), (2, 24, 4096), (1, 16, 1)] {
+        folder.write_tone("ma pièce 音.WAV", WavSpec { channels, bits_per_sample, ..MONO }, frames);
+        folder.succeed(&["render", "ma pièce 音.WAV", "é b.FLAC"]);
+        folder.succeed(&["render", "ma pièce 音.WAV", "out.wav"]);
+        let read = |name| Reader::open(&folder.0.path().join(name)).unwrap().read_to_end().unwrap();
+        assert!(fs::read(folder.0.path().join("é b.FLAC")).unwrap().starts_with(b"fLaC"));
+        assert!(read("é b.FLAC") == read("out.wav"), "{channels} channels of {bits_per_sample} bits");
+    }
+    folder.write_tone("empty.wav", MONO, 0);
+    folder.refuse(&["render", "empty.wav", "out.flac"], &["at least one sample"]);
+}
+
+#[test]
+fn an_unfinished_wav_is_read_to_its_end_with_a_warning() {
+    let folder = folder_with_tone();
+    let whole = fs::read(folder.0.path().join("in.wav")).unwrap();
+    for size in [0, 2000, 1_000_000, u32::MAX] {
+        let mut bytes = whole.clone();
+        bytes[4..8].copy_from_slice(&size.saturating_add(36).to_le_bytes());
+        bytes[40..44].copy_from_slice(&size.to_le_bytes());
+        // Half of one more sample.
+        bytes.push(1);
+        fs::write(folder.0.path().join("crash.wav"), bytes).unwrap();
+        assert!(stderr_of(&folder, &["render", "crash.wav", "out.wav"]).contains("unfinished header"), "{size}");
+        assert_scaled(&folder.read("out.wav").1, &folder.read("in.wav").1, 1.0);
+    }
+}
+
+#[test]
+fn an_unfinished_aiff_or_flac_is_read_to_its_end_with_a_warning() {
+    let folder = folder_with_tone();
+    let samples = folder.read("in.wav").1;
+    let mut aiff = b"FORM\0\0\0\0AIFFCOMM\0\0\0\x12\0\x01\0\0\0\0\0\x10\x40\x0e\xac\x44\0\0\0\0\0\0SSND".to_vec();
+    aiff.extend([0; 12]);
+    aiff.extend(samples.iter().flat_map(|sample| ((sample * 32768.0) as i16).to_be_bytes()));
+    folder.succeed(&["render", "in.wav", "whole.flac"]);
+    let mut flac = fs::read(folder.0.path().join("whole.flac")).unwrap();
+    // The length and the checksum.
+    flac[22..42].fill(0);
+    for bytes in [aiff, flac] {
+        fs::write(folder.0.path().join("crash"), bytes).unwrap();
+        assert!(stderr_of(&folder, &["render", "crash", "out.wav"]).contains("unfinished header"));
+        assert_scaled(&folder.read("out.wav").1, &samples, 1.0);
+    }
+}
+
+#[test]
+fn what_follows_the_sound_is_not_played() {
+    let folder = folder_with_tone();
+    let whole = fs::read(folder.0.path().join("in.wav")).unwrap();
+    for tail in [&b"iXML\x04\0\0\0text"[..], b"TAGa title"] {
+        fs::write(folder.0.path().join("tagged.wav"), [&whole[..], tail].concat()).unwrap();
+        assert_eq!(stderr_of(&folder, &["render", "tagged.wav", "out.wav"]), "");
+        assert_eq!(folder.read("out.wav").1.len(), 44_100);
+    }
+}
+
+#[test]
+fn rifx_and_too_long_an_output_are_refused() {
+    let folder = Folder::new();
+    fs::write(folder.0.path().join("big.wav"), b"RIFX\0\0\0\x04WAVE").unwrap();
+    folder.refuse(&["render", "big.wav", "out.wav"], &["big.wav", "RIFX"]);
+    let header = b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0\x40\x1f\0\0\x40\x1f\0\0\x01\0\x08\0data\0\0\0\0";
+    fs::write(folder.0.path().join("long.wav"), [&header[..], &vec![128; 8000 * 1800]].concat()).unwrap();
+    folder.refuse(&["render", "long.wav", "out.wav", "--stretch", "100"], &["50.0 hours", "48 hours"]);
+}
+
+#[test]
+fn the_gain_that_a_clipping_warning_names_avoids_it() {
+    let folder = folder_with_tone();
+    for (mix, peak) in [("mix=100", "+12.0 dBFS"), ("mix=50", "+7.0 dBFS")] {
+        let render = |gain: &str| stderr_of(&folder, &["render", "in.wav", "out.wav", "--set", mix, "--set", gain]);
+        let warning = render("gain=18");
+        assert!(warning.contains("clipped") && warning.contains(peak), "{warning}");
+        assert_eq!(render(warning.split(' ').find(|word| word.starts_with("gain=")).unwrap()), "");
+        assert!(folder.read("out.wav").1.iter().any(|sample| *sample > 0.98));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_leaves_the_input_that_it_would_replace() {
+    let folder = folder_with_tone();
+    folder.succeed(&["render", "in.wav", "in.flac"]);
+    let before = folder.files();
+    for name in ["in.wav", "in.flac"] {
+        // A limit on the size of files fails a write as a full disk does.
+        let script = "trap '' XFSZ; ulimit -f 9; exec \"$0\" render $1 $1";
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_sassafras"), name]).current_dir(&folder.0);
+        let message = String::from_utf8(shell.output().unwrap().stderr).unwrap();
+        assert!(message.contains("cannot write") && message.lines().count() == 1, "{message}");
+        assert!(folder.files() == before);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_nothing_behind() {
+    use std::process::Command;
+
+    // Tests that run in the background ignore SIGINT. A child inherits that, but not a handler.
+    ctrlc::set_handler(|| std::process::exit(130)).unwrap();
+    let folder = folder_with_tone();
+    let before = folder.files();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_sassafras"));
+    let mut child =
+        command.args(["render", "in.wav", "in.wav", "--stretch=100"]).current_dir(&folder.0).spawn().unwrap();
+    while fs::read_dir(&folder.0).unwrap().count() == 1 && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert!(folder.files() == before);
+}
