@@ -2,13 +2,20 @@
 //!
 //! - `bench`: the benchmark, in a Cargo workspace of its own.
 //! - `bundle`: the release build, and the plugin bundles.
+//! - `dist`: the archive for users, with the `licences` of all that is in it.
 //! - `framework`: the patched copy of nice-plug that the bundles are built with.
+//! - `install`: the bundles into and out of the user's `folders`. It shares `files` with `dist`.
 //! - `score`: the scoreboard, in a Python environment of its own.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
 
 mod bench;
 mod bundle;
+mod dist;
+mod files;
+mod folders;
 mod framework;
+mod install;
+mod licences;
 mod score;
 
 use std::env;
@@ -24,6 +31,12 @@ use clap::Parser;
 enum Task {
     /// Builds the VST3 and CLAP bundles and the sassafras command, for release
     Bundle,
+    /// Builds the bundles, and puts them in your VST3 and CLAP folders
+    Install,
+    /// Removes the bundles from your VST3 and CLAP folders; your presets stay
+    Uninstall,
+    /// Builds the bundles, and packs them with the command and all licences into target/dist/
+    Dist,
     /// Builds the bundles, and bounces a sound through the CLAP into WAV files
     Demo {
         /// A mono or stereo WAV, AIFF, FLAC, MP3 or Ogg Vorbis file; without it, a synthesized sung phrase
@@ -69,6 +82,9 @@ fn perform(task: Task) -> Result<()> {
     env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     match task {
         Task::Bundle => bundle::build().map(drop),
+        Task::Install => install::install(),
+        Task::Uninstall => install::uninstall(),
+        Task::Dist => dist::dist(),
         Task::Demo { sound } => {
             let sound = sound.map(|sound| callers_folder.join(sound));
             // The build takes minutes, so a mistyped path is refused before it.
