@@ -5,6 +5,7 @@
 //! - `dist`: the archive for users, with the `licences` of all that is in it.
 //! - `framework`: the patched copy of nice-plug that the bundles are built with.
 //! - `install`: the bundles into and out of the user's `folders`. It shares `files` with `dist`.
+//! - `hosts`: the tests of the VST3 in real hosts.
 //! - `score`: the scoreboard, in a Python environment of its own.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
 
@@ -14,6 +15,7 @@ mod dist;
 mod files;
 mod folders;
 mod framework;
+mod hosts;
 mod install;
 mod licences;
 mod score;
@@ -45,6 +47,12 @@ enum Task {
     /// Builds the bundles and runs every test, those that load the CLAP among them
     Test {
         /// Passed on to `cargo test`, such as a part of the names of the tests to run
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Builds the bundles, and tests the VST3 in pedalboard, dawdreamer and Ardour, which it installs
+    Hosts {
+        /// Passed on to Python's unittest, such as test_ardour
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
@@ -98,6 +106,7 @@ fn perform(task: Task) -> Result<()> {
             bundle::build()?;
             run(cargo(&["test", "--workspace", "--no-fail-fast"]).args(arguments), "the test run")
         }
+        Task::Hosts { arguments } => hosts::hosts(&arguments),
         Task::Score { sounds, arguments } => score::score(&callers_folder, sounds.as_deref(), &arguments),
         Task::Bench { sounds } => bench::bench(&callers_folder, &sounds),
         Task::Manual => run(&mut tool("manual"), "writing the manual"),

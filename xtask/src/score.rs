@@ -43,28 +43,28 @@ pub fn score(callers_folder: &Path, sounds: Option<&Path>, arguments: &[OsString
     run(command.args(arguments), "the scoreboard")
 }
 
-fn find_python() -> Result<Command> {
+pub fn find_python() -> Result<Command> {
     let command = |(name, arguments): (&str, &[&str])| {
         let mut command = Command::new(name);
         command.args(arguments);
         command
     };
     let found = PYTHONS.into_iter().find(|&python| succeeds(command(python).args(["-c", VERSION_TEST])));
-    found.map(command).context("the scoreboard needs Python 3.11 or 3.12, and neither is on the PATH")
+    found.map(command).context("this task needs Python 3.11 or 3.12, and neither is on the PATH")
 }
 
-fn succeeds(command: &mut Command) -> bool {
+pub fn succeeds(command: &mut Command) -> bool {
     command.output().is_ok_and(|output| output.status.success())
 }
 
 /// Returns the environment's Python. The environment is made afresh if it is broken or its requirements have changed.
-fn environment(mut system_python: Command, folder: &Path, requirements: &Path) -> Result<PathBuf> {
+pub fn environment(mut system_python: Command, folder: &Path, requirements: &Path) -> Result<PathBuf> {
     let python = folder.join(if cfg!(windows) { r"Scripts\python.exe" } else { "bin/python" });
     let wanted = fs::read(requirements).with_context(|| format!("cannot read {requirements:?}"))?;
     // Written last, so that an interrupted installation starts again.
     let installed = folder.join("requirements.txt");
     if fs::read(&installed).ok().as_ref() != Some(&wanted) || !succeeds(Command::new(&python).arg("--version")) {
-        eprintln!("Installing the scoreboard's Python packages into {}", folder.display());
+        eprintln!("Installing Python packages into {}", folder.display());
         run(system_python.args(["-m", "venv", "--clear"]).arg(folder), "making the Python environment")?;
         let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r"];
         run(Command::new(&python).args(install).arg(requirements), "installing the Python packages")?;
