@@ -3,21 +3,27 @@
 //! - `parameters`: the engine's parameter table, as the host sees it.
 //! - `state`: what a saved project holds.
 //! - `playback`: a block through the engine, with the host's sidechain, transport and MIDI.
+//! - `guard`: the dry sound, should the engine panic.
 //! - `midi`: the host's note events, as the engine's messages.
 //! - `window`: the editor in the host's window.
 
+mod guard;
 mod midi;
 mod parameters;
 mod playback;
 mod state;
+#[cfg(test)]
+mod tests;
 mod window;
 
+use std::panic::catch_unwind;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
-use sassafras_editor::{Feed, Publisher};
-use sassafras_engine::Engine;
+use sassafras_editor::{Feed, Outage, Publisher};
+use sassafras_engine::{Engine, Mode};
 
+use guard::Guard;
 use midi::Translator;
 use parameters::{HostParameters, SettingsReader};
 use window::Window;
@@ -26,8 +32,8 @@ struct Sassafras {
     parameters: Arc<HostParameters>,
     reader: SettingsReader,
     translator: Translator,
-    /// Present while the plugin is active.
-    engine: Option<Engine>,
+    /// Present while the plugin is active at a sample rate that the engine takes.
+    active: Option<(Engine, Guard)>,
     /// The audio thread's end of `feed`.
     publisher: Publisher,
     feed: Feed,
@@ -40,7 +46,7 @@ impl Default for Sassafras {
             parameters: Arc::default(),
             reader: SettingsReader::default(),
             translator: Translator::default(),
-            engine: None,
+            active: None,
             publisher,
             feed,
         }
@@ -100,19 +106,31 @@ impl Plugin for Sassafras {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let channels = layout.main_output_channels.map_or(0, NonZeroU32::get);
-        self.engine = Engine::new(config.sample_rate, channels as usize).ok();
-        let Some(engine) = &self.engine else { return false };
+        self.active = None;
+        let engine = match catch_unwind(|| Engine::new(config.sample_rate, channels as usize)) {
+            Ok(Ok(engine)) => engine,
+            // A refused activation would leave the user with no word of why, and in some hosts with a silent track.
+            failure => {
+                self.publisher.set_outage(Some(if failure.is_ok() { Outage::SampleRate } else { Outage::Panic }));
+                context.set_latency_samples(0);
+                return true;
+            }
+        };
         context.set_latency_samples(engine.latency_samples(self.reader.read(&self.parameters).mode()) as u32);
+        let guard = Guard::new(engine.latency_samples(Mode::Studio), config.max_buffer_size as usize);
+        self.active = Some((engine, guard));
+        self.publisher.set_outage(None);
         true
     }
 
     fn deactivate(&mut self) {
-        self.engine = None;
+        self.active = None;
     }
 
     fn reset(&mut self) {
-        if let Some(engine) = &mut self.engine {
+        if let Some((engine, guard)) = &mut self.active {
             engine.reset();
+            guard.reset();
         }
     }
 
@@ -122,16 +140,23 @@ impl Plugin for Sassafras {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        // A host that goes on after a refused activation gets its input back.
-        let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
+        // Without an engine, the host gets its input back.
+        let Some((engine, guard)) = &mut self.active else { return ProcessStatus::Normal };
         let settings = self.reader.read(&self.parameters);
+        let latency_samples = engine.latency_samples(settings.mode());
         // A block without samples only asks for the tail: the patched framework sends one while it activates.
         if buffer.samples() > 0 {
             // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.
-            context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
+            context.set_latency_samples(latency_samples as u32);
             let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-            playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
-            self.publisher.publish(engine, buffer.samples());
+            guard.play(buffer, latency_samples, |buffer| {
+                playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
+                self.publisher.publish(engine, buffer.samples());
+            });
+        }
+        if guard.has_tripped() {
+            self.publisher.set_outage(Some(Outage::Panic));
+            return ProcessStatus::Tail(latency_samples as u32);
         }
         match engine.tail_samples(settings).and_then(|samples| u32::try_from(samples).ok()) {
             Some(samples) => ProcessStatus::Tail(samples),

@@ -32,11 +32,15 @@ fn bypass_gives_the_input_back_at_the_same_latency() -> Result<()> {
 }
 
 #[test]
-fn an_impossible_sample_rate_is_refused_and_does_no_harm() -> Result<()> {
+fn an_impossible_sample_rate_passes_the_input_and_does_no_harm() -> Result<()> {
     let mut host = loaded(&[])?;
-    assert!(host.activate(1000, 1).is_err());
-    host.activate(RATE_HZ, 1)?;
     let input = tone(217.0, 1);
+    for rate_hz in [1000, 768_000] {
+        host.activate(rate_hz, 1)?;
+        assert_eq!(host.latency_samples()?, 0);
+        assert!(host.play(&input, &[], 512)? == input);
+    }
+    host.activate(RATE_HZ, 1)?;
     assert!(error_db(&host.bounce(&input, &[])?, &input) < -100.0);
     Ok(())
 }

@@ -2,7 +2,7 @@
 //! window is open.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 use sassafras_engine::model::{Player, Wobble};
@@ -96,23 +96,37 @@ fn curve(height: impl Fn(f32) -> f32) -> [f32; CURVE_POINTS] {
     std::array::from_fn(|point| height(hz_at(point as f32 / (CURVE_POINTS - 1) as f32)))
 }
 
+/// Why the dry sound plays in the engine's place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outage {
+    Panic = 1,
+    SampleRate,
+}
+
 pub fn feed() -> (Publisher, Feed) {
     let (pictures, latest) = triple_buffer::triple_buffer(&Picture::default());
     let (columns, queue) = rtrb::RingBuffer::new(256);
     let watchers = Arc::new(AtomicUsize::new(0));
-    let feed = Feed { watchers: watchers.clone(), ends: Arc::new(Mutex::new((latest, queue))) };
-    (Publisher { watchers, pictures, columns, due_s: 0.0 }, feed)
+    let outage = Arc::new(AtomicU8::new(0));
+    let feed = Feed { watchers: watchers.clone(), outage: outage.clone(), ends: Arc::new(Mutex::new((latest, queue))) };
+    (Publisher { watchers, outage, pictures, columns, due_s: 0.0 }, feed)
 }
 
 /// The audio thread's end.
 pub struct Publisher {
     watchers: Arc<AtomicUsize>,
+    outage: Arc<AtomicU8>,
     pictures: triple_buffer::Input<Picture>,
     columns: rtrb::Producer<Column>,
     due_s: f32,
 }
 
 impl Publisher {
+    /// Says why the engine is not playing. A window that opens later learns it too.
+    pub fn set_outage(&self, outage: Option<Outage>) {
+        self.outage.store(outage.map_or(0, |outage| outage as u8), Ordering::Relaxed);
+    }
+
     /// To be called after each block.
     pub fn publish(&mut self, engine: &Engine, block_samples: usize) {
         if self.watchers.load(Ordering::Relaxed) == 0 {
@@ -155,10 +169,16 @@ impl Publisher {
 #[derive(Clone)]
 pub struct Feed {
     watchers: Arc<AtomicUsize>,
+    outage: Arc<AtomicU8>,
     ends: Arc<Mutex<(triple_buffer::Output<Picture>, rtrb::Consumer<Column>)>>,
 }
 
 impl Feed {
+    pub fn outage(&self) -> Option<Outage> {
+        let code = self.outage.load(Ordering::Relaxed);
+        [Outage::Panic, Outage::SampleRate].into_iter().find(|&outage| outage as u8 == code)
+    }
+
     /// Whether a window is open.
     pub fn is_watched(&self) -> bool {
         self.watchers.load(Ordering::Relaxed) > 0
@@ -178,6 +198,10 @@ pub struct Watcher {
 }
 
 impl Watcher {
+    pub fn outage(&self) -> Option<Outage> {
+        self.feed.outage()
+    }
+
     /// The newest picture. The columns since the last look go to `add`.
     pub fn look(&mut self, now: f64, add: impl FnMut(Column)) -> &Picture {
         let (latest, queue) = &mut *self.feed.ends.lock();

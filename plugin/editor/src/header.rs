@@ -6,7 +6,7 @@ use sassafras_engine::Control;
 use crate::browser::Browser;
 use crate::edits::Edits;
 use crate::widgets::{Icon, button, icon_button, switch};
-use crate::{take_right, theme};
+use crate::{Outage, take_right, theme};
 
 pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, browser: &mut Browser) {
     // The mark is four partials, one for each parameter of the model.
@@ -67,10 +67,24 @@ fn show_sides(ui: &Ui, rect: Rect, edits: &mut Edits) {
     }
 }
 
+fn explain(outage: Outage) -> &'static str {
+    match outage {
+        Outage::Panic => {
+            "An internal error stopped Sassafras, which is passing the dry sound. Save and reopen the project."
+        }
+        Outage::SampleRate => {
+            "Sassafras is passing the dry sound. Set the project's sample rate between 8 and 384 kHz."
+        }
+    }
+}
+
 /// What went wrong, or else what the preset is for.
-pub fn show_status(ui: &mut Ui, rect: Rect, edits: &Edits, browser: &Browser) {
-    let (words, color) =
-        edits.complaint().map_or((browser.description(edits), theme::FAINT), |words| (words, theme::WARNING));
+pub fn show_status(ui: &mut Ui, rect: Rect, edits: &Edits, browser: &Browser, outage: Option<Outage>) {
+    let complaint = match outage {
+        Some(outage) => Some(explain(outage)),
+        None => edits.complaint(),
+    };
+    let (words, color) = complaint.map_or((browser.description(edits), theme::FAINT), |words| (words, theme::WARNING));
     let label = egui::Label::new(egui::RichText::new(words).size(theme::SMALL + 0.5).color(color)).truncate();
     let room = rect.with_min_x(rect.left() + 4.0).with_max_x(rect.right() - 16.0).translate(vec2(0.0, -2.0));
     ui.new_child(egui::UiBuilder::new().max_rect(room)).add(label);

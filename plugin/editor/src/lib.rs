@@ -27,7 +27,7 @@ use parking_lot::Mutex;
 use sassafras_engine::{Control, Settings};
 use sassafras_presets::Library;
 
-pub use feed::{Feed, Publisher, feed};
+pub use feed::{Feed, Outage, Publisher, feed};
 
 use browser::Browser;
 use edits::{Edits, Gestures, History};
@@ -102,7 +102,7 @@ impl Editor {
         meters::show(ui, meters, picture);
         self.strip.show(ui, strip, edits, picture);
         panel::show(ui, panel, edits, picture);
-        header::show_status(ui, status, edits, &self.browser);
+        header::show_status(ui, status, edits, &self.browser, self.watcher.outage());
         edits.end_idle();
     }
 }

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Role, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use sassafras_editor::{Editor, Feed, Host, MIN_SIZE, feed};
+use sassafras_editor::{Editor, Feed, Host, MIN_SIZE, Outage, feed};
 use sassafras_engine::{Control, Engine, PARAMETERS, Settings};
 use sassafras_presets::Library;
 
@@ -274,4 +274,15 @@ fn publishing_never_allocates_and_stops_with_the_window() {
     assert_eq!((allocations.count_total, feed.is_watched()), (0, true));
     drop(window);
     assert!(!feed.is_watched());
+}
+
+#[test]
+fn a_failed_engine_is_announced_until_it_restarts() {
+    let (publisher, feed) = feed();
+    publisher.set_outage(Some(Outage::Panic));
+    let mut window = Window::on(&feed);
+    assert!(window.harness.query_by_label_contains("passing the dry sound").is_some());
+    publisher.set_outage(None);
+    window.harness.run_steps(2);
+    assert!(window.harness.query_by_label_contains("passing the dry sound").is_none());
 }
