@@ -7,9 +7,13 @@
 //! - `sidechain`: a second input, present or absent.
 //! - `midi`: chords, the wheel and the pedal.
 //! - `state`: saved projects.
+//! - `compatibility`: what released versions have saved.
+//! - `endurance`: one instance through every change of setup.
 //! - `sound`: what comes out.
 //! - `support`: the bundle, test signals and measures.
 
+mod compatibility;
+mod endurance;
 #[cfg(target_os = "linux")]
 mod loading;
 mod midi;

@@ -1,22 +1,22 @@
 //! Saved projects.
 
 use anyhow::Result;
-use sassafras_engine::PARAMETERS;
-use sassafras_tools::host::Host;
+use sassafras_engine::{Control, PARAMETERS};
+use sassafras_tools::Sound;
+use sassafras_tools::host::{Change, Host, Notice};
 use serde_json::Value;
 
-use crate::support::{RATE_HZ, active, error_db, loaded, tone};
+use crate::support::{Dice, RATE_HZ, active, error_db, framed, loaded, tone};
 
 fn all_shown(host: &mut Host) -> Result<Vec<String>> {
     PARAMETERS.iter().map(|parameter| host.shown(parameter.name)).collect()
 }
 
-/// A state with its JSON edited. The framework puts the JSON's length before it, in eight bytes.
+/// A state with its JSON edited.
 fn edited(state: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Vec<u8>> {
     let mut json = serde_json::from_slice(&state[8..])?;
     edit(&mut json);
-    let bytes = serde_json::to_vec(&json)?;
-    Ok([&(bytes.len() as u64).to_le_bytes()[..], &bytes].concat())
+    Ok(framed(&serde_json::to_vec(&json)?))
 }
 
 #[test]
@@ -52,6 +52,59 @@ fn a_state_sounds_the_same_loaded_before_or_after_activation() -> Result<()> {
     let mut after = active(2, &[("Formant", "5")])?;
     after.load_state(&state)?;
     assert!(after.bounce(&input, &[])? == expected, "loaded after activation");
+    Ok(())
+}
+
+#[test]
+fn any_settings_sound_the_same_loaded_before_or_after_activation() -> Result<()> {
+    let (input, sidechain) = (tone(217.0, 2), tone(310.0, 2));
+    let play = |host: &mut Host| -> Result<Sound> {
+        host.play_with_sidechain(&input, Some(&sidechain), &[Change::note_on(0, 60)], 512)
+    };
+    let (mut dice, mut heard) = (Dice(5), 0);
+    for round in 0..12 {
+        let mut saved = loaded(&[])?;
+        // Bypass would hide the rest.
+        for parameter in PARAMETERS.iter().filter(|parameter| parameter.control != Control::Bypass) {
+            if dice.below(12) <= round {
+                let travel = dice.below(1001) as f32 / 1000.0;
+                saved.type_in(parameter.name, &parameter.format(parameter.denormalize(travel)))?;
+            }
+        }
+        let state = saved.save_state()?;
+        saved.activate(RATE_HZ, 2)?;
+        let expected = play(&mut saved)?;
+        heard += usize::from(expected[0].iter().any(|sample| sample.abs() > 1e-4));
+
+        let mut before = loaded(&[("Tilt", "3")])?;
+        before.load_state(&state)?;
+        before.activate(RATE_HZ, 2)?;
+        let mut after = active(2, &[("Formant", "5")])?;
+        after.load_state(&state)?;
+        for (mut host, when) in [(before, "before"), (after, "after")] {
+            assert!(play(&mut host)? == expected, "round {round}, loaded {when} activation");
+            if host.take_notices().contains(&Notice::RestartRequested) {
+                host.activate(RATE_HZ, 2)?;
+            }
+            assert_eq!(host.latency_samples()?, saved.latency_samples()?, "round {round}, loaded {when} activation");
+        }
+    }
+    assert!(heard >= 8, "only {heard} rounds made a sound");
+    Ok(())
+}
+
+#[test]
+fn every_cut_off_or_random_state_is_refused_and_the_sound_stays() -> Result<()> {
+    let (whole, mut dice) = (loaded(&[("Pitch", "5")])?.save_state()?, Dice(3));
+    let mut host = active(1, &[("Pitch", "-2")])?;
+    for length in 0..whole.len() {
+        let random: Vec<_> = (0..length).map(|_| dice.below(256) as u8).collect();
+        for damaged in [&whole[..length], &random, &framed(&random)] {
+            assert!(host.load_state(damaged).is_err(), "{damaged:?}");
+        }
+    }
+    let input = tone(217.0, 1);
+    assert!(host.bounce(&input, &[])? == active(1, &[("Pitch", "-2")])?.bounce(&input, &[])?);
     Ok(())
 }
 

@@ -62,3 +62,18 @@ pub fn level_db(samples: &[f32], frequency_hz: f64) -> f64 {
     }
     20.0 * (4.0 * f64::hypot(real, imaginary) / length).log10()
 }
+
+/// JSON as a CLAP state: the framework puts its length before it, in eight bytes.
+pub fn framed(json: &[u8]) -> Vec<u8> {
+    [&(json.len() as u64).to_le_bytes()[..], json].concat()
+}
+
+/// Random numbers from a seed.
+pub struct Dice(pub u64);
+
+impl Dice {
+    pub fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % limit
+    }
+}

@@ -82,6 +82,12 @@ impl Host {
         }
     }
 
+    /// Clears what the plugin has heard, as a DAW does when playback jumps.
+    pub fn reset(&mut self) -> Result<()> {
+        self.active()?.reset();
+        Ok(())
+    }
+
     /// A layout describes only its main ports, so each is selected in turn until the inputs fit.
     fn select_layout(&mut self, channels: usize, sidechain: usize) -> Result<()> {
         let (layouts, ports): (PluginAudioPortsConfig, PluginAudioPorts) = (self.extension()?, self.extension()?);

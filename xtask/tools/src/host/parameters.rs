@@ -12,7 +12,7 @@ use super::events::{self, Change};
 /// What the plugin declares about one parameter.
 #[derive(Clone, Debug)]
 pub struct ParameterInfo {
-    id: ClapId,
+    pub id: ClapId,
     pub name: String,
     pub is_automatable: bool,
     pub is_bypass: bool,

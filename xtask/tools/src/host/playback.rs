@@ -26,13 +26,28 @@ impl Host {
         automation: &[Change],
         block_samples: usize,
     ) -> Result<Sound> {
+        self.play_in_blocks(input, sidechain, automation, &[block_samples])
+    }
+
+    /// The same, in blocks whose lengths go round a list. Some may be empty.
+    pub fn play_in_blocks(
+        &mut self,
+        input: &Sound,
+        sidechain: Option<&Sound>,
+        automation: &[Change],
+        block_samples: &[usize],
+    ) -> Result<Sound> {
         let length = input.first().map_or(0, Vec::len);
         ensure!(
             sidechain.into_iter().flatten().all(|channel| channel.len() == length),
             "the sidechain's length differs"
         );
         let ports = [input].into_iter().chain(sidechain).cloned().collect();
-        ensure!((1..=MAX_BLOCK_SAMPLES).contains(&block_samples), "a block has 1 to {MAX_BLOCK_SAMPLES} samples");
+        let longest = block_samples.iter().max().unwrap_or(&0);
+        ensure!(
+            (1..=MAX_BLOCK_SAMPLES).contains(longest),
+            "the longest block must have 1 to {MAX_BLOCK_SAMPLES} samples"
+        );
         let mut automation = automation.to_vec();
         automation.sort_by_key(|change| change.sample);
         let transport = self.transport;
@@ -57,14 +72,19 @@ fn play_blocks(
     mut ports: Vec<Sound>,
     mut automation: &[Change],
     transport: Transport,
-    block_samples: usize,
+    block_samples: &[usize],
 ) -> Result<Sound> {
     let length = ports[0].first().map_or(0, Vec::len);
     let mut output = vec![vec![0.0; length]; ports[0].len()];
     let channels = ports.iter().map(Vec::len).sum();
     let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(channels, ports.len()));
-    for start in (0..length).step_by(block_samples) {
-        let block = start..length.min(start + block_samples);
+    let mut done = 0;
+    for samples in block_samples.iter().cycle() {
+        if done == length {
+            break;
+        }
+        let (start, block) = (done, done..length.min(done + samples));
+        done = block.end;
         let (due, later) = automation.split_at(automation.partition_point(|change| change.sample < block.end));
         automation = later;
         let events = events::buffer(due, start);
