@@ -3,6 +3,7 @@
 //! - `atomic`: a file that takes its name only once it is whole.
 //! - `audio`: sound files, read and written block by block.
 //! - `batch`: many files into one folder.
+//! - `models`: the files of `analyze`, `synth` and `inspect`.
 //! - `output`: a render's file, and its limit of length.
 //! - `preset`: the value of `--preset`.
 //! - `progress`: the progress bar.
@@ -14,6 +15,7 @@
 pub mod atomic;
 pub mod audio;
 pub mod batch;
+pub mod models;
 pub mod output;
 pub mod preset;
 pub mod progress;

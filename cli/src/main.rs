@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -12,7 +12,7 @@ use sassafras_cli::preset::find_preset;
 use sassafras_cli::progress::Progress;
 use sassafras_cli::render::{Job, render};
 use sassafras_cli::stretch::{check_settings, leave_out_meaningless, parse_factor, stretch};
-use sassafras_cli::{atomic, batch, warnings};
+use sassafras_cli::{atomic, batch, models, warnings};
 use sassafras_engine::{PARAMETERS, Parameter, Settings};
 use sassafras_presets::Library;
 
@@ -25,6 +25,28 @@ enum Command {
         override_usage = "sassafras render [OPTIONS] <IN> <OUT>\n       sassafras render [OPTIONS] <IN>... --out-dir <DIR>"
     )]
     Render(Render),
+    /// Analyses a sound into a model: the tracks of its partials, and in a .sas file its noise too
+    Analyze {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+        /// A .sdif or .sas file
+        model: PathBuf,
+    },
+    /// Plays a .sdif or .sas model on the oscillator bank, into a WAV or FLAC file
+    Synth {
+        model: PathBuf,
+        #[arg(value_name = "OUT")]
+        output: PathBuf,
+        #[command(flatten)]
+        effect: Effect,
+    },
+    /// Draws a sound or a model, and prints its pitch range, its vibrato and how much its partials explain
+    Inspect {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+        /// A .png file
+        picture: PathBuf,
+    },
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
     /// Lists the factory presets and your own, one a line: name, category and what to feed it
@@ -43,6 +65,12 @@ struct Render {
     /// The kind of file that --out-dir gets; wav unless it is given
     #[arg(long, value_parser = ["wav", "flac"], requires = "out_dir")]
     format: Option<String>,
+    #[command(flatten)]
+    effect: Effect,
+}
+
+#[derive(Args)]
+struct Effect {
     /// Starts from a preset, by its name or its file; `sassafras presets` lists them
     #[arg(long, value_name = "NAME|FILE")]
     preset: Option<PathBuf>,
@@ -88,33 +116,47 @@ fn check_files(command: Command) -> Result<Command, clap::Error> {
 }
 
 fn run(command: Command) -> Result<ExitCode> {
+    atomic::clean_up_on_interrupt();
     match command {
-        Command::Render(arguments) => return render_files(arguments),
+        Command::Render(arguments) => return render_files(arguments, None),
+        Command::Analyze { input, model } => models::analyze(&input, &model),
+        Command::Synth { model, output, effect } => {
+            let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+            let files = vec![folder.path().join("model.wav"), output];
+            return render_files(Render { files, out_dir: None, format: None, effect }, Some(&model));
+        }
+        Command::Inspect { input, picture } => {
+            print(vec![[models::inspect(&input, &picture)?.to_string()]]).context("cannot print the summary")
+        }
         Command::Params => print(PARAMETERS.iter().map(parameter_row).collect()).context("cannot print the parameters"),
         Command::Presets => print(preset_rows(&Library::standard())).context("cannot print the presets"),
     }?;
     Ok(ExitCode::SUCCESS)
 }
 
-fn render_files(arguments: Render) -> Result<ExitCode> {
-    let Render { mut files, out_dir, format, preset, assignments, factor, sidechain } = arguments;
+/// A `model` is first played into the one input file.
+fn render_files(arguments: Render, model: Option<&Path>) -> Result<ExitCode> {
+    let Render { mut files, out_dir, format, effect: Effect { preset, assignments, factor, sidechain } } = arguments;
     let sidechain = sidechain.as_deref();
     let mut settings = Settings::default();
     if let Some(preset) = preset {
         settings = find_preset(&Library::standard(), &preset)?.apply_to(&settings);
     }
     let left_out = if factor.is_some() { leave_out_meaningless(&mut settings) } else { Vec::new() };
-    let settings = &assign(settings, &assignments)?;
+    let mut settings = assign(settings, &assignments)?;
     let factor = factor.as_deref().map(parse_factor).transpose()?;
     if factor.is_some() {
-        check_settings(settings)?;
+        check_settings(&settings)?;
     }
+    if let Some(model) = model {
+        models::play(model, &mut settings, &files[0])?;
+    }
+    let settings = &settings;
     let outputs = match out_dir {
         Some(folder) => batch::name_outputs(&files, sidechain, &folder, format.as_deref().unwrap_or("wav"))?,
         None => files.split_off(1).into_iter().map(Ok).collect(),
     };
 
-    atomic::clean_up_on_interrupt();
     let bar = Progress::new(files.len());
     let render_one = |index: usize| -> Result<()> {
         let (input, output) = (&files[index], outputs[index].as_ref().map_err(|error| anyhow!("{error:#}"))?);

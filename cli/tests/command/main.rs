@@ -2,6 +2,7 @@
 
 mod batch;
 mod files;
+mod models;
 mod sidechain;
 
 use std::f32::consts::TAU;

@@ -47,6 +47,7 @@ impl Line {
 
 #[derive(Clone, Copy)]
 struct Track {
+    id: u32,
     frequency_hz: Line,
     amplitude: Line,
     held_s: f32,
@@ -57,11 +58,12 @@ pub struct Tracker {
     /// From low to high.
     tracks: Vec<Track>,
     next: Vec<Track>,
+    last_id: u32,
 }
 
 impl Tracker {
     pub fn new(bin_count: usize) -> Self {
-        Self { tracks: Vec::with_capacity(bin_count + 2), next: Vec::with_capacity(bin_count + 2) }
+        Self { tracks: Vec::with_capacity(bin_count + 2), next: Vec::with_capacity(bin_count + 2), last_id: 0 }
     }
 
     pub fn reset(&mut self) {
@@ -104,6 +106,8 @@ impl Tracker {
             let track = self.tracks.get(old).filter(|track| distance(track) <= CAPTURE_BINS * *bin_hz);
             old += usize::from(track.is_some());
 
+            self.last_id = self.last_id.wrapping_add(1);
+            peak.track = track.map_or(self.last_id, |track| track.id);
             let track = Self::extend(track, peak, powers, *bin_hz, step_s);
             let prominence = fade(powers[peak.bin] / (peak.floor + TINY), PROMINENT.0, PROMINENT.1);
             peak.tonality = prominence.max(fade(track.held_s, HELD_S.0, HELD_S.1));
@@ -121,13 +125,14 @@ impl Tracker {
         let amplitude = powers[lobe].iter().sum::<f32>().sqrt();
         let Some(track) = track else {
             let (frequency_hz, amplitude) = (Line::new(peak.frequency_hz), Line::new(amplitude));
-            return Track { frequency_hz, amplitude, held_s: 0.0, lost_s: 0.0 };
+            return Track { id: peak.track, frequency_hz, amplitude, held_s: 0.0, lost_s: 0.0 };
         };
         // Several times what the noise under the peak does to a measurement.
         let blur = 5.0 * peak.floor.sqrt();
         let leeway_hz = STEADY_BINS * bin_hz * (step_s / STEADY_STEP_S).clamp(0.1, 2.0);
         let is_steady = (peak.frequency_hz - track.frequency_hz.value).abs() < leeway_hz;
         Track {
+            id: track.id,
             frequency_hz: track.frequency_hz.extend(peak.frequency_hz, (blur / (amplitude + TINY)).min(0.2) * bin_hz),
             amplitude: track.amplitude.extend(amplitude, blur),
             held_s: if is_steady { (track.held_s + step_s).min(1.0) } else { 0.5 * track.held_s.min(0.3) },

@@ -18,6 +18,8 @@ const ARRIVAL_S: f32 = 0.02;
 const DEPARTURE_S: f32 = 0.3;
 /// The most that a quiet input is raised. With more, its hiss would speak.
 const MOST_GAIN_DB: f32 = 36.0;
+/// The input's level is taken to fall no faster, or the last of a sound that stops short would be raised to a burst.
+const FASTEST_FALL_DB_PER_S: f32 = 100.0;
 /// The time constant of the borrowed warping.
 const WARPING_S: f32 = 0.04;
 
@@ -27,6 +29,7 @@ pub struct Morph {
     presence: [f32; 4],
     shares: [f32; 4],
     level_db: f32,
+    own_db: f32,
     key: f32,
     own_key: f32,
     color: Envelope,
@@ -40,7 +43,17 @@ impl Morph {
 
     fn at_rest(hop_s: f32) -> Self {
         let (presence, shares, deviations) = ([0.0; 4], [0.0; 4], [0.0; MEASURED_RANKS]);
-        Self { hop_s, presence, shares, level_db: 0.0, key: 0.0, own_key: 0.0, color: Envelope::default(), deviations }
+        Self {
+            hop_s,
+            presence,
+            shares,
+            level_db: 0.0,
+            own_db: f32::MIN,
+            key: 0.0,
+            own_key: 0.0,
+            color: Envelope::default(),
+            deviations,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -59,6 +72,7 @@ impl Morph {
             self.level_db = side.level_db();
             self.color = Envelope::of(side.closest_sound());
         }
+        self.own_db = own.level_db().max(self.own_db - FASTEST_FALL_DB_PER_S * self.hop_s);
         self.key = side_hz.map_or(self.key, |(hz, _)| key_of_hz(hz));
         self.own_key = own_hz.map_or(self.own_key, |(hz, _)| key_of_hz(hz));
         if let Some(side) = side.filter(|_| side_hz.is_some()) {
@@ -76,7 +90,7 @@ impl Morph {
         self.shares = std::array::from_fn(|at| self.presence[at] * settings.get(CONTROLS[at]) / 100.0);
         Bend {
             semitones: self.shares[1] * (self.key - self.own_key),
-            db: self.shares[0] * (self.level_db - own.level_db()).min(MOST_GAIN_DB),
+            db: self.shares[0] * (self.level_db - self.own_db).min(MOST_GAIN_DB),
         }
     }
 

@@ -19,6 +19,8 @@ pub struct Peak {
     /// The frequency and amplitude along the peak's track, with the noise of measurement averaged out.
     pub steady_hz: f32,
     pub steady_amplitude: f32,
+    /// Names its track.
+    pub track: u32,
     /// For how long the track has held its frequency.
     pub held_s: f32,
     /// From 0 for noise to 1 for a partial.

@@ -9,15 +9,6 @@ use sassafras_cli::audio::{Encoding, Format, Reader, Writer};
 use sassafras_tools::demo::TAKES;
 use sassafras_tools::{Sound, phrase};
 
-/// Where hosts look for a user's VST3 and CLAP plugins.
-const PLUGIN_FOLDERS: [&str; 2] = if cfg!(target_os = "macos") {
-    ["~/Library/Audio/Plug-Ins/VST3", "~/Library/Audio/Plug-Ins/CLAP"]
-} else if cfg!(windows) {
-    [r"C:\Program Files\Common Files\VST3", r"C:\Program Files\Common Files\CLAP"]
-} else {
-    ["~/.vst3", "~/.clap"]
-};
-
 fn main() -> ExitCode {
     match run() {
         Ok(()) => ExitCode::SUCCESS,
@@ -55,10 +46,11 @@ fn run() -> Result<()> {
         save(number, take.name, take.description, &take.bounce(&clap, &sound, sample_rate_hz)?)?;
     }
 
-    println!("\nTo install the plugin, copy either bundle, and let your DAW scan for plugins:");
-    for (bundle, destination) in [vst3, clap].iter().zip(PLUGIN_FOLDERS) {
-        println!("  {}  into  {destination}", bundle.display());
-    }
+    let summary = sassafras_cli::models::inspect(&folder.join("0-input.wav"), &folder.join("0-input.png"))?;
+    println!("  {:15} the input's partials, amplitude, frequency, color and warping\n\n{summary}", "0-input.png");
+
+    println!("\nThe bundles are {} and {}.", vst3.display(), clap.display());
+    println!("To install them, run `cargo xtask install`, and let your DAW scan for plugins.");
     Ok(())
 }
 

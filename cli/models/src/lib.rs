@@ -1,0 +1,19 @@
+//! Sounds as models: the tracks of their partials, and the envelope of their noise.
+//!
+//! - `analysis` makes one with the plugin's analysis, and `player` plays one on the plugin's oscillator bank.
+//! - [`sdif`] and [`sas`] are its files.
+//! - `survey` sums a sound up, and `picture` draws it.
+
+mod analysis;
+mod model;
+mod picture;
+mod player;
+pub mod sas;
+pub mod sdif;
+mod survey;
+
+pub use analysis::analyze;
+pub use model::{BANDS, LONGEST_S, Model, Noise, Point, Track, point_at};
+pub use picture::draw;
+pub use player::play;
+pub use survey::{Sample, Summary, Survey};
