@@ -28,11 +28,15 @@ pub fn report() {
     }
 
     compare_lengths(&voice);
-    compare("MIDI Chord, eight notes to one", None, [&KEYS[..], &KEYS[..1]], |mode, keys| {
+    compare("MIDI Chord, eight notes to one", Some(3.0), [&KEYS[..], &KEYS[..1]], |mode, keys| {
         let mut engine = systems::engine(RATE_HZ);
         keys.iter().for_each(|&key| engine.receive(Midi::NoteOn { key, velocity: 0.8 }));
         let settings = Task::DEFAULT.settings(mode).with(Control::Midi, f32::from(MidiUse::Chord as u8));
         systems::engine_seconds(&mut engine, &voice, &settings)
+    });
+    compare("Body, following the pitch, to none", Some(1.2), [100.0, 0.0], |mode, body| {
+        let settings = Task::TRANSPOSE.settings(mode).with(Control::Body, body).with(Control::BodyTuning, 1.0);
+        systems::engine_seconds(&mut systems::engine(RATE_HZ), &voice, &settings.with(Control::BodyStiffness, 5e-4))
     });
     compare("A sidechain with every Morph at 0 to none", None, [2, 0], |mode, channels| {
         let (mut engine, settings) = (systems::engine(RATE_HZ), Task::TRANSPOSE.settings(mode));

@@ -3,6 +3,7 @@
 //! - `atomic`: a file that takes its name only once it is whole.
 //! - `audio`: sound files, read and written block by block.
 //! - `batch`: many files into one folder.
+//! - `learn`: a recorded note into a preset for the body.
 //! - `models`: the files of `analyze`, `synth` and `inspect`.
 //! - `output`: a render's file, and its limit of length.
 //! - `preset`: the value of `--preset`.
@@ -15,6 +16,7 @@
 pub mod atomic;
 pub mod audio;
 pub mod batch;
+pub mod learn;
 pub mod models;
 pub mod output;
 pub mod preset;

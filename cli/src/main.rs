@@ -12,7 +12,8 @@ use sassafras_cli::preset::find_preset;
 use sassafras_cli::progress::Progress;
 use sassafras_cli::render::{Job, render};
 use sassafras_cli::stretch::{check_settings, leave_out_meaningless, parse_factor, stretch};
-use sassafras_cli::{atomic, batch, models, warnings};
+use sassafras_cli::{atomic, batch, learn, models, warnings};
+use sassafras_engine::body::Modes;
 use sassafras_engine::{PARAMETERS, Parameter, Settings};
 use sassafras_presets::Library;
 
@@ -46,6 +47,13 @@ enum Command {
         input: PathBuf,
         /// A .png file
         picture: PathBuf,
+    },
+    /// Fits the Body controls to a struck or plucked note, and saves them as a preset
+    Learn {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+        /// A .toml file
+        preset: PathBuf,
     },
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
@@ -127,6 +135,13 @@ fn run(command: Command) -> Result<ExitCode> {
         }
         Command::Inspect { input, picture } => {
             print(vec![[models::inspect(&input, &picture)?.to_string()]]).context("cannot print the summary")
+        }
+        Command::Learn { input, preset } => {
+            let Modes { frequency_hz, decay_s, damping, stiffness } = learn::learn(&input, &preset)?;
+            let percent = 100.0 * damping;
+            let line =
+                format!("{frequency_hz:.2} Hz, decay {decay_s:.2} s, damping {percent:.0} %, stiffness {stiffness:.6}");
+            print(vec![[line]]).context("cannot print the result")
         }
         Command::Params => print(PARAMETERS.iter().map(parameter_row).collect()).context("cannot print the parameters"),
         Command::Presets => print(preset_rows(&Library::standard())).context("cannot print the presets"),

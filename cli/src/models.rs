@@ -15,7 +15,7 @@ use crate::audio::{Encoding, Format, Reader, Writer};
 /// Ten minutes of the densest sound come to less.
 const LARGEST_FILE: u64 = 2 << 30;
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
+pub(crate) fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
@@ -73,7 +73,7 @@ fn read_model(path: &Path) -> Result<Model> {
 }
 
 /// The mean of a file's channels, and its sample rate.
-fn read_sound(path: &Path) -> Result<(Vec<f32>, u32)> {
+pub(crate) fn read_sound(path: &Path) -> Result<(Vec<f32>, u32)> {
     let mut reader = Reader::open(path)?;
     let rate_hz = reader.format().sample_rate_hz;
     let (mut sound, mut block) = (Vec::new(), Vec::new());

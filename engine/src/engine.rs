@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::bridge::{self, Bridge};
 use crate::clock::{Clock, Schedule};
-use crate::dsp::{Block, silent_block};
+use crate::dsp::{Block, Tape, silent_block};
 use crate::effects::Morph;
 use crate::mixer::Mixer;
 use crate::model::Frame;
@@ -131,8 +131,13 @@ impl Engine {
     /// How long the output can go on after the input has stopped, latency included; `None` if without end.
     pub fn tail_samples(&self, settings: &Settings) -> Option<usize> {
         let is_behind = self.mode.is_some_and(|mode| self.pipelines[mode as usize].lag_s() > 0.0);
-        let is_endless = is_behind || settings.is_on(Control::Freeze) || settings.get(Control::Speed) < 100.0;
-        (!is_endless).then(|| self.latency_samples(settings.mode()) + (TAIL_S * self.clock.rate_hz) as usize)
+        // The body rings until it has fallen by 120 dB.
+        let has_body = settings.is_on(Control::Body);
+        let ring_s = if has_body { 2.0 * settings.get(Control::BodyDecay) } else { 0.0 };
+        let is_blown = has_body && settings.is_on(Control::Breath);
+        let is_endless =
+            is_behind || is_blown || settings.is_on(Control::Freeze) || settings.get(Control::Speed) < 100.0;
+        (!is_endless).then(|| self.latency_samples(settings.mode()) + ((TAIL_S + ring_s) * self.clock.rate_hz) as usize)
     }
 
     /// Makes the engine equal to a new one, without allocating.
@@ -173,6 +178,11 @@ impl Engine {
     /// Turns the pruning of inaudible partials off or on, to measure what it saves.
     pub fn set_pruning(&mut self, is_on: bool) {
         self.pipelines.iter_mut().for_each(|pipeline| pipeline.prunes = is_on);
+    }
+
+    /// The captured input, and its sample rate, which is lower than a high host's.
+    pub fn captured(&self) -> (&Tape, f32) {
+        (&self.capture.input, self.clock.rate_hz / bridge::factor(self.clock.rate_hz) as f32)
     }
 
     pub fn sample_rate_hz(&self) -> f32 {

@@ -20,6 +20,10 @@ pub enum Midi {
     /// From -1 to 1.
     PitchBend(f32),
     Sustain(bool),
+    /// From 0 to 1, of the channel or of any key.
+    Aftertouch(f32),
+    /// The breath controller, from 0 to 1.
+    Breath(f32),
     /// Lets go of the pedal too.
     AllNotesOff,
 }
@@ -71,7 +75,9 @@ impl Keyboard {
             Midi::PitchBend(amount) if amount.is_finite() => {
                 self.keys.bend_semitones = BEND_SEMITONES * amount.clamp(-1.0, 1.0)
             }
-            Midi::PitchBend(_) => {}
+            Midi::Aftertouch(amount) if amount.is_finite() => self.keys.aftertouch = amount.clamp(0.0, 1.0),
+            Midi::Breath(amount) if amount.is_finite() => self.keys.breath = Some(amount.clamp(0.0, 1.0)),
+            Midi::PitchBend(_) | Midi::Aftertouch(_) | Midi::Breath(_) => {}
             Midi::Sustain(is_on) => self.is_sustained = is_on,
             Midi::AllNotesOff => (self.presses, self.is_sustained) = ([None; 128], false),
         }
@@ -88,6 +94,9 @@ impl Keyboard {
         }
         let last = (0..128).max_by_key(|number| self.presses[usize::from(*number)].map(|press| press.order));
         self.keys.last = last.and_then(key_of);
+        if self.keys.last.is_none() {
+            self.keys.aftertouch = 0.0;
+        }
     }
 
     /// A new key takes the part that has been free for longest, or else the oldest note's.

@@ -6,6 +6,7 @@
 //! - [`time`]: the capture, and the playhead that reads from it.
 //! - `effects`: frames to frames, one file for each SAS parameter.
 //! - [`synthesis`]: frames to audio.
+//! - [`body`]: audio through a resonator.
 //!
 //! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
 //! hops, `controls` smooths the [`parameters`], `transport` and `keyboard` follow the host, and `mixer` blends the result with the input.
@@ -13,6 +14,7 @@
 //! `bridge` lowers a high sample rate, and `stopwatch` times the stages.
 
 pub mod analysis;
+pub mod body;
 mod bridge;
 pub mod clock;
 mod controls;
@@ -33,7 +35,7 @@ mod transport;
 
 pub use engine::{CAPTURE_S, Engine, SetupError};
 pub use keyboard::Midi;
-pub use parameters::{Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
+pub use parameters::{BodyTuning, Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
 pub use sight::Sight;
 pub use stretcher::{STRETCH_RANGE, SidechainReader, Stretcher};
 pub use transport::Transport;

@@ -1,6 +1,7 @@
 //! One hop's way through the stages, in one mode.
 
 use crate::analysis::{Analysis, Recall, Sidechain};
+use crate::body::Body;
 use crate::clock::{Clock, Schedule};
 use crate::controls::Controls;
 use crate::dsp::{Block, Drift};
@@ -25,6 +26,7 @@ pub struct Pipeline {
     recall: Recall,
     effects: Effects,
     synthesis: Synthesis,
+    body: Body,
     /// The newest frame, and the one at the playhead while that is elsewhere.
     live: Frame,
     recalled: Frame,
@@ -54,6 +56,7 @@ impl Pipeline {
             recall: Recall::new(clock, schedule, channels),
             effects: Effects::new(clock),
             synthesis: Synthesis::new(clock, schedule, channels),
+            body: Body::new(clock, schedule.settling, channels),
             is_live: true,
             played_hops: 0,
             lingering: (Player::Peaks, 0),
@@ -72,6 +75,7 @@ impl Pipeline {
         self.recall.reset();
         self.effects.reset();
         self.synthesis.reset();
+        self.body.reset();
         (self.live.player, self.live.is_contested, self.live.ensemble.level) = (Player::Peaks, true, 0.0);
         (self.is_live, self.played_hops, self.lingering.1, self.recalled.ensemble.level) = (true, 0, 0, 0.0);
     }
@@ -156,6 +160,7 @@ impl Pipeline {
         self.effects.apply(settings, cues, side, frame);
         lap(Stage::Effects);
         self.synthesis.play(frame, &source.residual, out);
+        self.body.play(settings, &cues.keys, frame, out);
     }
 
     /// The frame that was played last.
@@ -164,7 +169,13 @@ impl Pipeline {
     }
 
     pub fn sight(&self) -> Sight<'_> {
-        Sight { live: &self.live, played: self.frame(), synthesis: &self.synthesis, morph: &self.effects.morph }
+        Sight {
+            live: &self.live,
+            played: self.frame(),
+            synthesis: &self.synthesis,
+            morph: &self.effects.morph,
+            body: self.body.modes(),
+        }
     }
 
     /// How far the playhead is behind the input.

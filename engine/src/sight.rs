@@ -1,5 +1,6 @@
 //! A look into the engine, for a display.
 
+use crate::body::Modes;
 use crate::effects::Morph;
 use crate::model::Frame;
 use crate::synthesis::Synthesis;
@@ -10,6 +11,8 @@ pub struct Sight<'a> {
     pub live: &'a Frame,
     /// The frame at the playhead, with the effects applied.
     pub played: &'a Frame,
+    /// The resonator, while Body is above zero.
+    pub body: Option<Modes>,
     pub(crate) synthesis: &'a Synthesis,
     pub(crate) morph: &'a Morph,
 }

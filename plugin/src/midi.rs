@@ -4,6 +4,7 @@ use nice_plug::midi::{Key, NoteEvent, VoiceID};
 use sassafras_engine::Midi;
 
 const KEYS: usize = 128;
+const BREATH: u8 = 2;
 const SUSTAIN: u8 = 64;
 const ALL_SOUND_OFF: u8 = 120;
 const RESET_CONTROLLERS: u8 = 121;
@@ -40,6 +41,10 @@ impl Translator {
                     .for_each(|(key, _)| send(Midi::NoteOff { key })),
             },
             NoteEvent::MidiPitchBend { value, .. } => send(Midi::PitchBend(2.0 * value - 1.0)),
+            NoteEvent::MidiChannelPressure { pressure, .. } | NoteEvent::PolyPressure { pressure, .. } => {
+                send(Midi::Aftertouch(pressure))
+            }
+            NoteEvent::MidiCC { cc: BREATH, value, .. } => send(Midi::Breath(value)),
             NoteEvent::MidiCC { cc: SUSTAIN, value, .. } => send(Midi::Sustain(value >= 0.5)),
             NoteEvent::MidiCC { cc: RESET_CONTROLLERS, .. } => {
                 send(Midi::PitchBend(0.0));
@@ -65,6 +70,13 @@ mod tests {
         }
         translator.translate(event, |message| messages.push(message));
         messages
+    }
+
+    #[test]
+    fn aftertouch_and_the_breath_controller_reach_the_engine() {
+        assert_eq!(messages_of(NoteEvent::MidiCC { timing: 0, channel: 0, cc: 2, value: 0.5 }), [Midi::Breath(0.5)]);
+        let pressed = NoteEvent::MidiChannelPressure { timing: 0, channel: 0, pressure: 0.25 };
+        assert_eq!(messages_of(pressed), [Midi::Aftertouch(0.25)]);
     }
 
     #[test]

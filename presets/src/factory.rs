@@ -9,7 +9,7 @@ use crate::{Preset, PresetError, name};
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/factory.rs"));
 
 /// The order of the categories. The first holds Default alone.
-const CATEGORIES: [&str; 7] = ["Basic", "Voice", "Instrument", "Time", "Morph", "Play", "Sound design"];
+const CATEGORIES: [&str; 8] = ["Basic", "Voice", "Instrument", "Time", "Morph", "Play", "Body", "Sound design"];
 
 /// Every factory preset, by category and name.
 pub fn presets() -> &'static [Preset] {

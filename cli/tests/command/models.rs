@@ -1,4 +1,4 @@
-//! `analyze`, `synth` and `inspect`.
+//! `analyze`, `synth`, `inspect` and `learn`.
 
 use std::fs;
 
@@ -54,4 +54,21 @@ fn a_damaged_model_or_a_wrong_name_gets_one_line() {
     folder.refuse(&["analyze", "in.wav", "out.txt"], &[".sdif or .sas"]);
     folder.refuse(&["synth", "in.wav", "out.wav"], &["no model"]);
     folder.refuse(&["inspect", "in.wav", "out.jpg"], &[".png"]);
+}
+
+#[test]
+fn learn_makes_a_preset_of_a_note_that_rings_and_refuses_one_that_is_held() {
+    let folder = Folder::new();
+    folder.write_tone("held.wav", MONO, 44_100);
+    folder.refuse(&["learn", "held.wav", "held.toml"], &["does not ring"]);
+    let mut writer = hound::WavWriter::create(folder.0.path().join("pluck.wav"), MONO).unwrap();
+    for time in (0..44_100).map(|index| index as f32 / 44_100.0) {
+        writer
+            .write_sample((2e4 * (-6.9078 * time).exp() * (std::f32::consts::TAU * 330.0 * time).sin()) as i16)
+            .unwrap();
+    }
+    writer.finalize().unwrap();
+    let printed = String::from_utf8(folder.succeed(&["learn", "pluck.wav", "pluck.toml"]).stdout).unwrap();
+    assert!(printed.starts_with("330.00 Hz, decay 1.00 s"), "{printed}");
+    folder.succeed(&["render", "held.wav", "out.wav", "--preset", "pluck.toml"]);
 }

@@ -16,6 +16,9 @@ pub struct Keys {
     pub parts: [Option<Key>; MAX_PARTS],
     pub last: Option<Key>,
     pub bend_semitones: f32,
+    /// From 0 to 1. The breath controller is none until it has been used.
+    pub aftertouch: f32,
+    pub breath: Option<f32>,
 }
 
 /// One of the voices that play a frame's sound at once.

@@ -8,7 +8,7 @@ mod settings;
 mod table;
 mod text;
 
-pub use settings::{MidiUse, Mode, Retrigger, Settings, Source};
+pub use settings::{BodyTuning, MidiUse, Mode, Retrigger, Settings, Source};
 pub use table::{Control, PARAMETERS};
 pub use text::ParameterError;
 
@@ -46,6 +46,7 @@ pub enum Group {
     Time,
     Morph,
     Tuning,
+    Body,
     Layers,
     Output,
 }

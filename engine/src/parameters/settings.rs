@@ -39,6 +39,14 @@ pub enum MidiUse {
     Chord,
 }
 
+/// What gives the body its pitch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BodyTuning {
+    Fixed,
+    Input,
+    Midi,
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self(std::array::from_fn(|index| PARAMETERS[index].default))
@@ -76,6 +84,10 @@ impl Settings {
 
     pub fn midi_use(&self) -> MidiUse {
         [MidiUse::Off, MidiUse::Pitch, MidiUse::Chord][self.get(Control::Midi) as usize]
+    }
+
+    pub fn body_tuning(&self) -> BodyTuning {
+        [BodyTuning::Fixed, BodyTuning::Input, BodyTuning::Midi][self.get(Control::BodyTuning) as usize]
     }
 
     pub fn mode(&self) -> Mode {

@@ -136,4 +136,18 @@ parameters! {
         "Pitch: the last MIDI note sets the pitch. Chord: up to eight notes each sing the input, and no note is silence.";
     Glide, "glide", "Glide", Tuning, linear(0.0, 1000.0, "ms"), 20.0,
         "How long MIDI Pitch takes from one note to the next.";
+    Body, "body", "Body", Body, SHARE, 0.0,
+        "How much of the sound goes through a resonator: a string, a bar or a pipe.";
+    BodyTuning, "body_tuning", "Body Tuning", Body, Kind::Choice(&["Fixed", "Input", "MIDI"]), 0.0,
+        "What gives the resonator its pitch: Body Pitch, the sound's own, or the last MIDI note.";
+    BodyPitch, "body_pitch", "Body Pitch", Body, logarithmic(30.0, 2000.0, "Hz"), 220.0,
+        "Frequency of the resonator's first mode.";
+    BodyDecay, "body_decay", "Body Decay", Body, logarithmic(0.02, 20.0, "s"), 1.0,
+        "How long the first mode takes to fall by 60 dB.";
+    BodyDamping, "body_damping", "Body Damping", Body, SHARE, 30.0,
+        "Makes the high modes die sooner.";
+    BodyStiffness, "body_stiffness", "Body Stiffness", Body, linear(0.0, 0.01, ""), 0.0,
+        "Sharpens the high modes, as in a piano's string and then a bar.";
+    Breath, "breath", "Breath", Body, SHARE, 0.0,
+        "Blows the resonator like a flute. With Body Tuning on MIDI it plays with no input.";
 }

@@ -71,7 +71,8 @@ impl Parameter {
             Kind::Choice(choices) => choices[self.constrain(value) as usize].to_owned(),
             Kind::Number { unit, .. } => {
                 let decimals: usize = match unit {
-                    "" => 3,
+                    "" if self.range().1 < 0.1 => 6,
+                    "" | "s" => 3,
                     "%" => 1,
                     _ => 2,
                 };

@@ -1,6 +1,7 @@
 //! The engine's promises, tested from outside against sounds whose right answer is known.
 
 mod bank;
+mod body;
 mod contract;
 mod economy;
 mod endurance;

@@ -7,7 +7,9 @@ use crate::edits::Edits;
 use crate::widgets::{Icon, button, icon_button};
 use crate::{take_left, take_right, theme};
 
-const COLUMN_WIDTH: f32 = 138.0;
+const COLUMN_WIDTH: f32 = 156.0;
+/// Short categories share a column, up to so many presets.
+const COLUMN_ENTRIES: usize = 16;
 
 pub struct Browser {
     library: Library,
@@ -110,16 +112,19 @@ impl Browser {
 
     fn show_list(&mut self, ui: &mut Ui, edits: &mut Edits) {
         let mut chosen = None;
-        // A lone preset, such as the default, heads the next column rather than having its own.
         let mut columns: Vec<Vec<&[Entry]>> = Vec::new();
         for category in self.entries.chunk_by(|a, b| a.category == b.category) {
             match columns.last_mut() {
-                Some(column) if column.iter().map(|entries| entries.len()).sum::<usize>() == 1 => column.push(category),
+                Some(column)
+                    if column.iter().map(|entries| entries.len()).sum::<usize>() + category.len() <= COLUMN_ENTRIES =>
+                {
+                    column.push(category)
+                }
                 _ => columns.push(vec![category]),
             }
         }
         ui.set_width(columns.len() as f32 * (COLUMN_WIDTH + ui.spacing().item_spacing.x));
-        ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
+        ScrollArea::vertical().max_height(440.0).show(ui, |ui| {
             ui.horizontal_top(|ui| {
                 for column in columns {
                     ui.with_layout(egui::Layout::top_down_justified(egui::Align::LEFT), |ui| {

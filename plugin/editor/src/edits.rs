@@ -45,6 +45,8 @@ pub struct Edits<'a> {
     pub memory: &'a mut Memory,
     pub settings: Settings,
     pub now: f64,
+    /// Whether Learn was clicked in this frame.
+    pub wants_lesson: bool,
 }
 
 impl<'a> Edits<'a> {
@@ -54,7 +56,7 @@ impl<'a> Edits<'a> {
             .open
             .iter()
             .fold(host.settings(), |settings, open| settings.with(open.change.control, open.change.to));
-        Self { host, gestures, memory, settings, now }
+        Self { host, gestures, memory, settings, now, wants_lesson: false }
     }
 
     /// Part of a drag, which ends in the first frame that does not call this.

@@ -4,7 +4,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 
+use crate::edits::Edits;
+use crate::lesson::{Pupil, Tutor, lesson};
 use parking_lot::Mutex;
+use sassafras_engine::body::Modes;
 use sassafras_engine::model::{Player, Wobble};
 use sassafras_engine::{Engine, Mode};
 
@@ -75,6 +78,7 @@ pub struct Picture {
     pub sidechain_color: Option<[f32; CURVE_POINTS]>,
     /// `F` as heard and as played.
     pub note_hz: Option<(f32, f32)>,
+    pub body: Option<Modes>,
     pub is_solo: bool,
     pub wobble: Wobble,
     pub peaks: [[f32; 2]; 2],
@@ -108,8 +112,14 @@ pub fn feed() -> (Publisher, Feed) {
     let (columns, queue) = rtrb::RingBuffer::new(256);
     let watchers = Arc::new(AtomicUsize::new(0));
     let outage = Arc::new(AtomicU8::new(0));
-    let feed = Feed { watchers: watchers.clone(), outage: outage.clone(), ends: Arc::new(Mutex::new((latest, queue))) };
-    (Publisher { watchers, outage, pictures, columns, due_s: 0.0 }, feed)
+    let (tutor, pupil) = lesson();
+    let feed = Feed {
+        pupil: Arc::new(Mutex::new(pupil)),
+        watchers: watchers.clone(),
+        outage: outage.clone(),
+        ends: Arc::new(Mutex::new((latest, queue))),
+    };
+    (Publisher { watchers, outage, pictures, columns, tutor, due_s: 0.0 }, feed)
 }
 
 /// The audio thread's end.
@@ -118,6 +128,7 @@ pub struct Publisher {
     outage: Arc<AtomicU8>,
     pictures: triple_buffer::Input<Picture>,
     columns: rtrb::Producer<Column>,
+    tutor: Tutor,
     due_s: f32,
 }
 
@@ -132,6 +143,7 @@ impl Publisher {
         if self.watchers.load(Ordering::Relaxed) == 0 {
             return;
         }
+        self.tutor.teach(engine, block_samples);
         self.due_s += block_samples as f32 / engine.sample_rate_hz();
         if self.due_s < INTERVAL_S {
             return;
@@ -146,6 +158,7 @@ impl Publisher {
 
         let mut picture = Picture {
             note_hz: sight.played.note_hz(),
+            body: sight.body,
             is_solo: sight.played.player == Player::Bank,
             wobble: sight.played.wobble,
             peaks: engine.peaks(),
@@ -170,6 +183,7 @@ impl Publisher {
 pub struct Feed {
     watchers: Arc<AtomicUsize>,
     outage: Arc<AtomicU8>,
+    pupil: Arc<Mutex<Pupil>>,
     ends: Arc<Mutex<(triple_buffer::Output<Picture>, rtrb::Consumer<Column>)>>,
 }
 
@@ -200,6 +214,10 @@ pub struct Watcher {
 impl Watcher {
     pub fn outage(&self) -> Option<Outage> {
         self.feed.outage()
+    }
+
+    pub fn attend(&self, edits: &mut Edits) {
+        self.feed.pupil.lock().attend(edits);
     }
 
     /// The newest picture. The columns since the last look go to `add`.

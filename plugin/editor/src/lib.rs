@@ -2,6 +2,7 @@
 //! [`Host`].
 //!
 //! - `feed` carries pictures from the audio thread, and `edits` carries gestures to the host, with undo.
+//!   `lesson` carries the sound that Learn fits.
 //! - From top to bottom: `header` with the `browser` of presets; the live `view` with its `handles`, `readout` and
 //!   `meters`; the time `strip`; and the `panel` of controls.
 //! - `widgets` and `theme` give them one look.
@@ -11,6 +12,7 @@ mod edits;
 mod feed;
 mod handles;
 mod header;
+mod lesson;
 mod meters;
 mod panel;
 mod readout;
@@ -103,6 +105,7 @@ impl Editor {
         self.strip.show(ui, strip, edits, picture);
         panel::show(ui, panel, edits, picture);
         header::show_status(ui, status, edits, &self.browser, self.watcher.outage());
+        self.watcher.attend(edits);
         edits.end_idle();
     }
 }

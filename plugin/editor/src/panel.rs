@@ -43,6 +43,17 @@ const TABS: &[(&str, &[Card])] = &[
             card("PLAY FROM MIDI", theme::FREQUENCY, &[&[Glide], &[Midi]]),
         ],
     ),
+    (
+        "Body",
+        &[
+            card(
+                "RESONATOR",
+                theme::AMPLITUDE,
+                &[&[Body, BodyPitch, BodyDecay, BodyDamping, BodyStiffness], &[BodyTuning]],
+            ),
+            card("FLUTE", theme::AMPLITUDE, &[&[Breath]]),
+        ],
+    ),
 ];
 
 const TALLEST_KNOB: f32 = 104.0;
@@ -83,6 +94,12 @@ fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
 fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, edits: &mut Edits) {
     ui.painter().rect_filled(rect, theme::RADIUS, theme::CARD);
     theme::text(ui.painter(), rect.min + vec2(11.0, 8.0), Align2::LEFT_TOP, card.title, theme::SMALL, card.accent);
+    if card.rows.concat().contains(&BodyDecay) {
+        let place =
+            Rect::from_min_size(rect.right_bottom() - vec2(122.0, 0.25 * rect.height() + 11.0), vec2(96.0, 28.0));
+        let hint = "Play one struck or plucked note, let it ring, and click: the resonator is fitted to it.";
+        edits.wants_lesson |= button(ui, place, "Learn", "Learn", None).on_hover_text(hint).clicked();
+    }
     let room = Rect::from_min_max(rect.min + vec2(0.0, 24.0), rect.max - vec2(0.0, 3.0));
     let height = room.height() / card.rows.len() as f32;
     for (row, controls) in card.rows.iter().enumerate() {

@@ -36,7 +36,7 @@ pub fn accent(parameter: &Parameter) -> Color32 {
         _ => parameter.group,
     };
     match group {
-        Group::Amplitude => AMPLITUDE,
+        Group::Amplitude | Group::Body => AMPLITUDE,
         Group::Frequency | Group::Tuning => FREQUENCY,
         Group::Color => COLOR,
         Group::Warping => WARPING,

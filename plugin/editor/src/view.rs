@@ -2,6 +2,8 @@
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
 
+use sassafras_engine::body::Modes;
+
 use crate::edits::Edits;
 use crate::feed::{CURVE_POINTS, Line, Picture, RANGE_HZ, share_of};
 use crate::{handles, readout, theme};
@@ -38,6 +40,9 @@ pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, picture: &Picture) {
     }
     picture.input.iter().for_each(|line| draw_line(&painter, plot, line, 3.0, theme::FAINT.gamma_multiply(0.4)));
     picture.output.iter().for_each(|line| draw_line(&painter, plot, line, 1.6, theme::FREQUENCY));
+    if let Some(modes) = picture.body {
+        draw_modes(&painter, plot, modes);
+    }
     readout::show(&painter, top, picture);
     handles::show(ui, plot, edits);
 }
@@ -114,6 +119,15 @@ fn draw_harmonics(painter: &Painter, plot: Rect, fundamental_hz: f32, picture: &
             let tie = [pos2(x(rank).max(plot.left()), plot.bottom() + 7.0), pos2(x_of(plot, line.hz), plot.bottom())];
             painter.line_segment(tie, Stroke::new(1.0, theme::WARPING.gamma_multiply(0.7)));
         }
+    }
+}
+
+/// The resonator's modes hang from the top.
+fn draw_modes(painter: &Painter, plot: Rect, modes: Modes) {
+    let heard = (1..=48_u8).map(f32::from).map(|rank| (rank, modes.mode_hz(rank)));
+    for (rank, hz) in heard.filter(|(_, hz)| (RANGE_HZ.0..RANGE_HZ.1).contains(hz)) {
+        let length = 4.0 + 22.0 / (1.0 + 0.1 * (modes.damping * rank).powi(2));
+        painter.vline(x_of(plot, hz), plot.top()..=plot.top() + length, Stroke::new(1.5, theme::AMPLITUDE));
     }
 }
 

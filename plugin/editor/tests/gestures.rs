@@ -286,3 +286,20 @@ fn a_failed_engine_is_announced_until_it_restarts() {
     window.harness.run_steps(2);
     assert!(window.harness.query_by_label_contains("passing the dry sound").is_none());
 }
+
+#[test]
+fn learn_fits_the_body_to_the_last_note_or_says_why_not() {
+    let ((mut publisher, feed), mut engine) = (feed(), Engine::new(16_000.0, 1).unwrap());
+    let mut window = Window::on(&feed);
+    window.click("Body tab");
+    let pluck = |at: u16| (-f32::from(at) / 4000.0).exp() * (std::f32::consts::TAU * f32::from(at % 64) / 64.0).sin();
+    for (mut sound, want_hz) in [(vec![0.0; 32_000], 220.0), ((0..32_000).map(pluck).collect(), 250.0)] {
+        engine.process(&mut [&mut sound], &Settings::default());
+        window.click("Learn");
+        publisher.publish(&engine, 16_000);
+        window.harness.run_steps(3);
+        assert!((window.get(Control::BodyPitch) - want_hz).abs() < 0.2);
+        assert_eq!(window.harness.query_by_label_contains("there is no sound").is_some(), want_hz == 220.0);
+    }
+    assert!(window.gestures().contains(&Control::BodyDecay) && window.get(Control::Body) == 100.0);
+}

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use sassafras_engine::{Control, Engine, Midi, MidiUse, PARAMETERS, Settings};
+use sassafras_engine::{BodyTuning, Control, Engine, Midi, MidiUse, PARAMETERS, Settings};
 use sassafras_presets::{Library, Preset};
 use tempfile::TempDir;
 
@@ -68,13 +68,13 @@ fn level_db(samples: impl ExactSizeIterator<Item = f32>) -> f32 {
 }
 
 #[test]
-fn a_neutral_default_leads_the_six_categories() {
+fn a_neutral_default_leads_the_categories() {
     let presets = factory();
     assert!(presets.len() > 24);
     assert_eq!((presets[0].name.as_str(), presets[0].settings), ("Default", Settings::default()));
     let mut categories: Vec<_> = presets[1..].iter().map(|preset| preset.category.as_str()).collect();
     categories.dedup();
-    assert_eq!(categories, ["Voice", "Instrument", "Time", "Morph", "Play", "Sound design"]);
+    assert_eq!(categories, ["Voice", "Instrument", "Time", "Morph", "Play", "Body", "Sound design"]);
 }
 
 #[test]
@@ -111,7 +111,8 @@ fn those_that_ask_for_a_sidechain_or_notes_answer_to_them() {
     let sidechain = struck_string();
     for preset in factory() {
         let (name, is_morph) = (&preset.name, preset.category == "Morph");
-        let takes_notes = preset.settings.midi_use() != MidiUse::Off;
+        let takes_notes =
+            preset.settings.midi_use() != MidiUse::Off || preset.settings.body_tuning() == BodyTuning::Midi;
         assert_eq!(preset.description.contains("sidechain"), is_morph, "{name}");
         assert_eq!(preset.description.contains("MIDI"), takes_notes, "{name}");
         if is_morph || takes_notes {

@@ -60,7 +60,7 @@ fn short_name(parameter: &Parameter) -> &'static str {
     match parameter.control {
         Control::FormantFollow => "Follow",
         Control::VibratoRate => "Vib. Rate",
-        _ => parameter.name.trim_start_matches("Morph "),
+        _ => parameter.name.trim_start_matches("Morph ").trim_start_matches("Body "),
     }
 }
 
