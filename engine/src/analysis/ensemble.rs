@@ -20,7 +20,9 @@ const COLOR_FALL: f32 = 0.03;
 const COLOR_BLUR: (f32, f32) = (0.35, 1.0);
 /// One note with this share of the partials gives the sound its `F`.
 const LEADING_SHARE: f32 = 0.8;
-/// How quickly `F` goes from one note, or none, to the next.
+/// A larger relative step is a new note.
+const NEW_NOTE: f32 = 0.04;
+/// How quickly `F` follows a note, or goes to its stand-in.
 const PITCH_GLIDE_S: f32 = 0.03;
 
 pub struct EnsembleListener {
@@ -106,6 +108,8 @@ impl EnsembleListener {
             .filter(|note| note.share > LEADING_SHARE && tonal > 0.5 * spectrum.power())
             .map(|note| note.frequency_hz);
         let share = self.step_s / (self.step_s + PITCH_GLIDE_S);
+        // A new note has its pitch at once, or Tune and MIDI would take the glide for its melody.
+        self.heard_hz = leader_hz.filter(|hz| (hz / self.heard_hz - 1.0).abs() > NEW_NOTE).unwrap_or(self.heard_hz);
         self.heard_hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / self.heard_hz).powf(share);
         (ensemble.heard_hz, sound.frequency_hz) = (self.heard_hz, self.heard_hz);
         sound.amplitude = spectrum.power().sqrt();

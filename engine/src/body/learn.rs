@@ -20,6 +20,8 @@ const PROMINENCE: f32 = 12.0;
 const FAINTEST_FIRST: f32 = 0.03;
 /// A decay is followed until it has fallen by this ratio.
 const DEEPEST_FALL: f32 = 60.0;
+/// A note that has fallen by fewer nepers when it ends was stopped, as a vowel is, and did not die away.
+const LEAST_FALL: f32 = 0.8;
 
 /// Why a sound has no modes to learn. It displays as one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +65,9 @@ pub fn learn(sound: &[f32], rate_hz: f32) -> Result<Modes, LearnError> {
     let tuned = fit_series(&found);
     let rates: Vec<f32> = found.iter().map(|(_, hz)| decay_rate(note, *hz, tuned.frequency_hz, rate_hz)).collect();
     let decay_s = NEPERS_60_DB / rates[0];
-    if !(0.0..1.5 * Control::BodyDecay.parameter().range().1).contains(&decay_s) {
+    if !(0.0..1.5 * Control::BodyDecay.parameter().range().1).contains(&decay_s)
+        || rates[0] * (note.len() as f32) < LEAST_FALL * rate_hz
+    {
         return Err(LearnError::Sustained);
     }
     // A mode's further loss grows as the square of its rank.
