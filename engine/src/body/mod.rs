@@ -14,7 +14,7 @@ pub use learn::{LearnError, learn};
 pub use string::Modes;
 
 use crate::clock::Clock;
-use crate::dsp::math::{lerp, ratio_of_semitones};
+use crate::dsp::math::{fade, lerp, ratio_of_semitones};
 use crate::dsp::{Block, silent_block};
 use crate::model::{Frame, Keys, Player};
 use crate::{BodyTuning, Control, Settings};
@@ -112,6 +112,13 @@ impl Body {
 
         self.wet.iter_mut().zip(&*hop).for_each(|(wet, dry)| wet.copy_from_slice(dry));
         self.breath.blow(frequency_hz, [before.pressure, now.pressure], &mut self.wet[..self.channels]);
+        if before.mix == 0.0 {
+            // An abrupt start would go round the loop as a click.
+            for wet in &mut self.wet {
+                let length = wet.len() as f32;
+                wet.iter_mut().zip(0_i32..).for_each(|(sample, index)| *sample *= fade(index as f32, 0.0, length));
+            }
+        }
         let excitation = balance::power(&self.wet);
         self.waveguide.ring(now.modes, &mut self.wet);
         let gains = self.balance.advance(excitation, balance::power(&self.wet));

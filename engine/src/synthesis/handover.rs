@@ -18,7 +18,8 @@ pub struct Handover {
 
 impl Handover {
     pub fn new(schedule: &Schedule) -> Self {
-        let warm_up = [schedule.settling + 2, schedule.settling + schedule.ensemble.write.1];
+        // Each is told a hop or two late that it is wanted.
+        let warm_up = [schedule.settling + 2, schedule.settling + schedule.ensemble.write.1 + 2];
         Self { warm_up, played: warm_up, bank_share: 0.0 }
     }
 
