@@ -22,8 +22,11 @@ impl Host for Idle {
 fn layout(criterion: &mut Criterion) {
     // An octave down, the 160 harmonics of 80 Hz become over 300 partials.
     let host = Idle(Settings::default().with(Control::Pitch, -12.0).with(Control::Tilt, 0.1));
-    let sample =
-        |at: u16| (1..=160_u16).map(|rank| 0.005 * (TAU * f32::from(rank) * f32::from(at) / 600.0).cos()).sum();
+    let sample = |at: u16| {
+        (1..=160_u16)
+            .map(|rank| 0.03 / f32::from(rank).sqrt() * (TAU * f32::from(rank) * f32::from(at) / 600.0).cos())
+            .sum()
+    };
     let period: Vec<f32> = (0..600).map(sample).collect();
     let ((mut publisher, feed), folder) = (feed(), tempfile::tempdir().unwrap());
     let mut editor = Editor::new(&feed, Library::at(folder.path().into()), Default::default());
