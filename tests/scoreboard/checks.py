@@ -191,13 +191,20 @@ def cpu_ratio(product: Sassafras, x: np.ndarray, **settings: str | float) -> flo
     return float(ours / theirs)
 
 
-@check("cpu-voice", 1.0, "x")
+@check("cpu-voice", 0.7, "x")
 def cpu_voice(product: Sassafras) -> float:
     return cpu_ratio(product, Voice(7, 130).render() + 3e-4 * np.random.default_rng(7).standard_normal(3 * RATE))
 
 
-@check("cpu-chords", 1.0, "x")
+@check("cpu-chords", 0.7, "x")
 def cpu_chords(product: Sassafras) -> float:
     return cpu_ratio(
         product, Chords(7).render() + 3e-4 * np.random.default_rng(7).standard_normal(3 * RATE), Formant_Follow=100
     )
+
+
+@check("cpu-band", 1.0, "x")
+def cpu_band(product: Sassafras) -> float:
+    """A voice over soft chords costs the work of both."""
+    band = Voice(7, 220).render() + 0.15 * Chords(7).render()
+    return cpu_ratio(product, band + 3e-4 * np.random.default_rng(7).standard_normal(len(band)))

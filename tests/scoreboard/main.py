@@ -10,14 +10,24 @@ from pathlib import Path
 
 import numpy as np
 
+import rows
+import singing_rows
+import track_rows
 from checks import CHECKS
-from rows import KINDS, ROWS, Job, jobs, recordings
+from rows import Job, recordings
 from systems import PEERS, Sassafras, System, Unsupported
 
+ROW_MODULES = (rows, track_rows, singing_rows)
+ROWS = {name: row for module in ROW_MODULES for name, row in module.ROWS.items()}
+KINDS = tuple(kind for module in ROW_MODULES for kind in module.KINDS)
 LIVE_ROWS = ("voice-ideal", "solo-")
 
 # By row, then by peer.
 Scores = dict[str, dict[str, float]]
+
+
+def jobs(sounds: Path | None, seed: int) -> list[Job]:
+    return [job for module in ROW_MODULES for job in module.jobs(sounds, seed)]
 
 
 def measure(job: Job, system: System) -> np.ndarray:

@@ -41,6 +41,12 @@ def shifted_spectrum_error(got: np.ndarray, source: np.ndarray, rate: int, ratio
     return float(np.mean(errors))
 
 
+def band_power(x: np.ndarray, rate: int, low_hz: float, high_hz: float) -> float:
+    """The part of the mean square that lies between two frequencies."""
+    hz, density = signal.periodogram(x, rate, ("tukey", 0.1))
+    return float(np.sum(density, where=(low_hz < hz) & (hz < high_hz)) * hz[1])
+
+
 def level(x: np.ndarray, rate: int, seconds: float) -> np.ndarray:
     """Short-time level in dB, one value per millisecond."""
     window = signal.get_window("hann", int(2 * seconds * rate))

@@ -1,4 +1,4 @@
-"""The scoreboard's rows. Each measures one system on one case; lower is better in every row."""
+"""The rows on clean sounds. Each measures one system on one case; lower is better in every row."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,23 +19,23 @@ KINDS = (*SOLO, *MIX, "percussive", "noise")
 
 # Row: (target, unit, what it measures).
 ROWS = {
-    "model-error": (-22, "dB", "what the partials alone leave unexplained, on real notes, phrases and speech"),
-    "voice-ideal": (-19, "dB", "a transposed synthetic voice against the same voice sung at that pitch"),
-    "solo-pitch": (3.5, "cents", "pitch error after transposing real solo sounds"),
-    "solo-formant": (2.9, "dB", "how far their spectral envelope moved"),
-    "solo-clarity": (3.1, "dB", "how far their harmonics-to-noise ratio moved"),
-    "solo-level": (0.4, "dB", "how far their level curve moved"),
-    "chords-ideal": (-13.8, "dB", "transposed synthetic chords against the same chords played at that pitch"),
-    "mix-spectrum": (-18.5, "dB", "transposed real chords, bells and mixes against their own spectrogram, slid"),
-    "drum-envelope": (1.15, "dB", "how far the 4 ms level curve of real percussion moved"),
-    "stereo-image": (0.15, "dB", "how far width and balance moved"),
-    "vibrato-rate": (3, "%", "error of the vibrato's rate after stretching by 0.7, 2 and 4"),
-    "vibrato-depth": (10, "%", "error of its depth"),
-    "stretch-melody": (3, "cents", "drift of the melody from its stretched place, on real phrases and speech"),
-    "stretch-clarity": (0.9, "dB", "harmonics-to-noise ratio lost on them"),
-    "stretch-mix": (-17, "dB", "stretched real chords, bells and mixes against their own spectrogram, stretched"),
-    "stretch-attack": (-25, "dB", "energy smeared ahead of a stretched hit"),
-    "stretch-noise": (0.6, "dB", "change of tonality plus change of level in stretched real noise"),
+    "model-error": (-23, "dB", "what the partials alone leave unexplained, on real notes, phrases and speech"),
+    "voice-ideal": (-21, "dB", "a transposed synthetic voice against the same voice sung at that pitch"),
+    "solo-pitch": (2, "cents", "pitch error after transposing real solo sounds"),
+    "solo-formant": (2.6, "dB", "how far their spectral envelope moved"),
+    "solo-clarity": (2.6, "dB", "how far their harmonics-to-noise ratio moved"),
+    "solo-level": (0.15, "dB", "how far their level curve moved"),
+    "chords-ideal": (-18, "dB", "transposed synthetic chords against the same chords played at that pitch"),
+    "mix-spectrum": (-18.6, "dB", "transposed real chords, bells and mixes against their own spectrogram, slid"),
+    "drum-envelope": (1.0, "dB", "how far the 4 ms level curve of real percussion moved"),
+    "stereo-image": (0.05, "dB", "how far width and balance moved"),
+    "vibrato-rate": (0.5, "%", "error of the vibrato's rate after stretching by 0.7, 2 and 4"),
+    "vibrato-depth": (1.5, "%", "error of its depth"),
+    "stretch-melody": (0.85, "cents", "drift of the melody from its stretched place, on real phrases and speech"),
+    "stretch-clarity": (0.7, "dB", "harmonics-to-noise ratio lost on them"),
+    "stretch-mix": (-18, "dB", "stretched real chords, bells and mixes against their own spectrogram, stretched"),
+    "stretch-attack": (-45, "dB", "energy smeared ahead of a stretched hit"),
+    "stretch-noise": (0.25, "dB", "change of tonality plus change of level in stretched real noise"),
 }
 
 
@@ -154,12 +154,13 @@ def recordings(sounds: Path | None, *kinds: str) -> list[Clip]:
     return [Clip(path) for path in paths if path.stem.startswith(kinds)]
 
 
+def each(subjects: list, *amounts: float) -> list[tuple]:
+    return [(subject, amount) for subject in subjects for amount in amounts]
+
+
 def jobs(sounds: Path | None, seed: int) -> list[Job]:
     def clips(*kinds: str) -> list[Clip]:
         return recordings(sounds, *kinds)
-
-    def each(subjects: list, *amounts: float) -> list[tuple]:
-        return [(subject, amount) for subject in subjects for amount in amounts]
 
     voices = [Voice(seed + i, hz) for i, hz in enumerate((105.0, 165.0, 260.0, 390.0))]
     held = [Voice(seed + i, hz, notes=1) for i, hz in enumerate((140.0, 520.0))]

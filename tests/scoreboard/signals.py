@@ -24,11 +24,11 @@ def ratio(semitones: float) -> float:
     return 2.0 ** (semitones / 12)
 
 
-def _edges(t: np.ndarray, seconds: float, fade: float = 0.06) -> np.ndarray:
+def edges(t: np.ndarray, seconds: float, fade: float = 0.06) -> np.ndarray:
     return np.sin(np.pi / 2 * np.clip(np.minimum(t, seconds - t) / fade, 0, 1)) ** 2
 
 
-def _tract(freq: np.ndarray, formants: np.ndarray) -> np.ndarray:
+def tract(freq: np.ndarray, formants: np.ndarray) -> np.ndarray:
     """Minimum-phase response of a vocal tract with a glottal tilt."""
     response = 1 / (1 + 1j * freq / 250)
     for centre, width in zip(formants, BANDWIDTHS, strict=True):
@@ -59,13 +59,13 @@ class Voice:
         wobble = np.sin(2 * np.pi * rng.uniform(5, 6.5) * slow + 0.8 * np.sin(2 * slow))
         f0 = self.hz * ratio(melody + rng.uniform(0.3, 0.7) * wobble + pitch)
         freqs = np.outer(np.arange(1, int(11000 / f0.min())), f0)
-        gains = _tract(freqs / ratio(formant), formants) * np.clip((11000 - freqs) / 2000, 0, 1)
+        gains = tract(freqs / ratio(formant), formants) * np.clip((11000 - freqs) / 2000, 0, 1)
         gains *= (1 + 0.12 * wobble) / np.sqrt(np.sum(abs(gains) ** 2, axis=0) / 2)
         turn = np.exp(2j * np.pi * np.cumsum(np.interp(t, slow, f0)) / RATE)
         sound = np.zeros_like(turn)
         for gain in gains[::-1]:
             sound = (sound + np.interp(t, slow, gain)) * turn
-        return 0.1 * _edges(t, self.seconds) * sound.real
+        return 0.1 * edges(t, self.seconds) * sound.real
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Hits:
     def render(self) -> np.ndarray:
         rng = np.random.default_rng(self.seed)
         t = np.arange(int(2.8 * RATE)) / RATE
-        sound = 0.05 * np.sin(2 * np.pi * self.tone_hz * t) * _edges(t, 2.8)
+        sound = 0.05 * np.sin(2 * np.pi * self.tone_hz * t) * edges(t, 2.8)
         for start in self.onsets():
             sound += 0.25 * rng.standard_normal(len(t)) * (t >= start) * np.exp(-np.maximum(t - start, 0) / 0.005)
         return sound
@@ -111,4 +111,4 @@ class Hits:
 
 def harmonic_tone(hz: float, partials: int, seconds: float = 2.0) -> np.ndarray:
     t = np.arange(int(seconds * RATE)) / RATE
-    return 0.15 * _edges(t, seconds) * sum(np.sin(2 * np.pi * hz * p * t + p * p) / p for p in range(1, partials + 1))
+    return 0.15 * edges(t, seconds) * sum(np.sin(2 * np.pi * hz * p * t + p * p) / p for p in range(1, partials + 1))

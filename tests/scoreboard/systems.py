@@ -29,6 +29,10 @@ class System:
     def stretch(self, x: np.ndarray, rate: int, factor: float) -> np.ndarray:
         raise Unsupported
 
+    def tune(self, x: np.ndarray, rate: int, hard: bool) -> np.ndarray:
+        """Moves each note to the nearest semitone. Hard tuning is instant and removes the vibrato too."""
+        raise Unsupported
+
     def partials(self, x: np.ndarray, rate: int, hz: float | None) -> np.ndarray:
         """The sinusoidal layer alone. `hz` is the true median pitch, a hint that only peers take."""
         raise Unsupported
@@ -94,6 +98,11 @@ class Sassafras(System):
         if abs(len(y) - len(x) * factor) > 1:
             raise RuntimeError(f"stretched to {len(y)} samples, not {round(len(x) * factor)}")
         return fit(y, round(len(x) * factor))
+
+    def tune(self, x: np.ndarray, rate: int, hard: bool) -> np.ndarray:
+        if hard:
+            return self.play(x, rate, Tune=100, Tune_Time=0, Vibrato=0)
+        return self.play(x, rate, Tune=100)
 
     def partials(self, x: np.ndarray, rate: int, hz: float | None) -> np.ndarray:
         return self.play(x, rate, Noise="-inf", Transients="-inf")
