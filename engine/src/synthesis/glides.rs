@@ -23,6 +23,13 @@ pub struct Oscillator {
 impl Oscillator {
     pub const SILENT: Self =
         Self { start: Phasor::ZERO, change: Phasor::ZERO, speed: 0.0, bend: 0.0, chirp: Complex32::ONE };
+
+    /// The carrier's phase and speed at a sample. Doubles keep the fraction of a phase of many turns.
+    #[inline(always)]
+    pub fn at(&self, sample: usize) -> (f32, f32) {
+        let (time, speed, bend) = (sample as f64, f64::from(self.speed), f64::from(self.bend));
+        ((time * (speed + time * bend)).fract() as f32, (speed + 2.0 * time * bend) as f32)
+    }
 }
 
 /// Partials as five rows, which is how SIMD wants them: the frequency, and each channel's real and imaginary part.
