@@ -1,6 +1,5 @@
 //! How many harmonics pruning drops, and what that saves.
 
-use sassafras_engine::model::Player;
 use sassafras_engine::{Mode, Settings};
 
 use crate::sounds::{RATE_HZ, RECORDING_S, Sound};
@@ -33,12 +32,10 @@ fn census(sound: &Sound, settings: &Settings) -> String {
     let (mut frames, mut harmonics, mut dropped) = (0.0, 0.0, 0.0);
     for block in sound.blocks(BLOCK) {
         systems::process(&mut engine, block, &[], settings);
-        let frame = engine.frame();
-        if frame.player == Player::Bank && frame.voice.harmonics.is_pitched() {
-            frames += 1.0;
-            harmonics += frame.voice.harmonics.shape.len() as f64;
-            dropped += frame.voice.harmonics.audibility.iter().filter(|gain| **gain == 0.0).count() as f64;
-        }
+        let lead = || engine.snapshot().played().lead_partials();
+        frames += f64::from(lead().next().is_some());
+        harmonics += lead().count() as f64;
+        dropped += lead().filter(|partial| partial.amplitude == 0.0).count() as f64;
     }
     if frames == 0.0 {
         return "0 | - | -".into();

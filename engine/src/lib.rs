@@ -1,41 +1,59 @@
 //! The signal processing of Sassafras. It knows no host, window or file.
 //!
+//! An [`Engine`] changes a stream, a [`Stretcher`] changes the length of a whole sound, and a [`FrameReader`] only
+//! measures one. This plays a second of A 220 an octave up:
+//!
+//! ```
+//! use sassafras_engine::{Control, Engine, Settings};
+//!
+//! let mut sound: Vec<f32> = (0..48_000).map(|at| (std::f32::consts::TAU * 220.0 * at as f32 / 48e3).sin()).collect();
+//! let mut engine = Engine::new(48_000.0, 1)?;
+//! engine.process(&mut [&mut sound], &Settings::default().with(Control::Pitch, 12.0));
+//!
+//! // The output is late by `engine.latency_samples(mode)`, so count the periods of the last half second.
+//! let periods = sound[24_000..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+//! assert!(periods.abs_diff(220) <= 1);
+//! # Ok::<(), sassafras_engine::SetupError>(())
+//! ```
+//!
 //! Sound flows one way, and `pipeline` reads as this list:
 //!
-//! - [`analysis`]: audio to frames.
-//! - [`time`]: the capture, and the playhead that reads from it.
-//! - `effects`: frames to frames, one file for each SAS parameter.
-//! - [`synthesis`]: frames to audio.
+//! - [`analysis`]: audio to measured frames: a lead, and the rest.
+//! - [`time`]: the capture of those frames, and the playhead that picks from it.
+//! - `effects`: a measured frame to targets, one file for each SAS parameter.
+//! - [`synthesis`]: targets to audio.
 //! - [`body`]: audio through a resonator.
 //!
-//! The stages share the types of [`model`] and the tools of [`dsp`]. Around them, `engine` cuts the host's blocks into
-//! hops, `controls` smooths the [`parameters`], `transport` and `keyboard` follow the host, and `mixer` blends the result with the input.
-//! `stretcher` drives the same stages through a whole file, and `sight` shows them to a display.
-//! `bridge` lowers a high sample rate, and `stopwatch` times the stages.
+//! A stage imports [`model`], [`dsp`] and [`parameters`], and never another stage. `stream` is the host's side of the
+//! pipeline, and `deprecated` keeps released names working.
 
 pub mod analysis;
 pub mod body;
-mod bridge;
-pub mod clock;
-mod controls;
+mod deprecated;
 pub mod dsp;
 mod effects;
-mod engine;
-mod keyboard;
-mod mixer;
 pub mod model;
 pub mod parameters;
 mod pipeline;
-mod sight;
-pub mod stopwatch;
-mod stretcher;
+mod stream;
 pub mod synthesis;
 pub mod time;
-mod transport;
 
-pub use engine::{CAPTURE_S, Engine, SetupError};
-pub use keyboard::Midi;
+/// The engine's own time base: its hop, and how each mode spends its latency.
+pub mod clock {
+    pub use crate::dsp::clock::Clock;
+    pub use crate::model::schedule::Schedule;
+}
+
+/// Times the stages for the benchmark. It is empty without the `stopwatch` feature.
+pub mod stopwatch {
+    #[cfg(feature = "stopwatch")]
+    pub use crate::dsp::stopwatch::{enable, take};
+}
+
+pub use deprecated::root::*;
 pub use parameters::{BodyTuning, Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
-pub use sight::Sight;
-pub use stretcher::{STRETCH_RANGE, SidechainReader, Stretcher};
-pub use transport::Transport;
+pub use stream::{
+    CAPTURE_S, Engine, FrameReader, FrameView, MeasuredPartial, Midi, STRETCH_RANGE, SetupError, SidechainReader,
+    Snapshot, Stretcher, Transport,
+};

@@ -1,84 +1,85 @@
-//! Audio to frames. The sound is heard in two ways at once, and a judge says which explains it better.
+//! Audio to measured frames. The lead is taken out first, and what it leaves is the residual.
 //!
-//! - As one source: `periodicity` and `pitch` find `F`; `period` measures the harmonics and `voice` follows them.
-//! - As many: `peaks` measures the spectrum, `tracks` links it in time, `notes` ranks it, `ensemble` describes it.
-//! - `source` is the judge, with its `evidence`, and `onsets` finds the attacks.
-//! - `recall` measures an instant of the past again, for the playhead, and `sidechain` hears a second input.
+//! - `offset` takes out the DC offset, and `onsets` finds the attacks.
+//! - `pitch` finds `F`, and `channels` finds which channels hold that source, and when.
+//! - `lead` decides whether it is a lead, measures its harmonics and subtracts them.
+//! - `rest` measures the peaks of the residual.
+//! - `sidechain` does all that for a second input.
 
-mod ensemble;
-mod evidence;
-mod notes;
+mod channels;
+pub(crate) mod lead;
+mod offset;
 mod onsets;
-mod peaks;
-mod period;
-mod periodicity;
 mod pitch;
-mod recall;
+mod rest;
 mod sidechain;
-mod source;
-mod tracks;
-mod voice;
 
-pub use peaks::PeakFinder;
-pub use recall::Recall;
-pub use sidechain::Sidechain;
-pub use tracks::Tracker;
+pub use crate::deprecated::analysis::*;
+pub(crate) use rest::RestAnalyzer;
+pub use rest::peaks::PeakFinder;
+pub use rest::tracks::Tracker;
+pub(crate) use sidechain::SidechainAnalyzer;
 
-use crate::Source;
-use crate::clock::{Clock, Schedule};
-use crate::dsp::{Block, Tape};
-use crate::model::{Frame, Onset, Player};
-use crate::stopwatch::{Stage, lap};
-use ensemble::EnsembleListener;
+use crate::dsp::stopwatch::{Stage, lap};
+use crate::dsp::{Block, Clock, Tape};
+use crate::model::{MeasuredFrame, Onset, Schedule};
+use crate::parameters::Source;
+use channels::ChannelRelation;
+use lead::LeadAnalyzer;
+use offset::OffsetFilter;
 use onsets::OnsetFinder;
 use pitch::PitchTracker;
-use source::Judge;
-use voice::VoiceFollower;
 
-/// While the bank has the sound to itself, the spectrum is only watched for objections, once in so many steps.
-const WATCH_STEPS: i64 = 3;
 /// Hops of digital silence that empty every window.
 const IDLE_HOPS: u32 = 64;
 
-pub struct Analysis {
+/// What the settings ask of the analysis.
+#[derive(Clone, Copy)]
+pub(crate) struct Options {
+    pub source: Source,
+    /// Whether harmonics that no one would hear are left in the residual.
+    pub prunes: bool,
+}
+
+pub(crate) struct Analyzer {
     clock: Clock,
     schedule: Schedule,
-    pitch: PitchTracker,
-    voice: VoiceFollower,
-    ensemble: EnsembleListener,
+    offset: OffsetFilter,
     onsets: OnsetFinder,
-    judge: Judge,
-    /// Whether a spectrum is being prepared.
-    is_underway: bool,
+    pitch: PitchTracker,
+    channels: ChannelRelation,
+    lead: LeadAnalyzer,
+    rest: RestAnalyzer,
+    frame: MeasuredFrame,
     silent_hops: u32,
 }
 
-impl Analysis {
+impl Analyzer {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
+        let (pitch, rest) = (PitchTracker::new(clock, &schedule), RestAnalyzer::new(clock, schedule, channels));
         Self {
             clock,
             schedule,
-            pitch: PitchTracker::new(clock, &schedule),
-            voice: VoiceFollower::new(clock, schedule.lookahead),
-            ensemble: EnsembleListener::new(clock, schedule.ensemble, channels),
+            offset: OffsetFilter::new(clock, schedule.lookahead),
             onsets: OnsetFinder::new(clock),
-            judge: Judge::new(clock, &schedule),
-            is_underway: false,
+            channels: ChannelRelation::new(clock, pitch.decimated(), schedule.lead_lookahead()),
+            pitch,
+            lead: LeadAnalyzer::new(clock, &schedule),
+            frame: MeasuredFrame::new(rest.blank_spectrum()),
+            rest,
             silent_hops: 0,
         }
     }
 
-    pub fn blank_frame(&self) -> Frame {
-        Frame::new(self.ensemble.blank_spectrum())
+    pub fn reset(&mut self) {
+        self.offset.reset();
+        self.forget();
+        self.silent_hops = 0;
     }
 
-    pub fn reset(&mut self) {
-        self.pitch.reset();
-        self.voice.reset();
-        self.ensemble.reset();
-        self.onsets.reset();
-        self.judge.reset();
-        (self.is_underway, self.silent_hops) = (false, 0);
+    /// The frame that was measured last.
+    pub fn frame(&self) -> &MeasuredFrame {
+        &self.frame
     }
 
     /// The latest attack, which may lie ahead of the frame.
@@ -86,64 +87,54 @@ impl Analysis {
         self.onsets.before(i64::MAX)
     }
 
-    /// Describes the instant that lies the lookahead before the end of `tape`, whose newest hop is `hop`. The voice is
-    /// left to be [described](crate::model::Voice::describe), once it has been pruned.
-    pub fn hear(&mut self, hop: &Block, tape: &Tape, source: Source, frame: &mut Frame) {
-        let position = tape.end() - self.clock.samples(self.schedule.lookahead);
-        let is_silent = hop.iter().all(|channel| channel.iter().all(|sample| *sample == 0.0));
-        self.silent_hops = if is_silent { self.silent_hops.saturating_add(1) } else { 0 };
-        if self.silent_hops >= IDLE_HOPS {
-            return self.idle(position, frame);
+    /// Records a hop on both tapes, takes the lead out of the second, and measures the frame that lies the lookahead
+    /// before their end.
+    pub fn analyse(&mut self, hop: &mut Block, options: Options, input: &mut Tape, residual: &mut Tape) {
+        self.frame.offset = self.offset.remove(hop);
+        input.record(hop);
+        residual.record(hop);
+        lap(Stage::Host);
+        self.measure(hop, options, input, residual);
+    }
+
+    /// The same for a hop that has no offset, and is on the tapes already.
+    pub fn measure(&mut self, hop: &Block, options: Options, input: &Tape, residual: &mut Tape) {
+        self.frame.position = input.end() - self.clock.samples(self.schedule.lookahead);
+        if self.is_idle(hop) {
+            return;
         }
-        let pitch = self.pitch.hear(hop);
-        self.onsets.hear(tape);
-        (frame.position, frame.pitch) = (position, pitch);
-        frame.onset = self.onsets.before(position + self.clock.samples(1));
+        self.onsets.hear(input);
+        self.frame.onset = self.onsets.before(self.frame.position + self.clock.samples(1));
+        let pitch = self.pitch.hear(hop, self.channels.reference());
+        self.channels.hear(self.pitch.decimated(), pitch);
         lap(Stage::Pitch);
 
-        self.hear_spectrum(tape, frame);
-        (frame.player, frame.is_contested) = self.judge.decide(pitch, source);
+        self.lead.take(input, pitch, &self.onsets, &self.channels, options, residual);
+        self.lead.hand_over(&mut self.frame.lead);
+        if self.rest.advance(residual, &self.onsets, self.lead.is_near(), &mut self.frame) {
+            self.lead.weigh(&self.frame, self.rest.leading_note());
+        }
         lap(Stage::Spectrum);
-
-        let onset = self.onsets.before(position + self.clock.samples(self.schedule.lookahead / 2));
-        let pitch = pitch.filter(|_| frame.needs(Player::Bank));
-        self.voice.follow(tape, position, pitch, onset, &mut frame.voice.harmonics);
     }
 
     /// Once every window has emptied there is nothing to measure, and the next sound is met as the first was.
-    fn idle(&mut self, position: i64, frame: &mut Frame) {
+    fn is_idle(&mut self, hop: &Block) -> bool {
+        let is_silent = hop.iter().all(|channel| channel.iter().all(|sample| *sample == 0.0));
+        self.silent_hops = if is_silent { self.silent_hops.saturating_add(1) } else { 0 };
         if self.silent_hops == IDLE_HOPS {
-            self.reset();
-            self.silent_hops = IDLE_HOPS;
+            self.forget();
         }
-        (frame.position, frame.pitch, frame.player, frame.is_contested) = (position, None, Player::Peaks, true);
-        frame.ensemble.is_new = false;
-        frame.voice.harmonics.clear();
+        self.silent_hops >= IDLE_HOPS
     }
 
-    /// Does this hop's share of the long window's work.
-    fn hear_spectrum(&mut self, tape: &Tape, frame: &mut Frame) {
-        let (step, hop) = (self.schedule.ensemble.step as i64, tape.end() / self.clock.samples(1) - 1);
-        let hops_left = (-hop).rem_euclid(step);
-        let is_wanted = frame.needs(Player::Peaks) || ((hop + hops_left) / step) % WATCH_STEPS == 0;
-        let position = frame.position + hops_left * self.clock.samples(1);
-        let is_early = self.schedule.is_spread();
-        if hops_left == if is_early { 2 } else { 0 } && is_wanted {
-            self.ensemble.transform(tape, position);
-            self.is_underway = true;
-        }
-        if hops_left == i64::from(is_early) && self.is_underway {
-            self.ensemble.cut();
-        }
-        frame.ensemble.is_new = hops_left == 0 && std::mem::take(&mut self.is_underway);
-        if frame.ensemble.is_new {
-            let note =
-                self.ensemble.describe(position, frame.pitch.map(|pitch| pitch.frequency_hz), &mut frame.ensemble);
-            let window = position - self.clock.samples(self.schedule.ensemble.read.0)
-                ..position + self.clock.samples(self.schedule.ensemble.read.1);
-            frame.ensemble.onset = self.onsets.before(window.end).filter(|onset| onset.position > window.start);
-            frame.ensemble.is_in_step = true;
-            self.judge.examine(&frame.ensemble.spectrum, note);
-        }
+    fn forget(&mut self) {
+        self.onsets.reset();
+        self.pitch.reset();
+        self.channels.reset();
+        self.lead.reset();
+        self.rest.reset();
+        self.frame.lead.clear();
+        self.frame.rest.clear();
+        self.frame.onset = None;
     }
 }

@@ -1,6 +1,6 @@
 //! Finds attacks, to a fraction of a millisecond, as soon as they arrive.
 
-use crate::clock::Clock;
+use crate::dsp::Clock;
 use crate::dsp::{Block, Tape, silent_block};
 use crate::model::Onset;
 
@@ -13,6 +13,9 @@ const MEMORY_HOPS: usize = 13;
 const RISE: f32 = 3.0;
 /// A rise below this power, -90 dBFS, is not worth a decision.
 const QUIETEST: f32 = 1e-9;
+/// A swelling sound grows by this ratio of power in so many hops.
+const SWELL: f32 = 2.0;
+const SWELL_HOPS: usize = 5;
 /// Rises closer than this are one attack.
 const SHORTEST_GAP_S: f32 = 0.03;
 
@@ -24,14 +27,14 @@ pub struct OnsetFinder {
     /// The power of each band in each slice of the last hops, newest first.
     powers: [[[f32; SLICES]; MEMORY_HOPS + 2]; BANDS],
     /// Newest first. No window holds more.
-    recent: [Option<Onset>; 4],
+    recent: [Option<Onset>; 6],
 }
 
 impl OnsetFinder {
     pub fn new(clock: Clock) -> Self {
         let stride = ((clock.rate_hz / 44_100.0).round() as usize).max(1);
         let samples = silent_block(clock.hop_samples + 3 * stride);
-        Self { clock, stride, samples, powers: [[[0.0; SLICES]; MEMORY_HOPS + 2]; BANDS], recent: [None; 4] }
+        Self { clock, stride, samples, powers: [[[0.0; SLICES]; MEMORY_HOPS + 2]; BANDS], recent: [None; 6] }
     }
 
     pub fn reset(&mut self) {
@@ -42,6 +45,12 @@ impl OnsetFinder {
     /// The last attack that began before a position.
     pub fn before(&self, position: i64) -> Option<Onset> {
         self.recent.iter().flatten().copied().find(|onset| onset.position < position)
+    }
+
+    /// Whether the sound is still growing, as a voice's is when it starts and a struck note's is not.
+    pub fn is_swelling(&self) -> bool {
+        let power = |hops: &[[f32; SLICES]]| hops.as_flattened().iter().sum::<f32>();
+        power(&self.powers[0][..SWELL_HOPS]) > SWELL * power(&self.powers[0][SWELL_HOPS..2 * SWELL_HOPS])
     }
 
     /// Listens to the newest hop of the tape.

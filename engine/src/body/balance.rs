@@ -1,8 +1,8 @@
 //! Keeps the resonator near its input's loudness, which it would otherwise miss by as much as 30 dB either way,
 //! according to whether the input is in tune with it. Once the input fades, the gain stands still, and the ring is its own.
 
-use crate::clock::Clock;
 use crate::dsp::Block;
+use crate::dsp::Clock;
 use crate::dsp::math::{TINY, lerp};
 
 /// The time constants of the powers, of the input's recent height, and of a falling and a rising gain.

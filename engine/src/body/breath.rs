@@ -3,8 +3,8 @@
 
 use std::f32::consts::TAU;
 
-use crate::clock::Clock;
-use crate::dsp::math::{fade, lerp, turn, wrap};
+use crate::dsp::Clock;
+use crate::dsp::math::{lerp, smoothstep, turn, wrap};
 
 /// The harmonics at full pressure. Each is a fixed share of the last, which keeps them all growing with the index.
 const HARMONICS: [f32; 8] = [1.0, 0.5, 0.25, 0.125, 0.063, 0.031, 0.016, 0.008];
@@ -41,7 +41,7 @@ impl Breath {
             return;
         }
         let (speed, length) = (frequency_hz / self.rate_hz, channels[0].len());
-        let weights: [f32; 8] = std::array::from_fn(|at| HARMONICS[at] * fade((at + 1) as f32 * speed, 0.5, 0.4));
+        let weights: [f32; 8] = std::array::from_fn(|at| HARMONICS[at] * smoothstep((at + 1) as f32 * speed, 0.5, 0.4));
         for at in 0..length {
             let pressure = lerp(from, to, at as f32 / length as f32);
             let index = lerp(LEAST_INDEX, 1.0, pressure);

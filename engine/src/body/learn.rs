@@ -7,8 +7,8 @@ use rustfft::FftPlanner;
 
 use super::string::{Modes, NEPERS_60_DB};
 use crate::Control;
-use crate::dsp::Complex32;
-use crate::dsp::math::hann;
+use crate::dsp::math::{hann, sanitize};
+use crate::dsp::{Complex32, StiffString};
 
 /// The strike's own noise is over after this long. Frequencies are measured over the next time, and decays over the last.
 const STRIKE_S: f32 = 0.02;
@@ -47,7 +47,7 @@ impl std::error::Error for LearnError {}
 /// The modes of the loudest note in a sound.
 pub fn learn(sound: &[f32], rate_hz: f32) -> Result<Modes, LearnError> {
     let samples = |seconds: f32| ((seconds * rate_hz) as usize).max(1);
-    let sound: Vec<f32> = sound.iter().map(|sample| crate::engine::sanitize(*sample)).collect();
+    let sound: Vec<f32> = sound.iter().map(|sample| sanitize(*sample)).collect();
     let peaks: Vec<f32> =
         sound.chunks(samples(0.04)).map(|part| part.iter().fold(0.0, |top, sample| sample.abs().max(top))).collect();
     let top = peaks.iter().copied().fold(0.0, f32::max);
@@ -112,10 +112,10 @@ fn find_modes(note: &[f32], rate_hz: f32) -> Option<Vec<(f32, f32)>> {
     Some(found)
 }
 
-/// `(f_p / p)²` is a straight line in `p²`.
 fn fit_series(found: &[(f32, f32)]) -> Modes {
-    let (slope, at_zero) = line(found.iter().map(|(rank, hz)| (rank * rank, (hz / rank).powi(2))));
-    Modes { frequency_hz: (at_zero + slope).sqrt(), stiffness: (slope / at_zero).max(0.0), ..Modes::default() }
+    let mut series = StiffString::default();
+    found.iter().for_each(|(rank, hz)| series.add(*rank as usize, *hz));
+    Modes { frequency_hz: series.frequency_hz(1), stiffness: series.stiffness(), ..Modes::default() }
 }
 
 /// In nepers a second.

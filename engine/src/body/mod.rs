@@ -13,10 +13,10 @@ mod waveguide;
 pub use learn::{LearnError, learn};
 pub use string::Modes;
 
-use crate::clock::Clock;
-use crate::dsp::math::{fade, lerp, ratio_of_semitones};
+use crate::dsp::Clock;
+use crate::dsp::math::{lerp, ratio_of_semitones, smoothstep};
 use crate::dsp::{Block, silent_block};
-use crate::model::{Frame, Keys, Player};
+use crate::model::{Keys, MeasuredFrame, Targets};
 use crate::{BodyTuning, Control, Settings};
 use balance::Balance;
 use breath::Breath;
@@ -33,17 +33,17 @@ const HEIGHT_FALL_DB: f32 = 0.25;
 
 /// What is asked of the body in one hop.
 #[derive(Clone, Copy, Default)]
-struct Wish {
+struct Request {
     mix: f32,
     modes: Modes,
     pressure: f32,
 }
 
 pub(crate) struct Body {
-    /// Wishes wait here, oldest first, until their frame's sound leaves the synthesis.
-    waiting: Vec<Wish>,
+    /// Requests wait here, oldest first, until their frame's sound leaves the synthesis.
+    waiting: Vec<Request>,
     /// The last hop's; none while the body is at rest.
-    playing: Option<Wish>,
+    playing: Option<Request>,
     /// The pitch that Input or MIDI last gave.
     followed_hz: Option<f32>,
     /// The input's recent level.
@@ -58,7 +58,7 @@ pub(crate) struct Body {
 impl Body {
     pub fn new(clock: Clock, delay_hops: usize, channels: usize) -> Self {
         Self {
-            waiting: vec![Wish::default(); delay_hops],
+            waiting: vec![Request::default(); delay_hops],
             playing: None,
             followed_hz: None,
             height_db: f32::MIN,
@@ -71,41 +71,51 @@ impl Body {
     }
 
     pub fn reset(&mut self) {
-        self.waiting.fill(Wish::default());
+        self.waiting.fill(Request::default());
         (self.playing, self.followed_hz, self.height_db) = (None, None, f32::MIN);
     }
 
     /// The modes that are ringing.
     pub fn modes(&self) -> Option<Modes> {
-        self.playing.map(|wish| wish.modes)
+        self.playing.map(|request| request.modes)
     }
 
     /// Plays the synthesis's finished hop through the body.
-    pub fn play(&mut self, settings: &Settings, keys: &Keys, frame: &Frame, hop: &mut Block) {
-        self.waiting[0] =
-            if settings.is_on(Control::Body) { self.wish(settings, keys, frame) } else { Wish::default() };
+    pub fn play(
+        &mut self,
+        settings: &Settings,
+        keys: &Keys,
+        frame: &MeasuredFrame,
+        targets: &Targets,
+        hop: &mut Block,
+    ) {
+        self.waiting[0] = if settings.is_on(Control::Body) {
+            self.request(settings, keys, frame, targets)
+        } else {
+            Request::default()
+        };
         self.waiting.rotate_left(1);
-        let wish = self.waiting[0];
+        let request = self.waiting[0];
         let before = match self.playing.take() {
             Some(before) if before.mix > 0.0 => before,
-            _ if wish.mix == 0.0 => return,
+            _ if request.mix == 0.0 => return,
             _ => {
-                self.waveguide.reset(wish.modes);
+                self.waveguide.reset(request.modes);
                 self.breath.reset();
                 self.balance.reset();
-                Wish { mix: 0.0, pressure: 0.0, ..wish }
+                Request { mix: 0.0, pressure: 0.0, ..request }
             }
         };
-        let aim = if wish.mix > 0.0 { wish.modes } else { before.modes };
+        let aim = if request.mix > 0.0 { request.modes } else { before.modes };
         let ratio = aim.frequency_hz / before.modes.frequency_hz;
         let frequency_hz = if (ratio - 1.0).abs() < 1e-5 {
             aim.frequency_hz
         } else {
             before.modes.frequency_hz * ratio.powf(PITCH_PACE)
         };
-        let pressure = Some(lerp(before.pressure, wish.pressure, PRESSURE_PACE)).filter(|pressure| *pressure > 1e-5);
-        let now = *self.playing.insert(Wish {
-            mix: wish.mix,
+        let pressure = Some(lerp(before.pressure, request.pressure, PRESSURE_PACE)).filter(|pressure| *pressure > 1e-5);
+        let now = *self.playing.insert(Request {
+            mix: request.mix,
             modes: Modes { frequency_hz, ..aim },
             pressure: pressure.unwrap_or(0.0),
         });
@@ -116,7 +126,9 @@ impl Body {
             // An abrupt start would go round the loop as a click.
             for wet in &mut self.wet {
                 let length = wet.len() as f32;
-                wet.iter_mut().zip(0_i32..).for_each(|(sample, index)| *sample *= fade(index as f32, 0.0, length));
+                wet.iter_mut()
+                    .zip(0_i32..)
+                    .for_each(|(sample, index)| *sample *= smoothstep(index as f32, 0.0, length));
             }
         }
         let excitation = balance::power(&self.wet);
@@ -132,18 +144,19 @@ impl Body {
     }
 
     /// The pitch that is played, unless the note is ending: its last moments are measured badly, and would be held.
-    fn hear(&mut self, frame: &Frame) -> Option<f32> {
+    fn hear(&mut self, frame: &MeasuredFrame, targets: &Targets) -> Option<f32> {
         self.height_db = frame.level_db().max(self.height_db - HEIGHT_FALL_DB);
-        let (heard_hz, played_hz) = frame.note_hz().filter(|_| frame.level_db() > self.height_db - ENDING_DB)?;
-        let tracked = frame.pitch.filter(|_| frame.player == Player::Bank);
+        let heard_hz = frame.note_hz().filter(|_| frame.level_db() > self.height_db - ENDING_DB)?;
+        let (played_hz, tracked) =
+            (targets.foreground(frame).frequency_hz, frame.lead.pitch.filter(|_| frame.has_lead()));
         Some(tracked.map_or(played_hz, |pitch| pitch.frequency_hz * played_hz / heard_hz))
     }
 
-    fn wish(&mut self, settings: &Settings, keys: &Keys, frame: &Frame) -> Wish {
+    fn request(&mut self, settings: &Settings, keys: &Keys, frame: &MeasuredFrame, targets: &Targets) -> Request {
         let fixed = Modes::of(settings);
         let (followed_hz, pressure) = match settings.body_tuning() {
             BodyTuning::Fixed => (Some(fixed.frequency_hz), 1.0),
-            BodyTuning::Input => (self.hear(frame), (frame.closest_sound().amplitude / FULL_INPUT).min(1.0)),
+            BodyTuning::Input => (self.hear(frame, targets), (frame.foreground().amplitude / FULL_INPUT).min(1.0)),
             BodyTuning::Midi => (
                 keys.last.map(|key| 440.0 * ratio_of_semitones(f32::from(key.number) - 69.0 + keys.bend_semitones)),
                 keys.last.map_or(0.0, |key| keys.breath.unwrap_or(lerp(key.velocity, 1.0, keys.aftertouch))),
@@ -152,7 +165,7 @@ impl Body {
         self.followed_hz = followed_hz.or(self.followed_hz);
         let frequency_hz = self.waveguide.nearest_hz(self.followed_hz.unwrap_or(fixed.frequency_hz));
         let share = |control: Control| settings.get(control) / 100.0;
-        Wish {
+        Request {
             mix: share(Control::Body),
             modes: Modes { frequency_hz, ..fixed },
             pressure: share(Control::Breath) * pressure,

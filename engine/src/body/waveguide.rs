@@ -4,8 +4,8 @@
 use std::f32::consts::{PI, TAU};
 
 use super::string::{Modes, NEPERS_60_DB};
-use crate::clock::Clock;
 use crate::dsp::Block;
+use crate::dsp::Clock;
 use crate::dsp::math::{cubic_weights, lerp};
 
 /// With so many all-passes, the first ten modes are within a few cents of the string's.

@@ -18,6 +18,10 @@ const LEAST_CENTS: f32 = 1.0;
 const LEAST_DB: (f32, f32) = (0.15, 1.0);
 /// The level must be this much more regular than the pitch to give the rate: a room makes it swing at multiples of it.
 const LEVEL_HANDICAP: f32 = 0.15;
+/// The cycle is looked for again every so many hops.
+const SEARCH_HOPS: u32 = 6;
+/// The regularity at which a modulation is taken up, and at which it is let go. Lower takes speech for vibrato.
+const REGULARITY: (f32, f32) = (0.5, 0.2);
 
 /// The sound at one hop.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,12 +40,44 @@ pub struct Cycle {
     pub depth_db: f32,
 }
 
+/// Takes up a vibrato or a tremolo once it is regular, and keeps it until it is far from that.
+pub(crate) struct VibratoDetector {
+    finder: CycleFinder,
+    wait_hops: u32,
+    cycle: Option<Cycle>,
+}
+
+impl VibratoDetector {
+    pub fn new(hop_s: f32) -> Self {
+        Self { finder: CycleFinder::new(hop_s), wait_hops: 0, cycle: None }
+    }
+
+    pub fn reset(&mut self) {
+        (self.wait_hops, self.cycle) = (0, None);
+    }
+
+    pub fn cycle(&self) -> Option<Cycle> {
+        self.cycle
+    }
+
+    /// Moves on to the hop `centre` of a track, as in [`CycleFinder::find`]. Returns whether it has looked again.
+    pub fn advance(&mut self, centre: i64, track: impl Fn(i64) -> Option<TrackPoint>) -> bool {
+        let is_due = self.wait_hops == 0;
+        self.wait_hops = (self.wait_hops + 1) % SEARCH_HOPS;
+        if is_due {
+            let least = if self.cycle.is_some() { REGULARITY.1 } else { REGULARITY.0 };
+            self.cycle = self.finder.find(centre, track).filter(|cycle| cycle.regularity > least);
+        }
+        is_due
+    }
+}
+
 pub struct CycleFinder {
     point_s: f32,
     /// Pitch and level.
     tracks: [Vec<f32>; 2],
     slopes: Vec<f32>,
-    likeness: Vec<f32>,
+    correlation: Vec<f32>,
 }
 
 impl CycleFinder {
@@ -52,7 +88,7 @@ impl CycleFinder {
             point_s,
             tracks: [room(), room()],
             slopes: room(),
-            likeness: vec![0.0; (1.0 / (RATES_HZ.0 * point_s)) as usize + 2],
+            correlation: vec![0.0; (1.0 / (RATES_HZ.0 * point_s)) as usize + 2],
         }
     }
 
@@ -99,32 +135,32 @@ impl CycleFinder {
             self.slopes.iter_mut().for_each(|slope| *slope -= trend);
         }
 
-        let lags = self.likeness.len().min(count * 3 / 5);
-        let likeness = &mut self.likeness[..lags];
-        likeness.fill(0.0);
+        let lags = self.correlation.len().min(count * 3 / 5);
+        let correlation = &mut self.correlation[..lags];
+        correlation.fill(0.0);
         vectorized(
             #[inline(always)]
             || {
                 for (at, slope) in self.slopes.iter().enumerate() {
-                    likeness.iter_mut().zip(&self.slopes[at..]).for_each(|(sum, later)| *sum += slope * later);
+                    correlation.iter_mut().zip(&self.slopes[at..]).for_each(|(sum, later)| *sum += slope * later);
                 }
             },
         );
-        let (mut early, mut late) = (*likeness.first()?, likeness[0]);
-        for (lag, likeness) in likeness.iter_mut().enumerate() {
-            *likeness /= (early * late).max(0.0).sqrt() + 1e-12;
+        let (mut early, mut late) = (*correlation.first()?, correlation[0]);
+        for (lag, correlation) in correlation.iter_mut().enumerate() {
+            *correlation /= (early * late).max(0.0).sqrt() + 1e-12;
             early -= self.slopes[count - 1 - lag].powi(2);
             late -= self.slopes[lag].powi(2);
         }
 
         // A cycle is like itself one period on, and unlike itself halfway.
-        let regularity = |lag: usize| 0.5 * (likeness[lag] - likeness[lag / 2].min(likeness[lag.div_ceil(2)]));
+        let regularity = |lag: usize| 0.5 * (correlation[lag] - correlation[lag / 2].min(correlation[lag.div_ceil(2)]));
         let shortest = (1.0 / (RATES_HZ.1 * self.point_s)) as usize;
         let tops = (shortest..lags.saturating_sub(1))
-            .filter(|&lag| likeness[lag] > likeness[lag - 1] && likeness[lag] >= likeness[lag + 1]);
+            .filter(|&lag| correlation[lag] > correlation[lag - 1] && correlation[lag] >= correlation[lag + 1]);
         let merit = |lag: usize| regularity(lag) - 0.3 * lag as f32 * self.point_s;
         let lag = tops.max_by(|a, b| merit(*a).total_cmp(&merit(*b)))?;
-        let (before, top, after) = (likeness[lag - 1], likeness[lag], likeness[lag + 1]);
+        let (before, top, after) = (correlation[lag - 1], correlation[lag], correlation[lag + 1]);
         let period = lag as f32 + 0.5 * (after - before) / (2.0 * top - before - after);
         // In one period a swing travels four times its depth.
         Some((period, regularity(lag), 0.25 * period * mean(&self.slopes, f32::abs)))

@@ -18,6 +18,26 @@ pub struct Framing {
     pub step: usize,
 }
 
+impl Framing {
+    /// The same, reading no further than it writes. It reaches as much further back, to be as long.
+    pub(crate) fn lopsided(self) -> Self {
+        Self { read: (self.read.0 + self.read.1 - self.write.1, self.write.1), ..self }
+    }
+}
+
+/// A transform in two forms that play the same piece: as it is, and lopsided.
+pub(crate) struct LongWindows([Fourier; 2]);
+
+impl LongWindows {
+    pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
+        Self([framing, framing.lopsided()].map(|framing| Fourier::new(framing, hop_samples, channels)))
+    }
+
+    pub fn get(&mut self, is_lopsided: bool) -> &mut Fourier {
+        &mut self.0[usize::from(is_lopsided)]
+    }
+}
+
 /// Sound to spectrum and back. Untouched spectra, one `step` apart, add up to the sound exactly.
 pub struct Fourier {
     forward: Arc<dyn Fft<f32>>,
@@ -55,8 +75,9 @@ impl Fourier {
 
         let span = write_before + write_after;
         let under = &read_window[read_before - write_before..];
-        let wanted =
-            |index: usize| hann(2.0 * index as f32 / span as f32 - 1.0).powi(if span > 2 * step { 2 } else { 1 });
+        // A piece that reaches into the read window's thin ends must fall faster than they do.
+        let power = if 4 * span > 3 * (read_before + read_after) && span > 2 * step { 2 } else { 1 };
+        let wanted = |index: usize| hann(2.0 * index as f32 / span as f32 - 1.0).powi(power);
         let write_window = (0..span)
             .map(|index| {
                 let overlap: f32 = (index % step..span).step_by(step).map(wanted).sum();
@@ -95,6 +116,12 @@ impl Fourier {
     /// The length of the piece that one spectrum plays.
     pub fn piece_samples(&self) -> usize {
         self.write_window.len()
+    }
+
+    /// The weight that each sample of a piece has in the output. Those of pieces a step apart add up to 1.
+    pub(crate) fn piece_weights(&self) -> impl Iterator<Item = f32> {
+        let under = &self.read_window[self.read_before - self.write_before..];
+        under.iter().zip(&self.write_window).map(|(read, write)| read * write * self.size() as f32)
     }
 
     /// What makes up for the loss when the phases of spectra `step_samples` apart are unrelated.

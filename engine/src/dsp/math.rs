@@ -3,6 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use super::Complex32;
+pub use crate::deprecated::math::*;
 
 /// Added to a power before a division, so that silence gives zero and not NaN.
 pub const TINY: f32 = 1e-30;
@@ -13,6 +14,13 @@ pub const ROUNDER: f32 = 12_582_912.0;
 /// sin(πx) / x and cos(πx) as polynomials in x², highest power first; within 2e-7 for |x| ≤ 1/2.
 pub const HALF_SINE: [f32; 6] = [-0.007_033_486_6, 0.082_053_91, -0.599_253_06, 2.550_163_5, -5.167_712_7, PI];
 pub const HALF_COSINE: [f32; 6] = [-0.024_417_305, 0.234_951_74, -1.335_215_6, 4.058_709_6, -4.934_802, 1.0];
+
+/// A sample louder than +60 dBFS is a fault upstream, and one under -240 dBFS would only slow the arithmetic. Both are
+/// heard as silence, as are NaN and infinity.
+#[inline(always)]
+pub(crate) fn sanitize(sample: f32) -> f32 {
+    if (1e-12..1e3).contains(&sample.abs()) { sample } else { 0.0 }
+}
 
 pub fn gain_of_db(db: f32) -> f32 {
     10_f32.powf(db / 20.0)
@@ -29,7 +37,7 @@ pub fn lerp(from: f32, to: f32, share: f32) -> f32 {
 
 /// Rises smoothly from 0 at `from` to 1 at `to`.
 #[inline(always)]
-pub fn fade(value: f32, from: f32, to: f32) -> f32 {
+pub(crate) fn smoothstep(value: f32, from: f32, to: f32) -> f32 {
     let share = ((value - from) / (to - from)).clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
 }
@@ -47,8 +55,14 @@ pub fn wrap(turns: f32) -> f32 {
 
 /// Moves a value to zero by at most `step`.
 #[inline(always)]
-pub fn ease(value: f32, step: f32) -> f32 {
+pub(crate) fn toward_zero(value: f32, step: f32) -> f32 {
     value - value.max(-step).min(step)
+}
+
+/// Moves a value to a target by at most `step`.
+#[inline(always)]
+pub(crate) fn approach(value: f32, target: f32, step: f32) -> f32 {
+    target + toward_zero(value - target, step)
 }
 
 /// The point of the unit circle at an angle, found by doubling half of it.

@@ -1,20 +1,27 @@
 //! Plain tools that the stages share. Nothing here knows the SAS model.
 
+pub(crate) mod bank;
 mod biquad;
+pub(crate) mod clock;
 mod cycle;
-mod drift;
 mod fourier;
 pub mod math;
 mod overlap;
-mod phasor;
+pub(crate) mod period;
+pub(crate) mod phasor;
 mod scatter;
 mod simd;
 mod sinc;
+mod stiff_string;
+pub(crate) mod stopwatch;
 mod tape;
 
+pub use crate::deprecated::dsp::*;
 pub use biquad::Biquad;
+pub(crate) use clock::Clock;
+pub(crate) use cycle::VibratoDetector;
 pub use cycle::{Cycle, CycleFinder, TrackPoint};
-pub use drift::Drift;
+pub(crate) use fourier::LongWindows;
 pub use fourier::{Fourier, Framing};
 pub use overlap::Overlap;
 pub use phasor::Phasor;
@@ -22,6 +29,7 @@ pub use rustfft::num_complex::Complex32;
 pub use scatter::Scatter;
 pub use simd::vectorized;
 pub use sinc::{SINC_TAPS, Sinc};
+pub(crate) use stiff_string::StiffString;
 pub use tape::Tape;
 
 /// A stretch of sound, one vector for each of two channels. A mono engine leaves the second silent.

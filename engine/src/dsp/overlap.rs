@@ -26,6 +26,12 @@ impl Overlap {
         self.samples.each_mut().map(|channel| &mut channel[range.clone()])
     }
 
+    /// The same, with each channel later by its own delay.
+    pub(crate) fn delayed(&mut self, offset: usize, delays: [usize; 2]) -> [&mut [f32]; 2] {
+        let [left, right] = self.from(offset);
+        [&mut left[delays[0]..], &mut right[delays[1]..]]
+    }
+
     /// Drops samples that are finished.
     pub fn advance(&mut self, samples: usize) {
         self.head += samples;

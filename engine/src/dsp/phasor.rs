@@ -8,6 +8,14 @@ use super::Complex32;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Phasor(pub [Complex32; 2]);
 
+/// One sinusoid at one instant, as the oscillator bank plays it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Partial {
+    pub frequency_hz: f32,
+    /// The amplitude and phase of a cosine.
+    pub phasor: Phasor,
+}
+
 impl Phasor {
     pub const ZERO: Self = Self([Complex32::ZERO; 2]);
 

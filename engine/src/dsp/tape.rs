@@ -42,6 +42,18 @@ impl Tape {
         self.start = self.start.max(self.end - self.capacity);
     }
 
+    /// Adds to a channel's recorded samples, from position `from` on. Before the tape's start there are none.
+    pub(crate) fn add(&mut self, channel: usize, from: i64, samples: &[f32]) {
+        if from < self.start {
+            return;
+        }
+        let (before, after) = self.channels[channel].split_at_mut(from.rem_euclid(self.capacity) as usize);
+        let (head, rest) = samples.split_at(samples.len().min(after.len()));
+        for (recorded, added) in [(after, head), (before, rest)] {
+            recorded.iter_mut().zip(added).for_each(|(sum, sample)| *sum += sample);
+        }
+    }
+
     /// Fills `out` with a channel's samples from position `from` on.
     pub fn read(&self, channel: usize, from: i64, out: &mut [f32]) {
         let index_of = |position: i64| (position - from).clamp(0, out.len() as i64) as usize;

@@ -1,13 +1,13 @@
-//! Frames to frames.
+//! A measured frame to targets.
 //!
 //! - `amplitude`, `frequency`, `color` and `warping` each change one SAS parameter and leave the other three alone.
-//! - `morph` borrows them from the sidechain, with `envelope` for the color.
+//! - `morph` takes them from the sidechain, with `formants` for the color.
 //! - `modulation` works out the vibrato and tremolo to add, from each track's `swing`.
 //! - `tuning` pulls the pitch to a scale, and `notes` to the keyboard.
 
 mod amplitude;
 mod color;
-mod envelope;
+mod formants;
 mod frequency;
 mod modulation;
 mod morph;
@@ -18,9 +18,9 @@ mod warping;
 
 pub use morph::Morph;
 
-use crate::clock::Clock;
-use crate::dsp::math::gain_of_db;
-use crate::model::{Cues, Frame, Player, Sound};
+use crate::dsp::Clock;
+use crate::dsp::math::{gain_of_db, lerp};
+use crate::model::{Cues, MAX_PARTS, MeasuredFrame, Part, Player, Sound, Targets};
 use crate::parameters::COLOR_BANDS;
 use crate::{Control, Settings};
 use modulation::Modulation;
@@ -32,6 +32,7 @@ pub struct Effects {
     modulation: Modulation,
     tuning: Tuning,
     notes: Notes,
+    targets: Targets,
 }
 
 impl Effects {
@@ -41,6 +42,7 @@ impl Effects {
             modulation: Modulation::new(clock),
             tuning: Tuning::new(clock),
             notes: Notes::new(clock),
+            targets: Targets::default(),
         }
     }
 
@@ -49,6 +51,7 @@ impl Effects {
         self.modulation.reset();
         self.tuning.reset();
         self.notes.reset();
+        self.targets.rest.amplitude = 0.0;
     }
 
     /// Whether the settings leave the partials' levels much as they are, so that what is inaudible stays so.
@@ -58,16 +61,22 @@ impl Effects {
         let follow = settings.get(FormantFollow) / 100.0;
         [Tilt, Contrast, OddEven, MorphColor, Shift, Warp].iter().chain(&COLOR_BANDS).all(is_default)
             && (settings.get(Formant) + follow * settings.get(Pitch)).abs() <= 7.0
-            && settings.get(Noise) <= settings.get(Partials)
+            && settings.get(Noise).max(settings.get(Rest) + settings.get(Partials)) <= settings.get(Partials)
     }
 
-    pub fn apply(&mut self, settings: &Settings, cues: Cues, side: Option<&Frame>, frame: &mut Frame) {
+    /// The targets of the last frame.
+    pub fn targets(&self) -> &Targets {
+        &self.targets
+    }
+
+    pub fn apply(&mut self, settings: &Settings, cues: Cues, frame: &MeasuredFrame, side: Option<&MeasuredFrame>) {
         if cues.has_jumped {
             self.modulation.rewind();
         }
         let morphed = self.morph.advance(settings, frame, side);
         let (swung, centre) = self.modulation.advance(settings, morphed, frame);
-        self.notes.hear(centre.map(|centre| centre.key), frame.player == Player::Bank);
+        let lfo = self.modulation.lfo(settings);
+        self.notes.hear(centre.map(|centre| centre.key), frame.player() == Player::Bank);
         let played = self.notes.bend(settings, &cues.keys);
         let moved = played.semitones + settings.get(Control::Pitch);
         let tuned = self.tuning.advance(
@@ -75,19 +84,40 @@ impl Effects {
             centre.map(|centre| Centre { key: centre.key + moved, calm_key: centre.calm_key + moved }),
         );
 
-        frame.parts = self.notes.parts(settings, &cues.keys, played.semitones + tuned);
-        frame.layers = amplitude::layers(settings, gain_of_db(morphed.db + swung.db + played.db));
+        let (targets, presence) = (&mut self.targets, frame.lead.presence);
+        targets.wobble = self.modulation.wobble();
+        targets.parts = self.notes.parts(settings, &cues.keys, played.semitones + tuned);
+        targets.rest_parts = rest_parts(&targets.parts, presence);
+        targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + swung.db + lfo.db + played.db));
+        targets.rest_gain = lerp(1.0, gain_of_db(settings.get(Control::Rest)), presence);
+        // What acts on notes moves the rest only while that is the foreground.
         let bend = morphed.semitones + swung.semitones + played.semitones + tuned;
-        self.transform(settings, bend, &mut frame.voice.sound);
-        if frame.ensemble.is_new {
-            self.transform(settings, bend, &mut frame.ensemble.sound);
+        transform(settings, &self.morph, lfo.semitones + bend, &frame.lead.sound, &mut targets.lead);
+        if frame.rest.is_new {
+            transform(
+                settings,
+                &self.morph,
+                lfo.semitones + (1.0 - presence) * bend,
+                &frame.rest.sound,
+                &mut targets.rest,
+            );
         }
     }
+}
 
-    fn transform(&self, settings: &Settings, bend: f32, sound: &mut Sound) {
-        self.morph.lend(sound);
-        let interval = frequency::transpose(settings, bend, &mut sound.frequency_hz);
-        color::recolor(settings, interval, &mut sound.color);
-        warping::warp(settings, &mut sound.warping);
-    }
+fn transform(settings: &Settings, morph: &Morph, bend: f32, measured: &Sound, target: &mut Sound) {
+    target.copy_from(measured);
+    morph.apply(target);
+    let interval = frequency::transpose(settings, bend, &mut target.frequency_hz);
+    color::recolor(settings, interval, &mut target.color);
+    warping::warp(settings, &mut target.warping);
+}
+
+/// Without a lead the rest is played by every part. Behind a lead it sounds once, as loud as they are together.
+fn rest_parts(parts: &[Part; MAX_PARTS], presence: f32) -> [Part; MAX_PARTS] {
+    let mut rest_parts = parts.map(|part| Part { gain: (1.0 - presence) * part.gain, ..part });
+    let Part { ratio, slide, gain } = parts[0];
+    let [ratio, slide] = [ratio, slide].map(|factor| factor.powf(1.0 - presence));
+    rest_parts[0] = Part { ratio, slide, gain: lerp(gain, Part::total_gain(parts), presence) };
+    rest_parts
 }

@@ -2,18 +2,15 @@
 
 use super::swing::Swing;
 use super::tuning::Centre;
-use crate::clock::Clock;
-use crate::dsp::math::{ease, lerp, turn, wrap};
-use crate::dsp::{CycleFinder, TrackPoint};
-use crate::model::{Frame, Wobble, key_of_hz};
+use crate::dsp::Clock;
+use crate::dsp::math::{lerp, toward_zero, turn, wrap};
+use crate::dsp::{TrackPoint, VibratoDetector};
+use crate::model::{MeasuredFrame, Wobble, key_of_hz};
 use crate::{Control, Settings};
 
 /// How much of the tracks is remembered.
 const MEMORY_S: f32 = 0.7;
-const SEARCH_HOPS: usize = 8;
 const SILENT_DB: f32 = -150.0;
-/// The regularity at which a modulation is taken up, and at which it is let go.
-const REGULARITY: (f32, f32) = (0.55, 0.25);
 /// The rate assumed until one is found, so that the sinusoids are nearly right by then.
 const USUAL_RATE_HZ: f32 = 5.6;
 /// How long the controls take to get hold of a modulation, or to let it go.
@@ -33,7 +30,7 @@ pub struct Bend {
 
 pub struct Modulation {
     hop_s: f32,
-    finder: CycleFinder,
+    detector: VibratoDetector,
     points: Vec<TrackPoint>,
     state: State,
 }
@@ -55,10 +52,11 @@ struct State {
 impl Modulation {
     pub fn new(clock: Clock) -> Self {
         let points = vec![TrackPoint::default(); clock.hops_in(MEMORY_S)];
-        Self { hop_s: clock.hop_s(), finder: CycleFinder::new(clock.hop_s()), points, state: State::default() }
+        Self { hop_s: clock.hop_s(), detector: VibratoDetector::new(clock.hop_s()), points, state: State::default() }
     }
 
     pub fn reset(&mut self) {
+        self.detector.reset();
         self.state = State::default();
     }
 
@@ -68,32 +66,40 @@ impl Modulation {
     }
 
     /// Listens to the frame as `morphed`. Gives what to add, and the centre of its note if it is one.
-    pub fn advance(&mut self, settings: &Settings, morphed: Bend, frame: &mut Frame) -> (Bend, Option<Centre>) {
-        let heard_hz = frame.note_hz().map(|(hz, _)| hz).or(frame.heard_hz());
+    pub fn advance(&mut self, settings: &Settings, morphed: Bend, frame: &MeasuredFrame) -> (Bend, Option<Centre>) {
+        let heard_hz = frame.note_hz().or(frame.pitch_hz());
         let cents = heard_hz.map(|hz| 100.0 * (key_of_hz(hz) + morphed.semitones));
         let cycles = self.listen(TrackPoint { cents, db: frame.level_db() + morphed.db });
-        let State { found_hz, grip, pitch, level, lead, lfo_phase, .. } = &mut self.state;
-        frame.wobble = found_hz.map_or(Wobble::default(), |rate_hz| Wobble {
-            rate_hz,
-            depth_cents: pitch.depth(),
-            depth_db: level.depth(),
-        });
-
+        let State { grip, pitch, level, lead, .. } = &mut self.state;
         let gain = settings.get(Control::VibratoRate) / 100.0 - 1.0;
-        *lead = if gain == 0.0 { ease(*lead, 0.5 * cycles) } else { wrap(*lead + gain * cycles) };
+        *lead = if gain == 0.0 { toward_zero(*lead, 0.5 * cycles) } else { wrap(*lead + gain * cycles) };
         let change =
             |swing: &Swing, amount: Control| *grip * (settings.get(amount) / 100.0 * swing.at(*lead) - swing.at(0.0));
 
-        *lfo_phase = wrap(*lfo_phase + settings.get(Control::LfoRate) * self.hop_s);
-        let lfo = turn(*lfo_phase).im;
         let centre = cents
             .filter(|_| frame.note_hz().is_some())
             .map(|cents| Centre { key: (cents - *grip * pitch.at(0.0)) / 100.0, calm_key: pitch.centre() / 100.0 });
         let bend = Bend {
-            semitones: (change(pitch, Control::Vibrato) + lfo * settings.get(Control::LfoPitch)) / 100.0,
-            db: change(level, Control::Tremolo).clamp(-40.0, 18.0) + lfo * settings.get(Control::LfoLevel),
+            semitones: change(pitch, Control::Vibrato) / 100.0,
+            db: change(level, Control::Tremolo).clamp(-40.0, 18.0),
         };
         (bend, centre)
+    }
+
+    /// Moves the LFO on by a hop.
+    pub fn lfo(&mut self, settings: &Settings) -> Bend {
+        self.state.lfo_phase = wrap(self.state.lfo_phase + settings.get(Control::LfoRate) * self.hop_s);
+        let sine = turn(self.state.lfo_phase).im;
+        Bend { semitones: sine * settings.get(Control::LfoPitch) / 100.0, db: sine * settings.get(Control::LfoLevel) }
+    }
+
+    pub fn wobble(&self) -> Wobble {
+        let State { found_hz, pitch, level, .. } = &self.state;
+        found_hz.map_or(Wobble::default(), |rate_hz| Wobble {
+            rate_hz,
+            depth_cents: pitch.depth(),
+            depth_db: level.depth(),
+        })
     }
 
     /// Adds a point to the tracks, and gives how much of a cycle this hop is.
@@ -106,17 +112,15 @@ impl Modulation {
         if !is_same_sound || state.count == 0 {
             (state.first, state.found_hz, state.grip) = (state.count, None, 0.0);
             (state.pitch, state.level) = Default::default();
+            self.detector.reset();
         }
         self.points[state.count % room] = point;
         state.count += 1;
 
-        if state.count % SEARCH_HOPS == 3 && point.db > SILENT_DB {
+        if point.db > SILENT_DB {
             let known = state.first.max(state.count.saturating_sub(room)) as i64..state.count as i64;
-            let cycle =
-                self.finder.find(known.end - 1, |hop| known.contains(&hop).then(|| self.points[hop as usize % room]));
-            let least = if state.found_hz.is_some() { REGULARITY.1 } else { REGULARITY.0 };
-            state.found_hz =
-                cycle.filter(|cycle| cycle.regularity > least).map(|cycle| 1.0 / (cycle.period_hops * self.hop_s));
+            self.detector.advance(known.end - 1, |hop| known.contains(&hop).then(|| self.points[hop as usize % room]));
+            state.found_hz = self.detector.cycle().map(|cycle| 1.0 / (cycle.period_hops * self.hop_s));
         }
         state.grip = lerp(state.grip, f32::from(state.found_hz.is_some()), self.hop_s / GRIP_S);
         state.grip = if state.grip < 1e-4 { 0.0 } else { state.grip };

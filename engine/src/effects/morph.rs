@@ -2,11 +2,11 @@
 //!
 //! What the sidechain last supplied is kept, so that each parameter can ease back to the input's own when it stops.
 
-use super::envelope::Envelope;
+use super::formants::Envelope;
 use super::modulation::Bend;
-use crate::clock::Clock;
-use crate::dsp::math::{ease, lerp};
-use crate::model::{Frame, MEASURED_RANKS, Player, Sound, key_of_hz};
+use crate::dsp::Clock;
+use crate::dsp::math::{lerp, toward_zero};
+use crate::model::{MEASURED_RANKS, MeasuredFrame, Sound, key_of_hz};
 use crate::{Control, Settings};
 
 const CONTROLS: [Control; 4] =
@@ -20,7 +20,7 @@ const DEPARTURE_S: f32 = 0.3;
 const MOST_GAIN_DB: f32 = 36.0;
 /// The input's level is taken to fall no faster, or the last of a sound that stops short would be raised to a burst.
 const FASTEST_FALL_DB_PER_S: f32 = 100.0;
-/// The time constant of the borrowed warping.
+/// The time constant of the sidechain's warping.
 const WARPING_S: f32 = 0.04;
 
 pub struct Morph {
@@ -65,18 +65,18 @@ impl Morph {
     }
 
     /// Takes what the sidechain has to give, and returns the change of pitch and level.
-    pub fn advance(&mut self, settings: &Settings, own: &Frame, side: Option<&Frame>) -> Bend {
+    pub fn advance(&mut self, settings: &Settings, own: &MeasuredFrame, side: Option<&MeasuredFrame>) -> Bend {
         let side = side.filter(|side| side.level_db() > SILENT_DB);
-        let (side_hz, own_hz) = (side.and_then(Frame::note_hz), own.note_hz());
+        let (side_hz, own_hz) = (side.and_then(MeasuredFrame::note_hz), own.note_hz());
         if let Some(side) = side {
             self.level_db = side.level_db();
-            self.color = Envelope::of(side.closest_sound());
+            self.color = Envelope::of(side.foreground());
         }
         self.own_db = own.level_db().max(self.own_db - FASTEST_FALL_DB_PER_S * self.hop_s);
-        self.key = side_hz.map_or(self.key, |(hz, _)| key_of_hz(hz));
-        self.own_key = own_hz.map_or(self.own_key, |(hz, _)| key_of_hz(hz));
+        self.key = side_hz.map_or(self.key, key_of_hz);
+        self.own_key = own_hz.map_or(self.own_key, key_of_hz);
         if let Some(side) = side.filter(|_| side_hz.is_some()) {
-            self.borrow_warping(side);
+            self.follow_warping(side);
         }
 
         let supplied = [side.is_some(), side_hz.is_some() && own_hz.is_some(), side.is_some(), side_hz.is_some()];
@@ -84,7 +84,7 @@ impl Morph {
             *presence = if is_supplied {
                 (*presence + self.hop_s / ARRIVAL_S).min(1.0)
             } else {
-                ease(*presence, self.hop_s / DEPARTURE_S)
+                toward_zero(*presence, self.hop_s / DEPARTURE_S)
             };
         }
         self.shares = std::array::from_fn(|at| self.presence[at] * settings.get(CONTROLS[at]) / 100.0);
@@ -94,8 +94,8 @@ impl Morph {
         }
     }
 
-    /// Lends a sound, as it was measured, the sidechain's color and warping.
-    pub fn lend(&self, sound: &mut Sound) {
+    /// Takes a sound, as it was measured, towards the sidechain's color and warping.
+    pub fn apply(&self, sound: &mut Sound) {
         sound.color.tint.clear();
         sound.color.loan = self.shares[2];
         if self.shares[2] > 0.0 {
@@ -110,9 +110,8 @@ impl Morph {
     }
 
     /// `W` is a function of frequency, so it is drawn through the ranks that the sidechain lacks.
-    fn borrow_warping(&mut self, side: &Frame) {
-        let mut wanted =
-            if side.player == Player::Bank { [0.0; MEASURED_RANKS] } else { side.ensemble.sound.warping.deviations };
+    fn follow_warping(&mut self, side: &MeasuredFrame) {
+        let mut wanted = side.foreground().warping.deviations;
         let mut last = 0;
         for rank in 1..MEASURED_RANKS {
             if wanted[rank] != 0.0 {

@@ -1,8 +1,8 @@
 //! MIDI notes set `F`: the last one bends the sound, or each gets a part of its own.
 
 use super::modulation::Bend;
-use crate::clock::Clock;
-use crate::dsp::math::{ease, lerp, ratio_of_semitones};
+use crate::dsp::Clock;
+use crate::dsp::math::{lerp, ratio_of_semitones, toward_zero};
 use crate::model::{Keys, MAX_PARTS, Part};
 use crate::{Control, MidiUse, Settings};
 
@@ -59,11 +59,11 @@ impl Notes {
             if number != std::mem::replace(&mut state.aim, number) {
                 state.step = (number - state.key).abs();
             }
-            state.key = number + ease(state.key - number, share * state.step);
+            state.key = number + toward_zero(state.key - number, share * state.step);
             state.velocity = lerp(state.velocity, key.velocity, 0.3);
             state.grip = (state.grip + share).min(1.0);
         } else {
-            state.grip = ease(state.grip, share.min(self.hop_s / RELEASE_S));
+            state.grip = toward_zero(state.grip, share.min(self.hop_s / RELEASE_S));
         }
         let interval =
             (state.key + keys.bend_semitones - state.own_key.unwrap_or(UNPITCHED_KEY)).clamp(-WIDEST, WIDEST);
@@ -80,7 +80,7 @@ impl Notes {
             match keys.parts[index] {
                 Some(pressed) if is_chord => (*key, *gain) = (Some(f32::from(pressed.number)), pressed.velocity),
                 _ if !is_chord && index == 0 => (*key, *gain) = (None, 1.0),
-                _ => *gain = ease(*gain, self.hop_s / RELEASE_S),
+                _ => *gain = toward_zero(*gain, self.hop_s / RELEASE_S),
             }
             let interval = key.map_or(0.0, |key| (key + keys.bend_semitones - own_key).clamp(-WIDEST, WIDEST));
             let slide = ratio_of_semitones(interval * settings.get(Control::FormantFollow) / 100.0);

@@ -1,6 +1,6 @@
 //! Pulls the centre of a note to a scale. The vibrato swings about the centre, so it stays.
 
-use crate::clock::Clock;
+use crate::dsp::Clock;
 use crate::dsp::math::lerp;
 use crate::{Control, Settings};
 
@@ -53,7 +53,7 @@ impl Tuning {
     pub fn advance(&mut self, settings: &Settings, centre: Option<Centre>) -> f32 {
         let Some(centre) = centre.filter(|_| settings.is_on(Control::Tune)) else {
             self.age_s = 0.0;
-            self.correction = crate::dsp::math::ease(self.correction, 0.05);
+            self.correction = crate::dsp::math::toward_zero(self.correction, 0.05);
             return self.correction * settings.get(Control::Tune) / 100.0;
         };
         let (tonic, scale) = (settings.get(Control::Key), SCALES[settings.get(Control::Scale) as usize]);

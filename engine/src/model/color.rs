@@ -1,7 +1,7 @@
 //! Color `C`: the spectral envelope, and the filters that multiply it.
 
 use super::MAX_HARMONICS;
-use crate::dsp::math::{cubic_weights, fade, lerp};
+use crate::dsp::math::{cubic_weights, lerp, smoothstep};
 
 pub const BAND_COUNT: usize = 8;
 const FIRST_BAND_HZ: f32 = 100.0;
@@ -23,6 +23,7 @@ pub struct Color {
     pub relief: Vec<f32>,
     /// A morph makes the root `root^(1 - loan) · tint`. The tint is empty when there is none.
     pub tint: Vec<f32>,
+    /// The morph's share, from 0 to 1.
     pub loan: f32,
     /// The envelope is played this many times higher than it was measured.
     pub slide: f32,
@@ -141,7 +142,7 @@ impl Filter {
     pub fn gain_db(&self, hz: f32) -> f32 {
         let octaves = (hz.clamp(TILT_RANGE_HZ.0, TILT_RANGE_HZ.1) / FIRST_BAND_HZ).log2();
         let band = (octaves.max(0.0) as usize).min(BAND_COUNT - 2);
-        let curve = lerp(self.bands_db[band], self.bands_db[band + 1], fade(octaves - band as f32, 0.0, 1.0));
+        let curve = lerp(self.bands_db[band], self.bands_db[band + 1], smoothstep(octaves - band as f32, 0.0, 1.0));
         curve + self.tilt_db_per_octave * (octaves - (TILT_PIVOT_HZ / FIRST_BAND_HZ).log2())
     }
 }

@@ -1,75 +1,30 @@
-//! All that is known of one instant. Analysis fills it, effects change it, and synthesis plays it.
+//! All that is measured of one instant. Analysis writes it once, and nothing changes it afterwards.
 
-use super::{Harmonics, MAX_PARTS, Part, Pitch, STAND_IN_HZ, Sound, Spectrum};
-use crate::dsp::Phasor;
-use crate::dsp::math::fade;
+use super::{Lead, Rest, Sound, Spectrum};
+use crate::dsp::math::smoothstep;
 
-/// The same instant, heard in two ways.
+/// An instant as a lead plus the rest. Noise and transients are the parts of the rest's residual that are no partials.
 #[derive(Clone, Debug)]
-pub struct Frame {
+pub(crate) struct MeasuredFrame {
     /// Where on the input's tape the instant lies.
     pub position: i64,
-    /// Which way explains the sound better.
-    pub player: Player,
-    /// Whether the other player should play along unheard, so that it is ready to take over.
-    pub is_contested: bool,
-    /// Whether the playhead has leapt here, so that what sounded before should fade out.
-    pub has_jumped: bool,
-    /// Whether the frame lies one hop after the last, so that the residual can be played as it is.
-    pub is_in_step: bool,
-    pub pitch: Option<Pitch>,
-    pub wobble: Wobble,
-    pub voice: Voice,
-    pub ensemble: Ensemble,
+    pub lead: Lead,
+    pub rest: Rest,
     /// The latest attack up to the instant.
     pub onset: Option<Onset>,
-    pub layers: Layers,
-    pub parts: [Part; MAX_PARTS],
+    /// Each channel's DC offset, which was taken out before all else.
+    pub offset: [f32; 2],
+    /// Whether it lies between two instants a cycle of the vibrato apart, so that no waveform belongs to it.
+    pub is_blended: bool,
 }
 
-/// Who plays the sound.
+/// What plays the foreground of a sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Player {
-    /// The oscillator bank plays the [`Voice`], and its residual is added.
+    /// There is a lead, on the oscillator bank.
     Bank,
-    /// The [`Ensemble`] is moved peak by peak.
+    /// There is none, and the vocoder moves every peak.
     Peaks,
-}
-
-/// The sound as one harmonic source.
-#[derive(Clone, Debug, Default)]
-pub struct Voice {
-    pub sound: Sound,
-    /// What was measured. Synthesis takes its phases from here.
-    pub harmonics: Harmonics,
-}
-
-/// The sound as any number of peaks.
-#[derive(Clone, Debug)]
-pub struct Ensemble {
-    pub sound: Sound,
-    /// `F` as measured, which glides to [`STAND_IN_HZ`] when there are several notes or none.
-    pub heard_hz: f32,
-    pub is_one_note: bool,
-    /// `A` as measured.
-    pub level: f32,
-    pub spectrum: Spectrum,
-    /// Whether the spectrum is this frame's. The long window moves on only every few hops.
-    pub is_new: bool,
-    /// Whether it lies as far after the last spectrum as it is played.
-    pub is_in_step: bool,
-    /// If it does not, the bins that the last spectrum would have had if it did.
-    pub prelude: Vec<Phasor>,
-    /// The latest attack within the window.
-    pub onset: Option<Onset>,
-}
-
-/// The sound's own vibrato and tremolo. All is zero when it has neither.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Wobble {
-    pub rate_hz: f32,
-    pub depth_cents: f32,
-    pub depth_db: f32,
 }
 
 /// The start of an attack.
@@ -78,111 +33,48 @@ pub struct Onset {
     pub position: i64,
 }
 
-/// The gains of the three layers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Layers {
-    pub partials: f32,
-    pub noise: f32,
-    pub transients: f32,
-}
-
-impl Frame {
+impl MeasuredFrame {
     pub fn new(spectrum: Spectrum) -> Self {
-        Self {
-            position: 0,
-            player: Player::Peaks,
-            is_contested: true,
-            has_jumped: false,
-            is_in_step: true,
-            pitch: None,
-            wobble: Wobble::default(),
-            voice: Voice::default(),
-            ensemble: Ensemble {
-                sound: Sound::default(),
-                heard_hz: STAND_IN_HZ,
-                is_one_note: false,
-                level: 0.0,
-                prelude: spectrum.bins.clone(),
-                spectrum,
-                is_new: false,
-                is_in_step: true,
-                onset: None,
-            },
-            onset: None,
-            parts: Part::SOLO,
-            layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
-        }
+        let (lead, rest) = (Lead::default(), Rest::new(spectrum));
+        Self { position: 0, lead, rest, onset: None, offset: [0.0; 2], is_blended: false }
     }
 
-    /// The pitch as finely as it was measured, before the effects.
-    pub fn heard_hz(&self) -> Option<f32> {
-        let harmonics = &self.voice.harmonics;
-        if harmonics.is_pitched() { Some(harmonics.frequency_hz) } else { self.pitch.map(|pitch| pitch.frequency_hz) }
+    pub fn player(&self) -> Player {
+        if self.lead.presence > 0.5 { Player::Bank } else { Player::Peaks }
     }
 
-    /// `A` in decibels, from the measurement that follows it most closely.
+    /// Whether the lead is sounding, and is the foreground.
+    pub fn has_lead(&self) -> bool {
+        self.player() == Player::Bank && self.lead.harmonics.is_pitched()
+    }
+
+    /// A, F, C and W of the foreground.
+    pub fn foreground(&self) -> &Sound {
+        if self.has_lead() { &self.lead.sound } else { &self.rest.sound }
+    }
+
+    /// `F`, if the foreground is one note.
+    pub fn note_hz(&self) -> Option<f32> {
+        let is_note = self.has_lead() || (self.player() == Player::Peaks && self.rest.is_one_note);
+        is_note.then_some(self.foreground().frequency_hz)
+    }
+
+    /// The pitch as finely as it was measured, whether or not it is a note's.
+    pub fn pitch_hz(&self) -> Option<f32> {
+        let Lead { harmonics, pitch, .. } = &self.lead;
+        if harmonics.is_pitched() { Some(harmonics.frequency_hz) } else { pitch.map(|pitch| pitch.frequency_hz) }
+    }
+
+    /// `A` of the foreground in decibels. A lead that is fading in or out counts in full.
     pub fn level_db(&self) -> f32 {
-        let amplitude =
-            if self.voice.harmonics.is_pitched() { self.voice.sound.amplitude } else { self.ensemble.level };
-        20.0 * (amplitude + 1e-9).log10()
-    }
-
-    /// Visits the frequency and amplitude of each partial as it was heard.
-    pub fn visit_partials(&self, mut visit: impl FnMut(f32, f32)) {
-        if self.player == Player::Bank {
-            self.voice
-                .harmonics
-                .partials()
-                .for_each(|partial| visit(partial.frequency_hz, partial.phasor.power().sqrt()));
-        } else {
-            let tonal = self.ensemble.spectrum.peaks.iter().filter(|peak| peak.tonality > 0.5);
-            tonal.for_each(|peak| visit(peak.frequency_hz, peak.steady_amplitude));
-        }
-    }
-
-    /// `F` as heard and as played, if the sound is one note.
-    pub fn note_hz(&self) -> Option<(f32, f32)> {
-        let (Voice { sound, harmonics }, ensemble) = (&self.voice, &self.ensemble);
-        match self.player {
-            Player::Bank => harmonics.is_pitched().then_some((harmonics.frequency_hz, sound.frequency_hz)),
-            Player::Peaks => ensemble.is_one_note.then_some((ensemble.heard_hz, ensemble.sound.frequency_hz)),
-        }
-    }
-
-    /// The description that follows the sound most closely.
-    pub fn closest_sound(&self) -> &Sound {
-        if self.player == Player::Bank && self.voice.harmonics.is_pitched() {
-            &self.voice.sound
-        } else {
-            &self.ensemble.sound
-        }
-    }
-
-    /// How loud all parts are together.
-    pub fn parts_gain(&self) -> f32 {
-        self.parts.iter().map(|part| part.gain * part.gain).sum::<f32>().sqrt()
-    }
-
-    pub fn needs(&self, player: Player) -> bool {
-        self.player == player || self.is_contested
-    }
-}
-
-impl Voice {
-    /// Reads A, F, C and W from the harmonics.
-    pub fn describe(&mut self) {
-        let Self { sound, harmonics } = self;
-        let gains = harmonics.audibility.iter().chain(std::iter::repeat(&1.0));
-        sound.amplitude =
-            harmonics.shape.iter().zip(gains).map(|(phasor, gain)| phasor.power() * gain * gain).sum::<f32>().sqrt();
-        sound.frequency_hz = harmonics.frequency_hz;
-        sound.color.measure(harmonics.frequency_hz, harmonics.shape.iter().map(|phasor| phasor.power()));
+        let share = if self.has_lead() { self.lead.extraction.share() } else { 1.0 };
+        20.0 * (self.foreground().amplitude / share + 1e-9).log10()
     }
 }
 
 impl Onset {
     /// How much of the sound counts as this attack, so many seconds after it began.
     pub fn share(age_s: f32) -> f32 {
-        fade(age_s, -0.003, -0.001) * fade(age_s, 0.035, 0.012)
+        smoothstep(age_s, -0.003, -0.001) * smoothstep(age_s, 0.035, 0.012)
     }
 }

@@ -2,12 +2,9 @@
 
 use std::f32::consts::TAU;
 
-use super::{Partial, STAND_IN_HZ};
+use super::{MAX_HARMONICS, Partial, STAND_IN_HZ, Sound};
 use crate::dsp::math::{TINY, turn, wrap};
 use crate::dsp::{Complex32, Phasor};
-
-/// Harmonics beyond this many stay in the residual. At 41 Hz, the lowest string of a bass, that is above 10 kHz.
-pub const MAX_HARMONICS: usize = 256;
 
 /// Harmonics above this say little about pitch: they are mostly noise, and their phases wrap too easily.
 const PITCH_BAND_HZ: f32 = 5000.0;
@@ -69,6 +66,14 @@ impl Harmonics {
         shape.extend_from_slice(&other.shape);
         audibility.extend_from_slice(&other.audibility);
         *self = Self { shape, audibility, ..*other };
+    }
+
+    /// Reads A, F and C from them.
+    pub(crate) fn describe(&self, sound: &mut Sound) {
+        let gains = self.audibility.iter().chain(std::iter::repeat(&1.0));
+        let power: f32 = self.shape.iter().zip(gains).map(|(phasor, gain)| phasor.power() * gain * gain).sum();
+        (sound.amplitude, sound.frequency_hz) = (power.sqrt(), self.frequency_hz);
+        sound.color.measure(self.frequency_hz, self.shape.iter().map(|phasor| phasor.power()));
     }
 
     /// The harmonics with the phases that they have in the sound.

@@ -39,6 +39,11 @@ impl Part {
         parts[0].gain = 1.0;
         parts
     };
+
+    /// How loud parts are together.
+    pub(crate) fn total_gain(parts: &[Self]) -> f32 {
+        parts.iter().map(|part| part.gain * part.gain).sum::<f32>().sqrt()
+    }
 }
 
 /// A frequency on the keyboard's scale of semitones.

@@ -1,26 +1,40 @@
-//! What a frame of sound is. The stages share these types and nothing else.
+//! What an instant of sound is. The stages share these types and nothing else.
 //!
 //! - `sound`: the four SAS parameters, with `color` and `warping`.
-//! - `harmonics`: one pitched source as measured, with its phases.
-//! - `spectrum`: a sound cut into peaks, for chords, mixes and bells.
-//! - `frame`: all that is known of one instant.
+//! - `frame`: all that is measured of one instant. It has a `lead`, with its `harmonics`, and a `rest`, with its `spectrum`.
+//! - `targets`: what the effects want that instant to be.
 //! - `keys`: the keyboard, and the parts that sing its notes.
 //! - `reading`: which instants of the past the playhead wants.
+//! - `schedule`: where the windows lie around an instant.
 
 mod color;
 mod frame;
 mod harmonics;
 mod keys;
+mod lead;
 mod reading;
+mod rest;
+pub(crate) mod schedule;
 mod sound;
 mod spectrum;
+mod targets;
 mod warping;
 
+pub use crate::deprecated::model::*;
+pub use crate::dsp::period::MAX_HARMONICS;
+pub use crate::dsp::phasor::Partial;
 pub use color::{BAND_COUNT, Color, Filter, TINT_POINTS, TINT_SPACING_HZ};
-pub use frame::{Ensemble, Frame, Layers, Onset, Player, Voice, Wobble};
-pub use harmonics::{Harmonics, MAX_HARMONICS, Pitch};
+pub(crate) use frame::MeasuredFrame;
+pub use frame::{Onset, Player};
+pub use harmonics::{Harmonics, Pitch};
 pub use keys::{Key, Keys, MAX_PARTS, Part, key_of_hz};
+pub(crate) use lead::{AUDIBILITY_STEPS, Extraction, LONGEST_DELAY_S, Lead, Stiffness};
 pub use reading::{Cues, Head, Reading};
-pub use sound::{EASE_HZ, Partial, STAND_IN_HZ, Sound};
+pub(crate) use rest::Rest;
+pub(crate) use schedule::Schedule;
+pub(crate) use sound::PHASE_RETURN_HZ;
+pub use sound::{STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};
+pub(crate) use targets::Targets;
+pub use targets::{Layers, Wobble};
 pub use warping::{MEASURED_RANKS, Warping};

@@ -36,6 +36,7 @@ pub struct Reading {
     /// How far the playhead moves in a hop, in hops.
     pub speed: f32,
     pub player: Player,
+    /// Whether the vocoder has anything to play there.
     pub is_contested: bool,
     /// The last attack before the main head, and the next.
     pub onsets: [Option<Onset>; 2],

@@ -1,14 +1,13 @@
 //! Marchand's Structured Additive Synthesis: a sound as amplitude, frequency, color and warping.
 
 use super::{Color, Warping};
-use crate::dsp::Phasor;
 
 /// What stands in for `F` when a sound has no single pitch, so that warping has something to turn about.
 pub const STAND_IN_HZ: f32 = 100.0;
 
 /// How fast a phase returns to the input's once nothing moves it: half a turn in under a second. Faster would be heard
 /// as a bend in a low note.
-pub const EASE_HZ: f32 = 0.7;
+pub(crate) const PHASE_RETURN_HZ: f32 = 0.6;
 
 /// Partial `p` sounds at `W(p·F)`. Its amplitude is `C` there, scaled so that all partials together have the level `A`.
 #[derive(Clone, Debug)]
@@ -29,10 +28,13 @@ impl Default for Sound {
     }
 }
 
-/// One sinusoid at one instant, as the oscillator bank plays it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Partial {
-    pub frequency_hz: f32,
-    /// The amplitude and phase of a cosine.
-    pub phasor: Phasor,
+impl Sound {
+    /// Takes another's A, F, C and W as they were measured, without allocating.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        (self.amplitude, self.frequency_hz) = (other.amplitude, other.frequency_hz);
+        self.color.spacing_hz = other.color.spacing_hz;
+        self.color.roots.clear();
+        self.color.roots.extend_from_slice(&other.color.roots);
+        self.warping.deviations = other.warping.deviations;
+    }
 }

@@ -31,6 +31,22 @@ pub struct Peak {
     pub deviation: f32,
 }
 
+impl Peak {
+    /// A peak is a partial beyond doubt if it has held for this long, or stands this far above the floor: further than
+    /// noise ever does.
+    const SURE_HELD_S: f32 = 0.1;
+    const SURE_PROMINENCE: f32 = 22.0;
+
+    pub(crate) fn is_partial(&self) -> bool {
+        self.tonality > 0.5
+    }
+
+    /// `powers` are those of its spectrum's bins.
+    pub(crate) fn is_surely_partial(&self, powers: &[f32]) -> bool {
+        self.held_s > Self::SURE_HELD_S || powers[self.bin] > Self::SURE_PROMINENCE * self.floor
+    }
+}
+
 /// A windowed piece of sound, with phases that refer to the frame's instant.
 #[derive(Clone, Debug)]
 pub struct Spectrum {
@@ -57,6 +73,13 @@ impl Spectrum {
 
     pub fn power(&self) -> f32 {
         self.peaks.iter().map(|peak| peak.power).sum()
+    }
+
+    /// A peak's amplitude. The main lobe and the first sidelobes hold all of a partial's power, even when it glides.
+    #[inline(always)]
+    pub(crate) fn amplitude(powers: &[f32], peak: &Peak) -> f32 {
+        let lobe = peak.skirt.start.max(peak.bin.saturating_sub(3))..peak.skirt.end.min(peak.bin + 4);
+        powers[lobe].iter().sum::<f32>().sqrt()
     }
 
     /// Cuts the bins into peaks. `locate` gives a local maximum's frequency, or `None` if it is only a ripple on the

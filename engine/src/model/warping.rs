@@ -8,8 +8,9 @@ pub const MEASURED_RANKS: usize = 64;
 pub struct Warping {
     /// `W(f) / f - 1` for each partial, from the first, as measured.
     pub deviations: [f32; MEASURED_RANKS],
-    /// Another sound's deviations, and how far they take the place of these.
+    /// The deviations that a morph leads to.
     pub lent: [f32; MEASURED_RANKS],
+    /// The morph's share, from 0 to 1.
     pub loan: f32,
     /// Scales the deviations.
     pub inharmonicity: f32,
@@ -39,7 +40,12 @@ impl Warping {
         rank as f32 * fundamental_hz * self.stretch(rank as f32, deviation) + self.shift_hz
     }
 
-    /// A partial's own deviation, after the loan. Noise, of rank 0, borrows nothing.
+    /// Whether no effect has changed it.
+    pub(crate) fn is_as_measured(&self) -> bool {
+        self.loan == 0.0 && self.inharmonicity == 1.0 && self.exponent == 1.0 && self.shift_hz == 0.0
+    }
+
+    /// A partial's own deviation, after the morph. Noise, of rank 0, stays as it is.
     #[inline]
     pub fn borrowing(&self, rank: usize, own: f32) -> f32 {
         if self.loan == 0.0 || rank == 0 {

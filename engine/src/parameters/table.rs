@@ -61,9 +61,9 @@ parameters! {
     Mode, "mode", "Mode", Output, Kind::Choice(&["Studio", "Live"]), 0.0,
         "Studio sounds best, with at most 100 ms of latency. Live has at most 24 ms.";
     Source, "source", "Source", Output, Kind::Choice(&["Auto", "Solo", "Ensemble"]), 0.0,
-        "Whether to hear one voice or instrument, or many. Auto decides from moment to moment.";
+        "Solo takes a lead whenever there is a pitch, and Ensemble never does. Auto takes one that stands out.";
     Partials, "partials", "Partials", Layers, LAYER, 0.0,
-        "Level of the tonal layer.";
+        "Level of all that is tonal: the lead and the rest together.";
     Noise, "noise", "Noise", Layers, LAYER, 0.0,
         "Level of breath, hiss and other noise. Alone, it is a whisper.";
     Transients, "transients", "Transients", Layers, LAYER, 0.0,
@@ -150,4 +150,6 @@ parameters! {
         "Sharpens the high modes, as in a piano's string and then a bar.";
     Breath, "breath", "Breath", Body, SHARE, 0.0,
         "Blows the resonator like a flute. With Body Tuning on MIDI it plays with no input.";
+    Rest, "rest", "Rest", Layers, LAYER, 0.0,
+        "Level of what sounds beside the lead: less bleed and room, or more. It does nothing while there is no lead.";
 }

@@ -29,8 +29,8 @@ impl Parameter {
     pub fn find(id: &str) -> Result<&'static Self, ParameterError> {
         let wanted = id.trim().to_lowercase().replace([' ', '-'], "_");
         PARAMETERS.iter().find(|parameter| parameter.id == wanted).ok_or_else(|| {
-            let likeness = |parameter: &Self| strsim::jaro_winkler(parameter.id, &wanted);
-            let nearest = PARAMETERS.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+            let similarity = |parameter: &Self| strsim::jaro_winkler(parameter.id, &wanted);
+            let nearest = PARAMETERS.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
             ParameterError::UnknownId { id: id.to_owned(), nearest: nearest.map_or("", |parameter| parameter.id) }
         })
     }

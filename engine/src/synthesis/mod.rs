@@ -1,164 +1,160 @@
-//! Frames to audio, by one of two players.
+//! Targets to audio. All layers sound at once.
 //!
-//! - One source: `singer` makes partials of A, F, C and W, `bank` plays them, and `residual` adds what they leave.
-//!   `glides` sets up its oscillators, and `masking` spares it those that no one would hear.
-//! - Many: `ensemble` sends each peak of the spectrum to its new place, with `mover`; `attacks` keeps hits sharp.
-//! - A `performer` is both players for one part: MIDI Chord has up to eight.
-//! - `handover` fades from one player to the other, and `ghost` fades out the partials that the playhead leaves.
+//! - `lead` plays the lead on the oscillator bank.
+//! - `vocoder` plays the residual with a phase-locked vocoder, which moves what is pitched in it.
+//! - `noise` plays it instead, in a short window, while nothing in it is pitched. Both use `phase_lock`.
 
-mod attacks;
-mod bank;
-mod ensemble;
-mod ghost;
-mod glides;
-mod handover;
-mod masking;
-mod mover;
-mod performer;
-mod residual;
-mod singer;
+mod lead;
+mod noise;
+mod phase_lock;
+mod vocoder;
 
-pub use bank::{MAX_PARTIALS, OscillatorBank};
-pub use masking::Masking;
-pub use residual::Subtractor;
+pub use crate::deprecated::synthesis::*;
+pub use crate::dsp::bank::{MAX_PARTIALS, OscillatorBank};
 
-use crate::clock::{Clock, Schedule};
 use crate::dsp::math::lerp;
-use crate::dsp::{Block, Framing, Overlap, Tape};
-use crate::model::{Frame, MAX_PARTS, Player};
-use crate::stopwatch::{Stage, lap};
-use handover::Handover;
-use performer::Performer;
-use residual::ResidualPlayer;
+use crate::dsp::stopwatch::{Stage, lap};
+use crate::dsp::{Block, Clock, Framing, Overlap, Tape};
+use crate::model::{LONGEST_DELAY_S, MeasuredFrame, Schedule, Targets};
+use lead::LeadPlayer;
+use noise::NoisePlayer;
+use vocoder::Vocoder;
 
-pub struct Synthesis {
-    clock: Clock,
-    schedule: Schedule,
-    performers: Vec<Performer>,
-    residual: ResidualPlayer,
-    handover: Handover,
-    voice_out: Overlap,
-    ensemble_out: Overlap,
+/// How a frame follows the one that was played before it.
+#[derive(Clone, Copy)]
+struct Step {
+    /// Whether the playhead has leapt here, so that what sounded before should fade out.
+    has_jumped: bool,
+    /// Whether it lies one hop later, so that its waveform can be played as it is.
+    is_even: bool,
 }
 
-impl Synthesis {
+/// The lead's power, and what the filters have done to it. All layers are filtered as one sound, which keeps its loudness.
+#[derive(Clone, Copy)]
+struct Balance {
+    lead_power: f32,
+    lead_shading: f32,
+}
+
+pub(crate) struct Synthesizer {
+    clock: Clock,
+    schedule: Schedule,
+    lead: LeadPlayer,
+    vocoder: Vocoder,
+    noise: NoisePlayer,
+    /// The lead, the vocoder and the DC offset.
+    sum: Overlap,
+    noise_sum: Overlap,
+    /// In its first channel, the share of each sample's residual that the vocoder has played.
+    coverage: Overlap,
+    state: State,
+}
+
+#[derive(Default)]
+struct State {
+    position: Option<i64>,
+    /// For how many hops in a row the residual has been pitched.
+    pitched_hops: usize,
+    offset: [f32; 2],
+}
+
+impl Synthesizer {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
-        let span = (schedule.settling + schedule.ensemble.write.1) * clock.hop_samples;
+        let reach = (schedule.ensemble.write.1 * clock.hop_samples).max((LONGEST_DELAY_S * clock.rate_hz) as usize);
+        let overlap = || Overlap::new(schedule.settling * clock.hop_samples + reach);
         Self {
             clock,
             schedule,
-            performers: (0..MAX_PARTS).map(|_| Performer::new(clock, &schedule, channels)).collect(),
-            residual: ResidualPlayer::new(clock, schedule.residual, channels),
-            handover: Handover::new(&schedule),
-            voice_out: Overlap::new(span),
-            ensemble_out: Overlap::new(span),
+            lead: LeadPlayer::new(clock),
+            vocoder: Vocoder::new(clock, schedule.ensemble, channels),
+            noise: NoisePlayer::new(clock, schedule.residual, channels),
+            sum: overlap(),
+            noise_sum: overlap(),
+            coverage: overlap(),
+            state: State::default(),
         }
     }
 
     pub fn reset(&mut self) {
-        self.performers.iter_mut().for_each(Performer::reset);
-        self.residual.reset();
-        self.handover.reset();
-        self.voice_out.reset();
-        self.ensemble_out.reset();
-    }
-
-    /// Plays the peaks that were left for this hop. `frame` is the one that [`play`](Self::play) had last.
-    pub fn finish(&mut self, frame: &Frame) {
-        if self.schedule.is_spread() {
-            self.render(frame, self.offset_of(self.schedule.ensemble) - self.clock.hop_samples);
-            lap(Stage::Peaks);
-        }
-    }
-
-    fn render(&mut self, frame: &Frame, offset: usize) {
-        for performer in &mut self.performers {
-            performer.ensemble.play(&frame.ensemble, self.ensemble_out.from(offset));
-        }
+        self.lead.reset();
+        self.vocoder.reset();
+        self.noise.reset();
+        [&mut self.sum, &mut self.noise_sum, &mut self.coverage].into_iter().for_each(Overlap::reset);
+        self.state = State::default();
     }
 
     /// Plays a frame, and gives the hop of output that is now final.
-    pub fn play(&mut self, frame: &Frame, residual: &Tape, out: &mut Block) {
-        self.play_voice(frame, residual);
-        lap(Stage::Bank);
-        if !self.handover.wants(Player::Peaks, frame) {
-            if self.handover.hops_played(Player::Peaks) > 0 {
-                self.performers
-                    .iter_mut()
-                    .zip(frame.parts)
-                    .filter(|(_, part)| part.gain > 0.0)
-                    .for_each(|(performer, _)| performer.ensemble.reset());
-            }
-        } else if frame.ensemble.is_new {
-            self.play_ensemble(frame);
-        }
+    pub fn play(
+        &mut self,
+        frame: &MeasuredFrame,
+        targets: &Targets,
+        has_jumped: bool,
+        residual: &Tape,
+        out: &mut Block,
+    ) {
+        let travelled = self.state.position.replace(frame.position).map(|before| frame.position - before);
+        let is_even = !frame.is_blended && travelled.is_none_or(|samples| (samples - self.clock.samples(1)).abs() <= 1);
+        let (step, last_hop) = (Step { has_jumped, is_even }, (self.schedule.settling - 1) * self.clock.hop_samples);
+        self.lead.play(frame, targets, step, &self.vocoder, &mut self.sum, last_hop);
+        self.play_offset(frame, targets, last_hop);
+        let balance = Balance { lead_power: frame.lead.sound.amplitude.powi(2), lead_shading: self.lead.shading() };
 
-        lap(Stage::Peaks);
-        let (from, to) = self.handover.advance(frame);
-        let step = 1.0 / self.clock.hop_samples as f32;
-        for ((out, voice), ensemble) in out.iter_mut().zip(self.voice_out.from(0)).zip(self.ensemble_out.from(0)) {
-            for (((out, voice), ensemble), index) in out.iter_mut().zip(voice).zip(ensemble).zip(0_i32..) {
-                *out = lerp(*ensemble, *voice, lerp(from, to, index as f32 * step));
-            }
+        self.state.pitched_hops = if frame.rest.idle_hops == 0 { self.state.pitched_hops + 1 } else { 0 };
+        if self.state.pitched_hops <= self.schedule.overlap_hops() {
+            let out = self.noise_sum.from(self.start_of(self.schedule.residual));
+            self.noise.play(frame, targets, step, balance, residual, out);
+        } else {
+            self.noise.reset();
         }
-        self.voice_out.advance(self.clock.hop_samples);
-        self.ensemble_out.advance(self.clock.hop_samples);
+        lap(Stage::Bank);
+        if frame.rest.is_new && frame.rest.idle_hops <= self.schedule.overlap_hops() {
+            let start = self.start_of(self.schedule.ensemble);
+            self.vocoder.play(frame, targets, balance, &self.lead, self.sum.from(start));
+            self.vocoder.cover(self.coverage.from(start)[0]);
+        } else {
+            self.vocoder.wait();
+        }
+        self.finish(out);
+        lap(Stage::Peaks);
     }
 
     /// Visits the frequency and amplitude of each partial that `frame` was played with.
-    pub fn visit_partials(&self, frame: &Frame, mut visit: impl FnMut(f32, f32)) {
-        for performer in self.sounding(frame) {
-            match frame.player {
-                Player::Bank => performer
-                    .singer
-                    .partials
-                    .iter()
-                    .for_each(|partial| visit(partial.frequency_hz, partial.phasor.power().sqrt())),
-                Player::Peaks => performer.ensemble.partials(frame).for_each(|(hz, amplitude)| visit(hz, amplitude)),
+    pub fn visit_partials(&self, frame: &MeasuredFrame, targets: &Targets, mut visit: impl FnMut(f32, f32)) {
+        self.lead.visit_partials(&mut visit);
+        if frame.rest.idle_hops <= self.schedule.overlap_hops() {
+            self.vocoder.visit_partials(frame, targets, visit);
+        }
+    }
+
+    /// The amplitude that a partial of `frame`'s foreground would have been given at a frequency.
+    pub fn color_at(&self, frame: &MeasuredFrame, targets: &Targets, hz: f32) -> f32 {
+        let scale = if frame.has_lead() { self.lead.scale() } else { self.vocoder.scale() * targets.layers.partials };
+        scale * targets.foreground(frame).color.at(hz)
+    }
+
+    fn play_offset(&mut self, frame: &MeasuredFrame, targets: &Targets, start: usize) {
+        let now = frame.offset.map(|offset| offset * targets.passing_gain());
+        let (before, step) = (std::mem::replace(&mut self.state.offset, now), 1.0 / self.clock.hop_samples as f32);
+        for (out, (from, to)) in self.sum.from(start).into_iter().zip(before.into_iter().zip(now)) {
+            let samples = out[..self.clock.hop_samples].iter_mut().zip(1_i32..);
+            samples.for_each(|(sample, at)| *sample += lerp(from, to, at as f32 * step));
+        }
+    }
+
+    fn finish(&mut self, out: &mut Block) {
+        let [coverage, _] = self.coverage.from(0);
+        for ((out, sum), noise) in out.iter_mut().zip(self.sum.from(0)).zip(self.noise_sum.from(0)) {
+            for (((out, sum), noise), covered) in out.iter_mut().zip(sum).zip(noise).zip(&*coverage) {
+                *out = *sum + (1.0 - covered) * *noise;
             }
         }
-    }
-
-    /// The amplitude that a partial of `frame` would have been given at a frequency, in the first part that sounds.
-    pub fn color_at(&self, frame: &Frame, hz: f32) -> f32 {
-        self.sounding(frame).next().map_or(0.0, |performer| match frame.player {
-            Player::Bank => performer.singer.scale * frame.voice.sound.color.at(hz),
-            Player::Peaks => performer.ensemble.scale * frame.layers.partials * frame.ensemble.sound.color.at(hz),
-        })
-    }
-
-    fn sounding(&self, frame: &Frame) -> impl Iterator<Item = &Performer> {
-        self.performers.iter().zip(frame.parts).filter(|(_, part)| part.gain > 0.0).map(|(performer, _)| performer)
-    }
-
-    fn play_voice(&mut self, frame: &Frame, residual: &Tape) {
-        let offset = (self.schedule.settling - 1) * self.clock.hop_samples;
-        for (performer, part) in self.performers.iter_mut().zip(frame.parts) {
-            performer.sing(frame, part, &mut self.voice_out, offset);
-        }
-        if self.handover.wants(Player::Bank, frame) {
-            let shading = self.sounding(frame).next().map_or(1.0, |performer| performer.singer.shading);
-            let offset = self.offset_of(self.schedule.residual);
-            self.residual.play(frame, residual, shading, self.voice_out.from(offset));
-        } else {
-            self.residual.reset();
-        }
-    }
-
-    fn play_ensemble(&mut self, frame: &Frame) {
-        let has_just_begun = self.handover.hops_played(Player::Peaks) < self.schedule.ensemble.step;
-        let (bank_leads, offset) =
-            (frame.player == Player::Bank || has_just_begun, self.offset_of(self.schedule.ensemble));
-        for (performer, part) in self.performers.iter_mut().zip(frame.parts).filter(|(_, part)| part.gain > 0.0) {
-            performer.move_peaks(frame, part, bank_leads);
-        }
-        if !self.schedule.is_spread() {
-            self.render(frame, offset);
+        for overlap in [&mut self.sum, &mut self.noise_sum, &mut self.coverage] {
+            overlap.advance(self.clock.hop_samples);
         }
     }
 
     /// Where in the unfinished output a transform's piece begins.
-    fn offset_of(&self, framing: Framing) -> usize {
+    fn start_of(&self, framing: Framing) -> usize {
         (self.schedule.settling - framing.delay - framing.write.0) * self.clock.hop_samples
     }
 }

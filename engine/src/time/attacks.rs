@@ -2,15 +2,16 @@
 //! them makes up the difference.
 
 use super::Capture;
-use crate::clock::{Clock, Schedule};
-use crate::dsp::math::{fade, lerp};
-use crate::model::{Onset, Player};
+use crate::dsp::Clock;
+use crate::dsp::math::{lerp, smoothstep};
+use crate::model::{Onset, Schedule};
 
-/// The hops before and after an attack in which the bank's residual holds it.
-const BANK_REACH: (f32, f32) = (2.0, 6.0);
-/// The peaks hold it for as long as their window does. But that matters only at speeds so low that its
-/// copies in successive windows would be heard apart; otherwise a few hops after it do.
-const ECHOING_SPEED: (f32, f32) = (0.35, 0.65);
+/// The hops before and after an attack in which the short window holds it.
+const SHORT_REACH: (f32, f32) = (2.0, 6.0);
+/// The long window holds it for all its length, and each piece that is played at another speed has a copy of it at
+/// another time. Copies closer than the first of these are heard as one, and further than the second as echoes. Only
+/// then must the whole window pass at its own speed; otherwise a few hops after the attack do.
+const FUSION_S: (f32, f32) = (0.008, 0.028);
 const LEAST_AFTER: f32 = 4.0;
 /// The playhead is back on its even course so many times further from the attack. More drags the sound around it out
 /// of time.
@@ -20,8 +21,11 @@ const MOST_OF_GAP: f64 = 0.4;
 
 /// Where the playhead reads when its even course, at `speed`, has reached `position`.
 pub fn around_attacks(position: f64, speed: f64, capture: &Capture, clock: Clock, schedule: &Schedule) -> f64 {
-    let (framing, mildness) = (schedule.ensemble, fade(speed as f32, ECHOING_SPEED.0, ECHOING_SPEED.1));
-    let peaks_reach = (
+    let framing = schedule.ensemble;
+    // The pieces that have weight at an attack lie within half of their reach from it.
+    let spread_s = 0.5 * framing.write.0.max(framing.step) as f32 * clock.hop_s() * (1.0 / (speed as f32 + 1e-6) - 1.0);
+    let mildness = smoothstep(spread_s, FUSION_S.1, FUSION_S.0);
+    let long_reach = (
         lerp(framing.read.1 as f32 + 0.5, framing.write.1 as f32 + 2.0, mildness),
         lerp(framing.read.0 as f32 + 0.5, LEAST_AFTER, mildness),
     );
@@ -32,11 +36,7 @@ pub fn around_attacks(position: f64, speed: f64, capture: &Capture, clock: Clock
 
     let offset = |onset: Option<Onset>, is_past: bool| {
         let Some(onset) = onset else { return 0.0 };
-        // A verdict comes a little after the sound that it is about.
-        let reach = match capture.near(onset.position + clock.samples(schedule.settling)).player {
-            Player::Bank => BANK_REACH,
-            Player::Peaks => peaks_reach,
-        };
+        let reach = if capture.near(onset.position + clock.samples(4)).is_contested { long_reach } else { SHORT_REACH };
         let reach = (f64::from(if is_past { reach.1 } else { reach.0 }) * clock.hop_samples as f64)
             .min(MOST_OF_GAP * gap / scale);
         let (distance, end) = ((position - onset.position as f64).abs(), (RECOVERY * scale * reach).min(0.5 * gap));

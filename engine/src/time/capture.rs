@@ -1,10 +1,13 @@
-//! The recent past: the input, its residual, and what was heard at each hop. Partials are not kept, but measured again
-//! wherever the playhead stands.
+//! The recent past: the input, its residual, and each hop's measured frame, packed.
 
-use crate::clock::Clock;
+use super::packed::{PackedLead, PackedRest};
+use crate::dsp::Clock;
 use crate::dsp::math::lerp;
 use crate::dsp::{Block, Tape, TrackPoint};
-use crate::model::{Frame, Head, Onset, Pitch, Player};
+use crate::model::{Harmonics, Head, MeasuredFrame, Onset, Pitch, Player};
+
+/// The rest is kept once in so many hops, which is as often as Studio mode measures it.
+const REST_HOPS: i64 = 4;
 
 /// What was heard at one hop.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +18,7 @@ pub struct Moment {
     pub phase: Option<(f32, f32)>,
     pub note: u32,
     pub player: Player,
+    /// Whether the vocoder has anything to play.
     pub is_contested: bool,
     /// The latest attack.
     pub onset: Option<Onset>,
@@ -30,14 +34,25 @@ const SILENCE: Moment = Moment {
     onset: None,
 };
 
+impl Moment {
+    pub(crate) fn of(pitch: Option<Pitch>, harmonics: &Harmonics, db: f32) -> Self {
+        let point = TrackPoint { cents: pitch.map(|pitch| 1200.0 * pitch.frequency_hz.log2()), db };
+        let phase = harmonics.is_pitched().then_some((harmonics.phase, harmonics.periods + harmonics.steering));
+        Self { point, pitch, phase, ..SILENCE }
+    }
+}
+
 pub struct Capture {
     pub input: Tape,
     pub residual: Tape,
     /// An attack that may lie beyond the newest moment.
     pub newest_onset: Option<Onset>,
+    /// A hop at which the rest is kept.
+    rest_phase: i64,
     hop_samples: i64,
     rate_hz: f32,
-    moments: Vec<Moment>,
+    moments: Vec<(Moment, PackedLead)>,
+    rests: Vec<PackedRest>,
     /// The hops that are held, counted from the start of the input.
     hops: std::ops::Range<i64>,
 }
@@ -46,13 +61,15 @@ impl Capture {
     pub fn new(clock: Clock, channels: usize, seconds: f32) -> Self {
         // The windows reach a little further back than the oldest moment.
         let tape = || Tape::new(channels, ((seconds + 0.25) * clock.rate_hz) as usize);
-        let moments = vec![SILENCE; clock.hops_in(seconds)];
+        let moments = vec![(SILENCE, PackedLead::WHOLE); clock.hops_in(seconds)];
         Self {
             input: tape(),
             residual: tape(),
             newest_onset: None,
+            rest_phase: 0,
             hop_samples: clock.samples(1),
             rate_hz: clock.rate_hz,
+            rests: vec![PackedRest::default(); moments.len() / REST_HOPS as usize + 2],
             moments,
             hops: 0..0,
         }
@@ -63,7 +80,8 @@ impl Capture {
         self.input.restart(input_position);
         self.residual.restart(position);
         let next = position.div_euclid(self.hop_samples) + 1;
-        (self.hops, self.newest_onset) = (next..next, None);
+        (self.hops, self.newest_onset, self.rest_phase) = (next..next, None, next);
+        *self.rest_mut(next) = PackedRest::default();
     }
 
     /// The position of the newest moment.
@@ -80,7 +98,29 @@ impl Capture {
     }
 
     pub fn moment(&self, hop: i64) -> Option<&Moment> {
-        self.hops.contains(&hop).then(|| &self.moments[hop.rem_euclid(self.moments.len() as i64) as usize])
+        self.hops.contains(&hop).then(|| &self.moments[hop.rem_euclid(self.moments.len() as i64) as usize].0)
+    }
+
+    /// The lead that is nearest to a position.
+    pub(super) fn lead(&self, position: i64) -> &PackedLead {
+        let hop = self.hop_at(position.min(self.live()));
+        let (_, lead) = &self.moments[hop.rem_euclid(self.moments.len() as i64) as usize];
+        if self.hops.contains(&hop) { lead } else { &PackedLead::WHOLE }
+    }
+
+    /// The rest that is nearest to a position.
+    pub(super) fn rest(&self, position: i64) -> &PackedRest {
+        let hop = (self.hop_at(position) + REST_HOPS / 2).min(self.hops.end - 1).max(self.hops.start);
+        &self.rests[self.rest_index(hop)]
+    }
+
+    fn rest_mut(&mut self, hop: i64) -> &mut PackedRest {
+        let index = self.rest_index(hop);
+        &mut self.rests[index]
+    }
+
+    fn rest_index(&self, hop: i64) -> usize {
+        (hop - self.rest_phase).div_euclid(REST_HOPS).rem_euclid(self.rests.len() as i64) as usize
     }
 
     /// The moment nearest to a position, or to the live edge if that is beyond it.
@@ -88,19 +128,32 @@ impl Capture {
         self.moment(self.hop_at(position.min(self.live()))).unwrap_or(&SILENCE)
     }
 
-    pub fn record(&mut self, frame: &Frame) {
-        let harmonics = &frame.voice.harmonics;
-        let pitch = frame.pitch.zip(frame.heard_hz()).map(|(pitch, frequency_hz)| Pitch { frequency_hz, ..pitch });
-        let is_new_note = harmonics.is_pitched() && !harmonics.continues;
-        self.push(Moment {
-            point: TrackPoint { cents: pitch.map(|pitch| 1200.0 * pitch.frequency_hz.log2()), db: frame.level_db() },
-            pitch,
-            phase: harmonics.is_pitched().then_some((harmonics.phase, harmonics.periods + harmonics.steering)),
-            note: self.near(self.live()).note.wrapping_add(u32::from(is_new_note)),
-            player: frame.player,
-            is_contested: frame.is_contested,
+    /// Forgets everything, for an input that starts at zero and frames that lie `lookahead_samples` before its end.
+    pub(crate) fn start(&mut self, lookahead_samples: i64) {
+        self.restart(0, -lookahead_samples);
+        self.residual.restart(0);
+    }
+
+    /// Keeps the frame that lies one hop after the newest.
+    pub(crate) fn keep(&mut self, frame: &MeasuredFrame) {
+        let harmonics = &frame.lead.harmonics;
+        let pitch = frame.lead.pitch.zip(frame.pitch_hz()).map(|(pitch, frequency_hz)| Pitch { frequency_hz, ..pitch });
+        if (self.hops.end - self.rest_phase) % REST_HOPS == 0 {
+            self.rest_mut(self.hops.end).pack(&frame.rest);
+        }
+        let moment = Moment {
+            note: frame.lead.note,
+            player: frame.player(),
+            is_contested: frame.rest.idle_hops == 0,
             onset: frame.onset,
-        });
+            ..Moment::of(pitch, harmonics, frame.level_db())
+        };
+        self.push(moment, PackedLead::of(frame));
+    }
+
+    /// Keeps a moment without its frame.
+    pub(crate) fn keep_moment(&mut self, moment: Moment) {
+        self.push(moment, PackedLead::WHOLE);
     }
 
     /// Copies its next hop from a longer capture, through `buffer`.
@@ -109,12 +162,15 @@ impl Capture {
             (0..to.channels()).for_each(|channel| from.read(channel, to.end(), &mut buffer[channel]));
             to.record(buffer);
         }
-        self.push(from.moment(self.hops.end).copied().unwrap_or(SILENCE));
+        let (hop, position) = (self.hops.end, self.hops.end * self.hop_samples);
+        self.rest_phase = from.rest_phase;
+        *self.rest_mut(hop) = from.rests[from.rest_index(hop)];
+        self.push(from.moment(hop).copied().unwrap_or(SILENCE), *from.lead(position));
     }
 
-    fn push(&mut self, moment: Moment) {
+    fn push(&mut self, moment: Moment, lead: PackedLead) {
         let room = self.moments.len() as i64;
-        self.moments[self.hops.end.rem_euclid(room) as usize] = moment;
+        self.moments[self.hops.end.rem_euclid(room) as usize] = (moment, lead);
         self.hops = self.hops.start.max(self.hops.end + 1 - room)..self.hops.end + 1;
     }
 

@@ -1,7 +1,7 @@
 //! What lets a freeze last: a copy of the held sound that outlives the capture, and a wander that hides its loop.
 
 use super::Capture;
-use crate::clock::Clock;
+use crate::dsp::Clock;
 use crate::dsp::math::lerp;
 use crate::dsp::{Block, silent_block};
 

@@ -1,6 +1,6 @@
 //! Time: which instant of the past is played.
 //!
-//! - `capture` holds the last half minute, and `playhead` moves through it.
+//! - `capture` holds the last half minute of frames, `packed`; `playhead` moves through it, and `unpack` gives the frame there.
 //! - `attacks` lets attacks pass at their own speed, and `order2` keeps the vibrato at its own.
 //! - `hold` lets a freeze last.
 
@@ -8,14 +8,17 @@ mod attacks;
 mod capture;
 mod hold;
 mod order2;
+mod packed;
 mod playhead;
+mod unpack;
 
 pub use capture::{Capture, Moment};
 pub use playhead::Motion;
+pub(crate) use unpack::Unpacker;
 
-use crate::clock::{Clock, Schedule};
+use crate::dsp::Clock;
 use crate::dsp::math::gain_of_db;
-use crate::model::{Cues, Reading};
+use crate::model::{Cues, Reading, Schedule};
 use crate::{Control, Settings};
 use hold::Hold;
 use order2::Heads;
@@ -32,20 +35,20 @@ pub struct Time {
     hold: Hold,
     held_s: f32,
     /// How many samples a held playhead has yet to move to that place.
-    errand: f64,
+    seek_samples: f64,
 }
 
 impl Time {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
         let (playhead, heads, hold) = (Playhead::new(clock, &schedule), Heads::new(clock), Hold::new(clock, channels));
-        Self { clock, schedule, playhead, heads, hold, held_s: 0.0, errand: 0.0 }
+        Self { clock, schedule, playhead, heads, hold, held_s: 0.0, seek_samples: 0.0 }
     }
 
     pub fn reset(&mut self) {
         self.playhead.reset();
         self.heads.reset();
         self.hold.release();
-        (self.held_s, self.errand) = (0.0, 0.0);
+        (self.held_s, self.seek_samples) = (0.0, 0.0);
     }
 
     /// The playhead's position; none while it is live.
@@ -69,7 +72,7 @@ impl Time {
             self.held_s = (self.held_s + self.clock.hop_s()).min(SETTLING_S);
         } else if self.held_s > 0.0 {
             self.hold.release();
-            (self.held_s, self.errand) = (0.0, 0.0);
+            (self.held_s, self.seek_samples) = (0.0, 0.0);
         }
         motion
     }
@@ -80,7 +83,8 @@ impl Time {
             self.heads.reset();
             return None;
         }
-        let (errand, rate) = if motion.is_held { self.run_errand(motion.position as i64, capture) } else { (0.0, 1.0) };
+        let (moved_hops, rate) =
+            if motion.is_held { self.seek_and_wander(motion.position as i64, capture) } else { (0.0, 1.0) };
         let capture = self.hold.copy().unwrap_or(capture);
         let position = if motion.speed >= 0.0 && !self.heads.are_parted() {
             attacks::around_attacks(motion.position, f64::from(motion.speed), capture, self.clock, &self.schedule)
@@ -90,16 +94,13 @@ impl Time {
         let position = (position.round() as i64).min(capture.live());
 
         // Backwards, the vibrato runs backwards too.
-        let lack = rate.copysign(motion.speed) - motion.speed - errand;
+        let gained_hops = rate.copysign(motion.speed) - motion.speed - moved_hops;
         let is_order_2 = settings.is_on(Control::KeepVibrato) && (motion.speed.abs() - 1.0).abs() > 1e-3;
-        let (offsets, share) = self.heads.advance(capture, position, is_order_2.then_some(lack));
+        let (offsets, share) = self.heads.advance(capture, position, is_order_2.then_some(gained_hops));
         let [later, earlier] = offsets.map(|offset| capture.head((position + offset).min(capture.live())));
         let (main, other, share) = if share < 0.5 { (later, earlier, share) } else { (earlier, later, 1.0 - share) };
         let (moment, other_moment) = (capture.near(main.position), capture.near(other.position));
 
-        // A verdict reaches back by the settling, which is less of the past the slower that is played.
-        let foresight = (1.0 - motion.speed.clamp(0.0, 1.0)) * self.clock.samples(self.schedule.settling - 2) as f32;
-        let judged = capture.near(position + if motion.is_held { 0 } else { foresight as i64 });
         let is_near = offsets[0] == offsets[1];
         Some(Reading {
             main,
@@ -107,21 +108,21 @@ impl Time {
             gain: gain_of_db((share * (other_moment.point.db - moment.point.db)).clamp(-6.0, 6.0)),
             note: moment.note,
             speed: motion.speed,
-            player: judged.player,
-            is_contested: moment.is_contested || judged.is_contested || !(0.0..=1.0).contains(&motion.speed),
+            player: moment.player,
+            is_contested: moment.is_contested,
             onsets: capture.onsets_around(main.position, self.clock.samples(self.schedule.ensemble.read.1)),
         })
     }
 
     /// Moves a held playhead to where the heads have room, and lets it wander there. Gives that move in hops, and the
     /// vibrato's rate against its own.
-    fn run_errand(&mut self, position: i64, capture: &Capture) -> (f32, f32) {
+    fn seek_and_wander(&mut self, position: i64, capture: &Capture) -> (f32, f32) {
         let hop = self.clock.hop_samples as f64;
-        if self.errand == 0.0 && self.held_s < SETTLING_S {
-            self.errand = self.heads.way_to_room(capture, position).unwrap_or(0.0);
+        if self.seek_samples == 0.0 && self.held_s < SETTLING_S {
+            self.seek_samples = self.heads.way_to_room(capture, position).unwrap_or(0.0);
         }
-        let step = self.errand.clamp(-hop, hop);
-        self.errand -= step;
+        let step = self.seek_samples.clamp(-hop, hop);
+        self.seek_samples -= step;
         let (wander, rate) = if self.heads.are_parted() { self.hold.wander() } else { (0.0, 1.0) };
         self.playhead.nudge(step + wander);
         (((step + wander) / hop) as f32, rate)

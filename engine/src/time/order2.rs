@@ -2,19 +2,15 @@
 //!
 //! A partial's track is a slow envelope plus a modulation of period `T`. Read it at `t + φT` and at `t + (φ - 1)T`,
 //! and blend the two by `φ`: the envelope comes out as it is at `t`, and the modulation `φ` of a cycle further on. Let
-//! `φ` run at what the playhead's speed lacks, and every partial's frequency and amplitude keep the rate, depth and shape
+//! `φ` run at 1 less the playhead's speed, and every partial's frequency and amplitude keep the rate, depth and shape
 //! of their modulation, all in one phase.
 
 use super::Capture;
-use crate::clock::Clock;
-use crate::dsp::math::{ease, lerp};
-use crate::dsp::{Cycle, CycleFinder};
+use crate::dsp::Clock;
+use crate::dsp::math::{lerp, toward_zero};
+use crate::dsp::{Cycle, VibratoDetector};
 use crate::model::Player;
 
-/// The cycle is looked for again every so many hops.
-const SEARCH_HOPS: u32 = 4;
-/// The regularity at which a modulation is taken up, and at which it is let go. Lower takes speech for vibrato.
-const REGULARITY: (f32, f32) = (0.45, 0.15);
 /// One cycle may differ from the next by this much, plus a share of the depth, and still be of the same note.
 const SAME_CENTS: (f32, f32) = (18.0, 0.7);
 const SAME_DB: (f32, f32) = (3.0, 0.7);
@@ -27,8 +23,7 @@ const PERIOD_S: f32 = 0.06;
 
 pub struct Heads {
     clock: Clock,
-    finder: CycleFinder,
-    wait: u32,
+    detector: VibratoDetector,
     /// The cycle near the playhead, whether or not the heads have room to use it.
     cycle: Option<Cycle>,
     is_engaged: bool,
@@ -41,27 +36,28 @@ pub struct Heads {
 
 impl Heads {
     pub fn new(clock: Clock) -> Self {
-        let finder = CycleFinder::new(clock.hop_s());
-        Self { clock, finder, wait: 0, cycle: None, is_engaged: false, period_hops: 1.0, phase: 0.0, spread: 0.0 }
+        let detector = VibratoDetector::new(clock.hop_s());
+        Self { clock, detector, cycle: None, is_engaged: false, period_hops: 1.0, phase: 0.0, spread: 0.0 }
     }
 
     pub fn reset(&mut self) {
-        (self.wait, self.cycle, self.is_engaged, self.phase, self.spread) = (0, None, false, 0.0, 0.0);
+        self.detector.reset();
+        (self.cycle, self.is_engaged, self.phase, self.spread) = (None, false, 0.0, 0.0);
     }
 
     pub fn are_parted(&self) -> bool {
         self.spread > 0.0
     }
 
-    /// Moves on by a hop in which the modulation is to gain `lack` hops on the playhead. Gives the two heads' offsets in
+    /// Moves on by a hop in which the modulation is to gain `gained_hops` hops on the playhead. Gives the two heads' offsets in
     /// samples, the later first, and the earlier's share.
-    pub fn advance(&mut self, capture: &Capture, position: i64, lack: Option<f32>) -> ([i64; 2], f32) {
-        if lack.is_none() {
+    pub fn advance(&mut self, capture: &Capture, position: i64, gained_hops: Option<f32>) -> ([i64; 2], f32) {
+        if gained_hops.is_none() {
+            self.detector.reset();
             (self.cycle, self.is_engaged) = (None, false);
-        } else if self.wait == 0 {
+        } else {
             self.search(capture, position);
         }
-        self.wait = (self.wait + 1) % SEARCH_HOPS;
 
         let hop_s = self.clock.hop_s();
         if let Some(cycle) = self.cycle.filter(|_| self.is_engaged) {
@@ -70,12 +66,12 @@ impl Heads {
             self.period_hops = lerp(self.period_hops, cycle.period_hops, share);
             self.spread = if self.spread == 0.0 { 1.0 } else { (self.spread + hop_s / PARTING_S).min(1.0) };
         } else {
-            self.spread = ease(self.spread, hop_s / PARTING_S);
+            self.spread = toward_zero(self.spread, hop_s / PARTING_S);
         }
         self.phase = if self.spread == 0.0 {
             0.0
         } else {
-            (self.phase + lack.unwrap_or(0.0) / self.period_hops).rem_euclid(1.0)
+            (self.phase + gained_hops.unwrap_or(0.0) / self.period_hops).rem_euclid(1.0)
         };
         let samples = self.spread * self.period_hops * self.clock.hop_samples as f32;
         ([self.phase, self.phase - 1.0].map(|phase| (phase * samples).round() as i64), self.phase)
@@ -101,11 +97,12 @@ impl Heads {
             };
             is_same.then_some(moment.point)
         };
-        let least = if self.cycle.is_some() { REGULARITY.1 } else { REGULARITY.0 };
-        self.cycle = self.finder.find(hop, same_sound).filter(|cycle| {
+        if !self.detector.advance(hop, same_sound) {
+            return;
+        }
+        self.cycle = self.detector.cycle().filter(|cycle| {
             // The partials of a chord or a bell beat, which passes for a faint vibrato or tremolo.
-            cycle.regularity > least
-                && (here.player == Player::Bank || cycle.depth_cents > BEATING.0 || cycle.depth_db > BEATING.1)
+            here.player == Player::Bank || cycle.depth_cents > BEATING.0 || cycle.depth_db > BEATING.1
         });
         // At the live edge the later head reads the present, so only the past can be asked.
         let known_hop = |cycle: Cycle| hop.min(capture.hop_at(capture.live()) - cycle.period_hops as i64 - 1);

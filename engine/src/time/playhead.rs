@@ -1,8 +1,8 @@
 //! Where in the capture an insert is playing: live, behind, backwards or held, and when it returns.
 
 use super::Capture;
-use crate::clock::{Clock, Schedule};
-use crate::model::{Cues, Onset};
+use crate::dsp::Clock;
+use crate::model::{Cues, Onset, Schedule};
 use crate::{Control, Retrigger, Settings};
 
 /// Below this there is nothing to hold.
@@ -75,7 +75,7 @@ impl Playhead {
         let (live, hop) = (capture.live() as f64, self.clock.hop_samples as f64);
         let is_frozen = settings.is_on(Control::Freeze);
         let mut has_jumped = false;
-        if let Some(rest_hops) = self.recall(settings, cues, capture) {
+        if let Some(rest_hops) = self.return_to_live(settings, cues, capture) {
             has_jumped = self.position.take().is_some();
             (self.rest_hops, self.is_held, self.is_waiting) = (rest_hops, false, is_frozen);
         }
@@ -101,7 +101,7 @@ impl Playhead {
     }
 
     /// Whether to return to live now, and for how many hops to stay there.
-    fn recall(&mut self, settings: &Settings, cues: Cues, capture: &Capture) -> Option<usize> {
+    fn return_to_live(&mut self, settings: &Settings, cues: Cues, capture: &Capture) -> Option<usize> {
         let is_frozen = settings.is_on(Control::Freeze);
         let is_catching_up = settings.is_on(Control::CatchUp);
         let catches_up = !std::mem::replace(&mut self.was_catching_up, is_catching_up) && is_catching_up;

@@ -1,4 +1,5 @@
 //! The engine's promises, tested from outside against sounds whose right answer is known.
+#![allow(deprecated)]
 
 mod bank;
 mod body;

@@ -8,8 +8,8 @@ use crate::edits::Edits;
 use crate::lesson::{Pupil, Tutor, lesson};
 use parking_lot::Mutex;
 use sassafras_engine::body::Modes;
-use sassafras_engine::model::{Player, Wobble};
-use sassafras_engine::{Engine, Mode};
+use sassafras_engine::model::Wobble;
+use sassafras_engine::{Engine, FrameView, MeasuredPartial, Mode};
 
 /// The frequencies that are shown.
 pub const RANGE_HZ: (f32, f32) = (40.0, 20_000.0);
@@ -96,6 +96,10 @@ pub fn share_of(hz: f32) -> f32 {
     (hz / RANGE_HZ.0).ln() / (RANGE_HZ.1 / RANGE_HZ.0).ln()
 }
 
+fn partials(frame: FrameView) -> impl Iterator<Item = MeasuredPartial> {
+    frame.lead_partials().chain(frame.rest_partials())
+}
+
 fn curve(height: impl Fn(f32) -> f32) -> [f32; CURVE_POINTS] {
     std::array::from_fn(|point| height(hz_at(point as f32 / (CURVE_POINTS - 1) as f32)))
 }
@@ -148,8 +152,8 @@ impl Publisher {
         if self.due_s < INTERVAL_S {
             return;
         }
-        let (sight, mut column) = (engine.sight(), Column::default());
-        sight.live.visit_partials(|hz, amplitude| column.offer(hz, amplitude));
+        let (snapshot, mut column) = (engine.snapshot(), Column::default());
+        partials(snapshot.live()).for_each(|partial| column.offer(partial.frequency_hz, partial.amplitude));
         while self.due_s >= INTERVAL_S {
             self.due_s -= INTERVAL_S;
             // A full queue means that the window is not drawing.
@@ -157,10 +161,10 @@ impl Publisher {
         }
 
         let mut picture = Picture {
-            note_hz: sight.played.note_hz(),
-            body: sight.body,
-            is_solo: sight.played.player == Player::Bank,
-            wobble: sight.played.wobble,
+            note_hz: snapshot.played().note_hz().zip(snapshot.output_note_hz()),
+            body: snapshot.body(),
+            is_solo: snapshot.played().has_lead(),
+            wobble: snapshot.wobble(),
             peaks: engine.peaks(),
             lag_s: engine.lag_s(),
             latencies_ms: Some(
@@ -169,11 +173,11 @@ impl Publisher {
             ),
             ..Picture::default()
         };
-        sight.played.visit_partials(|hz, amplitude| picture.input.push(hz, amplitude));
-        sight.visit_output(|hz, amplitude| picture.output.push(hz, amplitude));
-        picture.color = Some(curve(|hz| sight.color_at(hz)));
+        partials(snapshot.played()).for_each(|partial| picture.input.push(partial.frequency_hz, partial.amplitude));
+        snapshot.visit_output(|hz, amplitude| picture.output.push(hz, amplitude));
+        picture.color = Some(curve(|hz| snapshot.color_at(hz)));
         picture.sidechain_color =
-            sight.sidechain_color_at(RANGE_HZ.0).map(|_| curve(|hz| sight.sidechain_color_at(hz).unwrap_or(0.0)));
+            snapshot.sidechain_color_at(RANGE_HZ.0).map(|_| curve(|hz| snapshot.sidechain_color_at(hz).unwrap_or(0.0)));
         self.pictures.write(picture);
     }
 }

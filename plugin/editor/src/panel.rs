@@ -27,7 +27,7 @@ const TABS: &[(&str, &[Card])] = &[
             card("FREQUENCY", theme::FREQUENCY, &[&[Pitch, Vibrato, VibratoRate], &[LfoPitch, LfoRate]]),
             card("COLOR", theme::COLOR, &[&[Formant, FormantFollow], &[Tilt, Contrast, OddEven]]),
             card("WARPING", theme::WARPING, &[&[Warp, Shift], &[Inharmonicity]]),
-            card("LAYERS", theme::NEUTRAL, &[&[Partials, Noise], &[Transients, Mix]]),
+            card("LAYERS", theme::NEUTRAL, &[&[Partials, Rest, Noise], &[Transients, Mix]]),
         ],
     ),
     ("Curve", &[card("COLOR CURVE, IN OCTAVES FROM 100 HZ TO 12.8 KHZ", theme::COLOR, &[&COLOR_BANDS])]),

@@ -1,0 +1,116 @@
+//! How well the sound repeats at each lag: a normalized correlation, built up one hop at a time.
+//!
+//! Each lag has its own window, two periods long, so a high note is judged as quickly as it can be and a low one as
+//! slowly as it must be.
+
+use super::decimator::Decimator;
+use crate::dsp::math::{TINY, hann};
+use crate::dsp::period::LOWEST_HZ;
+use crate::dsp::{Clock, vectorized};
+
+/// With a shorter window, a ringing formant passes for a high note.
+const SHORTEST_WINDOW_S: f32 = 0.02;
+/// Lags that share one window.
+const GROUP: usize = 16;
+
+/// The weights of the last hops, from the newest that counts.
+struct Window {
+    age: usize,
+    weights: Vec<f32>,
+}
+
+pub struct Autocorrelation {
+    /// From -1 to 1, for each lag.
+    pub correlation: Vec<f32>,
+    block: usize,
+    /// The energy of the block that ends at each sample, newest first.
+    energies: Vec<f32>,
+    /// For each of the last hops, its products with the sound at every lag.
+    products: Vec<Vec<f32>>,
+    windows: Vec<Window>,
+}
+
+impl Autocorrelation {
+    /// The windows are centred `lookahead` hops before the newest sample, or earlier where they are too long for that.
+    pub fn new(clock: Clock, sound: &Decimator, lookahead: usize) -> Self {
+        let (rate_hz, block) = (sound.rate_hz, sound.hop_samples);
+        let lags = ((rate_hz / LOWEST_HZ) as usize + 2).next_multiple_of(GROUP);
+        let window = |group: usize| {
+            let lag = ((group * GROUP + GROUP / 2) as f32) / block as f32;
+            let reach = lag.max(0.5 * SHORTEST_WINDOW_S / clock.hop_s()) + 0.5;
+            // A product belongs halfway between its two samples.
+            let centre = (lookahead as f32 - 0.5 * lag).max(0.5 * reach) - 0.5;
+            let age = (centre - reach).ceil().max(0.0) as usize;
+            let weights = (age..=(centre + reach) as usize).map(|age| hann((age as f32 - centre) / reach).sqrt());
+            Window { age, weights: weights.collect() }
+        };
+        let windows: Vec<Window> = (0..lags / GROUP).map(window).collect();
+        let hops = windows.iter().map(|window| window.age + window.weights.len()).max().unwrap_or(1);
+        Self {
+            correlation: vec![0.0; lags],
+            block,
+            energies: vec![0.0; lags + hops * block],
+            products: vec![vec![0.0; lags.next_multiple_of(4 * GROUP)]; hops],
+            windows,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.products.iter_mut().for_each(|values| values.fill(0.0));
+        self.energies.fill(0.0);
+    }
+
+    /// Takes a channel's history, newest sample first, which has grown by a hop.
+    pub fn hear(&mut self, history: &[f32]) {
+        vectorized(
+            #[inline(always)]
+            || {
+                self.multiply(history);
+                self.weigh();
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn multiply(&mut self, history: &[f32]) {
+        let block = self.block;
+        let kept = self.energies.len() - block;
+        self.energies.copy_within(..kept, block);
+        self.products.rotate_right(1);
+        // The sums of four groups of lags stay in registers.
+        for (chunk, products) in self.products[0].chunks_exact_mut(4 * GROUP).enumerate() {
+            let mut sums = [0.0; 4 * GROUP];
+            for (sample, past) in history[..block].iter().zip(history[chunk * 4 * GROUP..].windows(4 * GROUP)) {
+                (0..4 * GROUP).for_each(|lag| sums[lag] += sample * past[lag]);
+            }
+            products.copy_from_slice(&sums);
+        }
+        let power = |at: usize| f64::from(history[at] * history[at]);
+        let mut sum: f64 = (0..block).map(power).sum();
+        for (at, energy) in self.energies[..block].iter_mut().enumerate() {
+            *energy = sum.max(0.0) as f32;
+            sum += power(at + block) - power(at);
+        }
+    }
+
+    #[inline(always)]
+    fn weigh(&mut self) {
+        for (group, (window, correlation)) in
+            self.windows.iter().zip(self.correlation.chunks_exact_mut(GROUP)).enumerate()
+        {
+            let (mut product, mut past, mut present) = ([0.0; GROUP], [TINY; GROUP], TINY);
+            for (age, weight) in (window.age..).zip(&window.weights) {
+                let products = &self.products[age][group * GROUP..][..GROUP];
+                let energies = &self.energies[age * self.block + group * GROUP..][..GROUP];
+                present += weight * self.energies[age * self.block];
+                for lag in 0..GROUP {
+                    product[lag] += weight * products[lag];
+                    past[lag] += weight * energies[lag];
+                }
+            }
+            for lag in 0..GROUP {
+                correlation[lag] = product[lag] / (present.sqrt() * past[lag].sqrt());
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Measures the rest: `peaks` finds the peaks of the residual's spectrum, `tracks` links them in time, and `notes` ranks them.
+
+pub mod notes;
+pub mod peaks;
+pub mod tracks;
+
+use super::onsets::OnsetFinder;
+use crate::dsp::math::{TINY, lerp, smoothstep};
+use crate::dsp::{Clock, Framing, Tape};
+use crate::model::{MeasuredFrame, Rest, STAND_IN_HZ, Schedule, Spectrum};
+use notes::{Note, NoteFinder};
+use peaks::PeakFinder;
+use tracks::Tracker;
+
+/// While a lead leaves nothing pitched, the residual is looked at only once in so many hops.
+const WATCH_HOPS: i64 = 12;
+/// Beside a lead, what lies below this is reverb, creak or the lead's own roughness, and has a pitch although it holds no
+/// partial. Breath and consonants lie above it, and the vocoder would smear them.
+const PITCHED_BELOW_HZ: f32 = 1000.0;
+/// The vocoder is needed for this share of the power below it: under a note, where 30 dB down is masked, and between
+/// notes, where it tells creak from a consonant.
+const LOW_SHARE: (f32, f32) = (1e-3, 0.3);
+/// It is also needed for this share in partials that have held for about this long.
+const STEADY_SHARE: f32 = 1e-4;
+const STEADY_S: (f32, f32) = (0.03, 0.07);
+/// One note with this share of the partials gives the sound its `F`.
+const LEADING_SHARE: f32 = 0.8;
+/// A larger relative step is a new note.
+const NEW_NOTE: f32 = 0.04;
+/// How quickly `F` follows a note, or goes to its stand-in.
+const PITCH_GLIDE_S: f32 = 0.03;
+
+pub(crate) struct RestAnalyzer {
+    clock: Clock,
+    framing: Framing,
+    overlap_hops: usize,
+    finder: PeakFinder,
+    tracker: Tracker,
+    notes: NoteFinder,
+    /// Of the last spectrum.
+    position: i64,
+    note: Option<Note>,
+    is_pitched: bool,
+}
+
+impl RestAnalyzer {
+    pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
+        let finder = PeakFinder::new(clock, schedule.ensemble, channels);
+        Self {
+            clock,
+            framing: schedule.ensemble,
+            overlap_hops: schedule.overlap_hops(),
+            tracker: Tracker::new(finder.blank_spectrum().bins.len()),
+            finder,
+            notes: NoteFinder::default(),
+            position: i64::MIN / 2,
+            note: None,
+            is_pitched: true,
+        }
+    }
+
+    pub fn blank_spectrum(&self) -> Spectrum {
+        self.finder.blank_spectrum()
+    }
+
+    pub fn reset(&mut self) {
+        self.tracker.reset();
+        (self.position, self.note, self.is_pitched) = (i64::MIN / 2, None, true);
+    }
+
+    /// The note with most of the last spectrum.
+    pub fn leading_note(&self) -> Option<Note> {
+        self.note
+    }
+
+    /// Measures the frame's rest if that is due, and returns whether it was. `is_lead_near` says that the residual's
+    /// newest part still holds a lead.
+    pub fn advance(
+        &mut self,
+        residual: &Tape,
+        onsets: &OnsetFinder,
+        is_lead_near: bool,
+        frame: &mut MeasuredFrame,
+    ) -> bool {
+        let hop = residual.end() / self.clock.samples(1) - 1;
+        let is_wanted =
+            frame.rest.idle_hops <= self.overlap_hops || !is_lead_near || !frame.has_lead() || hop % WATCH_HOPS == 0;
+        frame.rest.is_new = is_wanted && hop % self.framing.step as i64 == 0;
+        if frame.rest.is_new {
+            frame.rest.is_lopsided = is_lead_near;
+            self.measure(residual, frame);
+            let [start, end] = [-self.clock.samples(self.framing.read.0), self.clock.samples(self.framing.read.1)];
+            frame.rest.onset =
+                onsets.before(frame.position + end).filter(|onset| onset.position > frame.position + start);
+            self.find_pitched(is_lead_near, frame);
+        }
+        frame.rest.idle_hops = if self.is_pitched { 0 } else { frame.rest.idle_hops.saturating_add(1) };
+        frame.rest.is_new
+    }
+
+    /// Fills in the spectrum around the frame, and A, F, C and W.
+    pub fn measure(&mut self, residual: &Tape, MeasuredFrame { position, lead, rest, .. }: &mut MeasuredFrame) {
+        std::mem::swap(&mut rest.spectrum.bins, &mut rest.prelude);
+        self.finder.transform_with(rest.is_lopsided, residual, *position, &mut rest.spectrum);
+        self.finder.cut(&mut rest.spectrum);
+        let travelled = (*position - std::mem::replace(&mut self.position, *position)).abs();
+        let step_s = travelled.min(self.clock.samples(WATCH_HOPS as usize)) as f32 / self.clock.rate_hz;
+        self.tracker.follow(&mut rest.spectrum, step_s);
+        self.note = self.notes.sort(&mut rest.spectrum, lead.pitch.map(|pitch| pitch.frequency_hz));
+        if let Some(stiffness) = lead.extraction.stiffness {
+            notes::rank_as_string(&mut rest.spectrum.peaks, lead.sound.frequency_hz, stiffness);
+        }
+        self.follow_note(step_s, rest);
+        rest.describe();
+    }
+
+    fn follow_note(&self, step_s: f32, rest: &mut Rest) {
+        let tonal: f32 = rest.spectrum.peaks.iter().map(|peak| peak.tonality * peak.power).sum();
+        let leader = self.note.filter(|note| note.share > LEADING_SHARE && tonal > 0.5 * rest.spectrum.power());
+        let (leader_hz, share) = (leader.map(|note| note.frequency_hz), step_s / (step_s + PITCH_GLIDE_S));
+        // A new note has its pitch at once, or Tune and MIDI would take the glide for its melody.
+        let hz = &mut rest.sound.frequency_hz;
+        *hz = leader_hz.filter(|leader_hz| (leader_hz / *hz - 1.0).abs() > NEW_NOTE).unwrap_or(*hz);
+        *hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / *hz).powf(share);
+        rest.is_one_note = leader.is_some();
+        rest.polyphony = lerp(rest.polyphony, f32::from(leader.is_none()), share) + TINY;
+    }
+
+    /// Without a lead everything counts as pitched, since a mix has more partials than can be told apart.
+    fn find_pitched(&mut self, is_lead_near: bool, MeasuredFrame { lead, rest, .. }: &mut MeasuredFrame) {
+        let has_lead = lead.presence > 0.0 || is_lead_near;
+        rest.pitched_below_hz = if has_lead { PITCHED_BELOW_HZ } else { f32::INFINITY };
+        let (mut steady, mut low) = (0.0, 0.0);
+        for peak in &rest.spectrum.peaks {
+            steady += peak.power * peak.tonality * smoothstep(peak.held_s, STEADY_S.0, STEADY_S.1);
+            low += if peak.frequency_hz < PITCHED_BELOW_HZ { peak.power } else { 0.0 };
+        }
+        let total = lead.sound.amplitude.powi(2) + rest.sound.amplitude.powi(2);
+        let least_low = if lead.harmonics.is_pitched() { LOW_SHARE.0 } else { LOW_SHARE.1 };
+        self.is_pitched = !has_lead || steady > STEADY_SHARE * total || low > least_low * total;
+    }
+}

@@ -1,0 +1,108 @@
+//! The rest: what the lead leaves, as any number of peaks.
+
+use super::{Color, MAX_HARMONICS, MEASURED_RANKS, Onset, STAND_IN_HZ, Sound, Spectrum};
+use crate::dsp::Phasor;
+use crate::dsp::math::{TINY, lerp, smooth};
+
+/// The color's points lie this far apart, which takes them to the top of hearing.
+const COLOR_SPACING_HZ: f32 = 80.0;
+/// The color rests on the peaks that stand above a slope of this many times 3 dB an octave from their neighbours. With
+/// more it would sink into the gaps between partials; with less it would miss the formants.
+const COLOR_SLOPE: i32 = 10;
+/// Higher up, the slope loses this ratio of power from one partial to the next.
+const COLOR_FALL: f32 = 0.03;
+/// How many points the color is smoothed over: for one note, and for many, whose levels say more of the playing than of
+/// the instrument.
+const COLOR_BLUR: (f32, f32) = (0.35, 1.0);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rest {
+    /// `F` is the leading note's, and glides to [`STAND_IN_HZ`] when there are several notes or none.
+    pub sound: Sound,
+    pub is_one_note: bool,
+    /// From 0 to 1, how long it has been several notes or none.
+    pub polyphony: f32,
+    pub spectrum: Spectrum,
+    /// Whether the spectrum is this frame's. The long window moves on only every few hops.
+    pub is_new: bool,
+    /// Whether the window stops short of a lead that has not been taken out yet.
+    pub is_lopsided: bool,
+    /// The bins of one step earlier, from which the vocoder goes on when it has not just played them.
+    pub prelude: Vec<Phasor>,
+    /// Whether the window is played backwards.
+    pub is_reversed: bool,
+    /// The latest attack within the window.
+    pub onset: Option<Onset>,
+    /// Below this frequency every peak counts as pitched, and above it only the partials do.
+    pub pitched_below_hz: f32,
+    /// How many hops ago the residual last had anything pitched in it. A dry voice's has not, and needs no vocoder.
+    pub idle_hops: usize,
+}
+
+impl Rest {
+    pub fn new(spectrum: Spectrum) -> Self {
+        Self {
+            sound: Sound::default(),
+            is_one_note: false,
+            polyphony: 1.0,
+            prelude: spectrum.bins.clone(),
+            spectrum,
+            is_new: false,
+            is_lopsided: false,
+            is_reversed: false,
+            onset: None,
+            pitched_below_hz: f32::INFINITY,
+            idle_hops: 0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.spectrum.peaks.clear();
+        self.spectrum.bins.fill(Phasor::ZERO);
+        (self.is_new, self.is_one_note, self.polyphony, self.onset) = (false, false, 1.0, None);
+        (self.sound.frequency_hz, self.pitched_below_hz, self.idle_hops) = (STAND_IN_HZ, f32::INFINITY, 0);
+        self.describe();
+    }
+
+    /// Reads A, C and W from the peaks.
+    pub fn describe(&mut self) {
+        let Self { sound, spectrum, is_one_note, polyphony, .. } = self;
+        sound.amplitude = spectrum.power().sqrt();
+        measure_color(spectrum, sound.frequency_hz, lerp(COLOR_BLUR.0, COLOR_BLUR.1, *polyphony), &mut sound.color);
+        sound.warping.deviations.fill(0.0);
+        for peak in spectrum.peaks.iter().filter(|peak| *is_one_note && (1..=MEASURED_RANKS).contains(&peak.rank)) {
+            sound.warping.deviations[peak.rank - 1] = peak.deviation;
+        }
+    }
+}
+
+/// An upper envelope: straight lines between the peaks that no neighbour's slope covers.
+fn measure_color(spectrum: &Spectrum, fundamental_hz: f32, blur: f32, color: &mut Color) {
+    let mut tops = [0.0_f32; MAX_HARMONICS];
+    for peak in &spectrum.peaks {
+        if let Some(top) = tops.get_mut(((peak.frequency_hz / COLOR_SPACING_HZ + 0.5) as usize).saturating_sub(1)) {
+            *top = top.max(peak.steady_amplitude * peak.steady_amplitude);
+        }
+    }
+    let steepest = COLOR_FALL.powf(COLOR_SPACING_HZ / fundamental_hz.max(2.0 * STAND_IN_HZ));
+    let fall = |index: usize| ((index + 1) as f32 / (index + 2) as f32).powi(COLOR_SLOPE).min(steepest);
+    let mut cover = tops;
+    for index in 1..MAX_HARMONICS {
+        cover[index] = cover[index].max(cover[index - 1] * fall(index - 1));
+    }
+    for index in (0..MAX_HARMONICS - 1).rev() {
+        cover[index] = cover[index].max(cover[index + 1] * fall(index));
+    }
+
+    color.measure(COLOR_SPACING_HZ, cover.into_iter());
+    let roots = &mut color.roots;
+    let mut last = None;
+    for index in (0..MAX_HARMONICS).filter(|&index| tops[index] > TINY && tops[index] >= cover[index]) {
+        let (from, height) = last.unwrap_or((0, roots[index]));
+        for between in from..index {
+            roots[between] = lerp(height, roots[index], (between - from) as f32 / (index - from) as f32);
+        }
+        last = Some((index, roots[index]));
+    }
+    smooth(roots, |index| blur * (1.0 + 0.03 * index as f32));
+}

@@ -1,0 +1,60 @@
+//! How each mode spends its latency.
+
+use crate::dsp::Framing;
+use crate::parameters::Mode;
+
+/// Where the windows lie around a frame's instant, in hops.
+#[derive(Clone, Copy, Debug)]
+pub struct Schedule {
+    /// How far the input is known beyond the frame.
+    pub lookahead: usize,
+    /// How far behind the frame the output is final.
+    pub settling: usize,
+    /// How far beyond the lead its pitch is measured, so that a doubtful instant is judged by what follows it.
+    pub pitch_foresight: usize,
+    /// The long window, which resolves the partials of the rest.
+    pub ensemble: Framing,
+    /// The short window, for noise. It ends at the frame.
+    pub residual: Framing,
+}
+
+impl Schedule {
+    pub const fn of(mode: Mode) -> Self {
+        match mode {
+            Mode::Studio => Self {
+                lookahead: 23,
+                settling: 9,
+                pitch_foresight: 6,
+                ensemble: Framing { delay: 0, size: 32, read: (14, 14), write: (9, 9), step: 4 },
+                residual: Framing { delay: 2, size: 4, read: (2, 2), write: (2, 2), step: 1 },
+            },
+            // Lopsided windows reach as far back as in Studio, but only the middle of each is played.
+            Mode::Live => Self {
+                lookahead: 6,
+                settling: 2,
+                pitch_foresight: 0,
+                ensemble: Framing { delay: 0, size: 32, read: (24, 6), write: (2, 2), step: 2 },
+                residual: Framing { delay: 1, size: 4, read: (3, 1), write: (1, 1), step: 1 },
+            },
+        }
+    }
+
+    pub const fn latency(&self) -> usize {
+        self.lookahead + self.settling
+    }
+
+    /// How far ahead of the frame the lead is taken out: as far as the vocoder plays, so that what it plays is final.
+    pub(crate) const fn lead_advance(&self) -> usize {
+        self.ensemble.write.1
+    }
+
+    /// How far the input is known beyond the lead.
+    pub(crate) const fn lead_lookahead(&self) -> usize {
+        self.lookahead.saturating_sub(self.lead_advance())
+    }
+
+    /// For how long the vocoder and the noise player both run when one takes over from the other.
+    pub(crate) const fn overlap_hops(&self) -> usize {
+        self.ensemble.write.0 + self.ensemble.write.1 + self.ensemble.step
+    }
+}

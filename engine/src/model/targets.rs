@@ -1,0 +1,59 @@
+//! What the effects want an instant to be.
+
+use super::{MAX_PARTS, MeasuredFrame, Part, Sound};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Targets {
+    pub lead: Sound,
+    /// Renewed with the rest's spectrum.
+    pub rest: Sound,
+    /// The parts that play the lead, and those that play the rest.
+    pub parts: [Part; MAX_PARTS],
+    pub rest_parts: [Part; MAX_PARTS],
+    pub layers: Layers,
+    /// A further gain for all that is pitched in the rest.
+    pub rest_gain: f32,
+    pub wobble: Wobble,
+}
+
+/// The gains of the layers. The partials are the lead's and the rest's together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layers {
+    pub partials: f32,
+    pub noise: f32,
+    pub transients: f32,
+}
+
+/// The sound's own vibrato and tremolo. All is zero when it has neither.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wobble {
+    pub rate_hz: f32,
+    pub depth_cents: f32,
+    pub depth_db: f32,
+}
+
+impl Default for Targets {
+    fn default() -> Self {
+        Self {
+            lead: Sound::default(),
+            rest: Sound::default(),
+            parts: Part::SOLO,
+            rest_parts: Part::SOLO,
+            layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
+            rest_gain: 1.0,
+            wobble: Wobble::default(),
+        }
+    }
+}
+
+impl Targets {
+    /// What the foreground of their frame is to be.
+    pub fn foreground(&self, frame: &MeasuredFrame) -> &Sound {
+        if frame.has_lead() { &self.lead } else { &self.rest }
+    }
+
+    /// The gain of what passes around the stages, below hearing and above it. It counts as noise.
+    pub fn passing_gain(&self) -> f32 {
+        self.layers.noise * Part::total_gain(&self.parts).min(1.0)
+    }
+}

@@ -1,0 +1,217 @@
+//! The engine's face to a host: blocks of any size in, the same blocks out, later by the latency.
+
+use super::mixer::Mixer;
+use super::smoothing::Smoother;
+use super::transport::Follower;
+use super::{Midi, SetupError, Snapshot, Transport};
+use crate::deprecated::FrameCopies;
+use crate::dsp::math::sanitize;
+use crate::dsp::{Block, Clock, Tape, silent_block};
+use crate::parameters::{Control, Mode, Settings};
+use crate::pipeline::Pipeline;
+use crate::time::Capture;
+
+/// The windows empty within a tenth of this. The rest is for the filter that follows a DC offset.
+const TAIL_S: f32 = 1.0;
+/// How far the playhead can fall behind.
+pub const CAPTURE_S: f32 = 30.0;
+/// What is left of a peak after a hop: it falls by about 25 dB a second.
+const PEAK_FALL: f32 = 0.9915;
+const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
+
+/// Copies a part of a mono or stereo sound into a hop of `channels`, from `at` on.
+fn gather(sound: &[&[f32]], part: std::ops::Range<usize>, channels: usize, hop: &mut Block, at: usize) {
+    for (channel, hop) in hop.iter_mut().enumerate().take(channels) {
+        let hop = &mut hop[at..at + part.len()];
+        hop.fill(0.0);
+        let sources =
+            if channels == 2 && sound.len() > 1 { &sound[channel..=channel] } else { &sound[..sound.len().min(2)] };
+        for source in sources {
+            let samples = source.get(part.start..).unwrap_or_default();
+            hop.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sanitize(*sample) / sources.len() as f32);
+        }
+    }
+}
+
+/// One instance of the effect.
+pub struct Engine {
+    clock: Clock,
+    channels: usize,
+    /// One of each for each mode, so that a change of mode allocates nothing.
+    pipelines: [Pipeline; 2],
+    smoothers: [Smoother; 2],
+    mixers: [Mixer; 2],
+    capture: Capture,
+    follower: Follower,
+    /// The mode that is playing; none before the first block.
+    mode: Option<Mode>,
+    /// Whether this hop fades out, for a change of mode.
+    is_leaving: bool,
+    /// The hop being gathered, and the hop being handed out.
+    input: Block,
+    sidechain: Block,
+    output: Block,
+    filled: usize,
+    peaks: [[f32; 2]; 2],
+    pub(crate) copies: FrameCopies,
+}
+
+impl Engine {
+    /// Allocates all that processing needs, in either mode.
+    pub fn new(sample_rate_hz: f32, channels: usize) -> Result<Self, SetupError> {
+        SetupError::check(sample_rate_hz, channels)?;
+        let pipelines = MODES.map(|mode| Pipeline::new(sample_rate_hz, mode, channels));
+        let (clock, inner) = (pipelines[0].bridge.outer_clock(), pipelines[0].clock);
+        Ok(Self {
+            clock,
+            channels,
+            smoothers: pipelines.each_ref().map(|pipeline| Smoother::new(inner, pipeline.schedule.lookahead)),
+            mixers: pipelines.each_ref().map(|pipeline| Mixer::new(sample_rate_hz, pipeline.bridge.latency_samples())),
+            copies: FrameCopies::new(pipelines[0].live()),
+            pipelines,
+            capture: Capture::new(inner, channels, CAPTURE_S),
+            follower: Follower::new(sample_rate_hz),
+            mode: None,
+            is_leaving: false,
+            input: silent_block(clock.hop_samples),
+            sidechain: silent_block(clock.hop_samples),
+            output: silent_block(clock.hop_samples),
+            filled: 0,
+            peaks: [[0.0; 2]; 2],
+        })
+    }
+
+    /// How much later than the input the output is, in that mode.
+    pub fn latency_samples(&self, mode: Mode) -> usize {
+        self.pipelines[mode as usize].bridge.latency_samples()
+    }
+
+    /// How long the output can go on after the input has stopped, latency included; `None` if without end.
+    pub fn tail_samples(&self, settings: &Settings) -> Option<usize> {
+        let is_behind = self.mode.is_some_and(|mode| self.pipelines[mode as usize].lag_s() > 0.0);
+        // The body rings until it has fallen by 120 dB.
+        let has_body = settings.is_on(Control::Body);
+        let ring_s = if has_body { 2.0 * settings.get(Control::BodyDecay) } else { 0.0 };
+        let is_blown = has_body && settings.is_on(Control::Breath);
+        let is_endless =
+            is_behind || is_blown || settings.is_on(Control::Freeze) || settings.get(Control::Speed) < 100.0;
+        (!is_endless).then(|| self.latency_samples(settings.mode()) + ((TAIL_S + ring_s) * self.clock.rate_hz) as usize)
+    }
+
+    /// Makes the engine equal to a new one, without allocating.
+    pub fn reset(&mut self) {
+        self.mode = None;
+        self.follower = Follower::new(self.clock.rate_hz);
+    }
+
+    /// Says where the host's transport is at the next sample. Without it, beats run on at the last tempo known.
+    pub fn set_transport(&mut self, transport: Transport) {
+        self.follower.set(transport);
+    }
+
+    /// Takes a MIDI message that falls on the next sample.
+    pub fn receive(&mut self, message: Midi) {
+        self.follower.receive(message);
+    }
+
+    /// How far the playhead is behind the input.
+    pub fn lag_s(&self) -> f32 {
+        self.mode.map_or(0.0, |mode| self.pipelines[mode as usize].lag_s())
+    }
+
+    /// The stages after the last hop.
+    pub fn snapshot(&self) -> Snapshot<'_> {
+        self.pipelines[self.mode.unwrap_or(Mode::Studio) as usize].snapshot()
+    }
+
+    /// The falling peak levels of the input's channels, and of the output's.
+    pub fn peaks(&self) -> [[f32; 2]; 2] {
+        self.peaks.map(|pair| [pair[0], pair[self.channels - 1]])
+    }
+
+    /// Turns the pruning of inaudible partials off or on, to measure what it saves.
+    pub fn set_pruning(&mut self, is_on: bool) {
+        self.pipelines.iter_mut().for_each(|pipeline| pipeline.prunes = is_on);
+    }
+
+    /// The captured input, and its sample rate, which is lower than a high host's.
+    pub fn captured(&self) -> (&Tape, f32) {
+        (&self.capture.input, self.pipelines[0].clock.rate_hz)
+    }
+
+    pub fn sample_rate_hz(&self) -> f32 {
+        self.clock.rate_hz
+    }
+
+    /// Processes a block of any length in place. The settings hold from its first sample; the engine smooths them.
+    /// Channels beyond the engine's own are left as they are.
+    pub fn process(&mut self, channels: &mut [&mut [f32]], settings: &Settings) {
+        self.process_with_sidechain(channels, &[], settings);
+    }
+
+    /// As [`process`](Self::process), with a sidechain of up to two channels. What it lacks in length is silence.
+    pub fn process_with_sidechain(&mut self, channels: &mut [&mut [f32]], sidechain: &[&[f32]], settings: &Settings) {
+        let count = channels.len().min(self.channels);
+        let channels = &mut channels[..count];
+        let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let mut done = 0;
+        self.copies.outdate();
+        while done < length {
+            let mode = self.mode.unwrap_or_else(|| self.start(settings));
+            let part = done..length.min(done + self.clock.hop_samples - self.filled);
+            done = part.end;
+            self.follower.advance(part.len());
+            gather(sidechain, part.clone(), self.channels, &mut self.sidechain, self.filled);
+            self.exchange(mode, channels, part, settings);
+            if self.filled < self.clock.hop_samples {
+                break;
+            }
+            self.filled = 0;
+            self.peaks = self.peaks.map(|pair| pair.map(|peak| sanitize(PEAK_FALL * peak)));
+            if self.is_leaving {
+                let mode = self.start(settings);
+                self.mixers[mode as usize].fade_in(settings);
+            } else {
+                self.process_hop(mode, settings);
+                self.is_leaving = mode != settings.mode();
+            }
+        }
+    }
+
+    fn process_hop(&mut self, mode: Mode, settings: &Settings) {
+        let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
+        let (settings, cues) = self.smoothers[mode as usize].advance(settings, self.follower.take_cues());
+        pipeline.analyse(&self.input, settings, capture);
+        let motion = pipeline.time.advance(settings, cues, capture);
+        pipeline.play(motion, settings, cues, capture, &self.sidechain, &mut self.output);
+    }
+
+    fn start(&mut self, settings: &Settings) -> Mode {
+        let mode = settings.mode();
+        self.pipelines[mode as usize].start(&mut self.capture);
+        self.smoothers[mode as usize].start(settings);
+        self.mixers[mode as usize].start(settings);
+        self.output.iter_mut().for_each(|channel| channel.fill(0.0));
+        (self.mode, self.is_leaving, self.filled) = (Some(mode), false, 0);
+        mode
+    }
+
+    /// Swaps a part of the host's block, which lies within one hop, for output.
+    fn exchange(&mut self, mode: Mode, channels: &mut [&mut [f32]], part: std::ops::Range<usize>, settings: &Settings) {
+        let mixer = &mut self.mixers[mode as usize];
+        mixer.aim(settings);
+        for index in part {
+            let at = self.filled;
+            let input = [0, 1].map(|channel| channels.get(channel).map_or(0.0, |samples| samples[index]));
+            let input = input.map(sanitize);
+            (self.input[0][at], self.input[1][at]) = (input[0], input[1]);
+            let output = mixer.next(input, [self.output[0][at], self.output[1][at]]);
+            let gain = if self.is_leaving { 1.0 - at as f32 / self.clock.hop_samples as f32 } else { 1.0 };
+            channels.iter_mut().zip(output).for_each(|(samples, output)| samples[index] = gain * output);
+            for (peaks, samples) in self.peaks.iter_mut().zip([input, output]) {
+                *peaks = [0, 1].map(|channel| peaks[channel].max(samples[channel].abs()));
+            }
+            self.filled += 1;
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! The host's side of the pipeline.
+//!
+//! - `engine` cuts a stream's blocks into hops, `stretcher` changes a whole sound's length, and `frames` only measures.
+//! - `smoothing` smooths the parameters, and `transport` and `keyboard` follow the host.
+//! - `bridge` lowers a high sample rate, and `mixer` blends the result with the input.
+//! - `snapshot` shows the stages to a display, and `setup` says what cannot be played.
+
+mod bridge;
+mod engine;
+mod frames;
+mod keyboard;
+mod mixer;
+mod setup;
+mod smoothing;
+mod snapshot;
+mod stretcher;
+mod transport;
+
+pub(crate) use bridge::Bridge;
+pub use engine::{CAPTURE_S, Engine};
+pub use frames::FrameReader;
+pub use keyboard::Midi;
+pub use setup::SetupError;
+pub use snapshot::{FrameView, MeasuredPartial, Snapshot};
+pub use stretcher::{STRETCH_RANGE, SidechainReader, Stretcher};
+pub use transport::Transport;

@@ -1,0 +1,54 @@
+//! The settings as a frame meets them: as late as the analysis is, and smoothed.
+
+use crate::dsp::Clock;
+use crate::dsp::math::lerp;
+use crate::model::Cues;
+use crate::parameters::{Kind, Taper};
+use crate::{PARAMETERS, Settings};
+
+/// A knob's time constant. Shorter turns a jump into a click, and longer drags behind the automation.
+const SMOOTHING_S: f32 = 0.008;
+/// A knob this near its target, in shares of its travel, has arrived.
+const ARRIVED: f32 = 1e-5;
+
+pub struct Smoother {
+    /// The settings of the last hops, oldest first.
+    waiting: Vec<(Settings, Cues)>,
+    smoothed: Settings,
+    share: f32,
+}
+
+impl Smoother {
+    pub fn new(clock: Clock, delay_hops: usize) -> Self {
+        let share = 1.0 - (-clock.hop_s() / SMOOTHING_S).exp();
+        Self { waiting: vec![Default::default(); delay_hops + 1], smoothed: Settings::default(), share }
+    }
+
+    /// Starts at these settings, without a glide.
+    pub fn start(&mut self, settings: &Settings) {
+        self.waiting.fill((*settings, Cues::default()));
+        self.smoothed = *settings;
+    }
+
+    /// Takes the settings and cues of the newest hop, and gives those of the frame. A cue to retrigger is not delayed:
+    /// the playhead needs the notice, to be there when the beat falls.
+    pub fn advance(&mut self, settings: &Settings, cues: Cues) -> (&Settings, Cues) {
+        self.waiting[0] = (*settings, cues);
+        self.waiting.rotate_left(1);
+        for parameter in PARAMETERS {
+            let (now, target) = (self.smoothed.get(parameter.control), self.waiting[0].0.get(parameter.control));
+            if now == target {
+                continue;
+            }
+            let (from, to) = (parameter.normalize(now), parameter.normalize(target));
+            let value = match parameter.kind {
+                _ if (to - from).abs() < ARRIVED => target,
+                Kind::Choice(_) => target,
+                Kind::Number { taper: Taper::Linear, .. } => lerp(now, target, self.share),
+                Kind::Number { .. } => parameter.denormalize(lerp(from, to, self.share)),
+            };
+            self.smoothed.set(parameter.control, value);
+        }
+        (&self.smoothed, Cues { beat: cues.beat, bar: cues.bar, note: cues.note, ..self.waiting[0].1 })
+    }
+}

@@ -1,0 +1,95 @@
+//! Follows the host's transport, and turns it into cues: beats, bars, jumps and keys.
+
+use super::keyboard::Keyboard;
+use crate::Midi;
+use crate::model::Cues;
+
+/// The host's transport at one sample. Beats are quarter notes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Transport {
+    pub is_playing: bool,
+    pub position_samples: Option<i64>,
+    pub position_beats: Option<f64>,
+    /// The start of the present bar.
+    pub bar_start_beats: Option<f64>,
+    pub beats_per_bar: Option<f64>,
+    pub tempo_bpm: Option<f64>,
+}
+
+/// Hosts round their positions. A smaller leap than this is none.
+const JUMP_SAMPLES: i64 = 8;
+
+pub struct Follower {
+    rate_hz: f64,
+    /// Where the transport should be if it has played on; none while it is stopped.
+    expected_samples: Option<i64>,
+    beats: f64,
+    bar_start: f64,
+    beats_per_bar: f64,
+    tempo_bpm: f64,
+    /// The position at the end of the last hop.
+    cued_beats: f64,
+    cues: Cues,
+    is_playing: bool,
+    keyboard: Keyboard,
+}
+
+impl Follower {
+    pub fn new(rate_hz: f32) -> Self {
+        let (rate_hz, cues) = (f64::from(rate_hz), Cues::default());
+        Self {
+            rate_hz,
+            expected_samples: None,
+            beats: 0.0,
+            bar_start: 0.0,
+            beats_per_bar: 4.0,
+            tempo_bpm: 120.0,
+            cued_beats: 0.0,
+            cues,
+            is_playing: false,
+            keyboard: Keyboard::default(),
+        }
+    }
+
+    pub fn set(&mut self, transport: Transport) {
+        let positive = |value: &f64| value.is_finite() && *value > 0.0;
+        self.tempo_bpm = transport.tempo_bpm.filter(positive).unwrap_or(self.tempo_bpm);
+        self.beats_per_bar = transport.beats_per_bar.filter(positive).unwrap_or(self.beats_per_bar);
+        let position = transport.position_samples.filter(|_| transport.is_playing);
+        let expected = std::mem::replace(&mut self.expected_samples, position);
+        let has_jumped =
+            position.is_some_and(|now| expected.is_none_or(|expected| now.abs_diff(expected) > JUMP_SAMPLES as u64));
+        if std::mem::replace(&mut self.is_playing, transport.is_playing) && !transport.is_playing {
+            // Not every host ends its notes when it stops.
+            self.keyboard.receive(Midi::AllNotesOff);
+        }
+        if transport.is_playing {
+            self.beats = transport.position_beats.filter(|beats| beats.is_finite()).unwrap_or(self.beats);
+            self.bar_start = transport.bar_start_beats.filter(|beats| beats.is_finite()).unwrap_or(self.bar_start);
+        }
+        if has_jumped {
+            // Landing on a beat counts as crossing it.
+            (self.cues.has_jumped, self.cued_beats) = (true, self.beats - 1e-3);
+        }
+    }
+
+    pub fn receive(&mut self, message: Midi) {
+        self.cues.note |= matches!(message, Midi::NoteOn { velocity, .. } if velocity > 0.0);
+        self.keyboard.receive(message);
+    }
+
+    pub fn advance(&mut self, samples: usize) {
+        self.expected_samples = self.expected_samples.map(|position| position.saturating_add(samples as i64));
+        self.beats += samples as f64 * self.tempo_bpm / (60.0 * self.rate_hz);
+    }
+
+    /// What has happened since the last call.
+    pub fn take_cues(&mut self) -> Cues {
+        // The nudge keeps a beat that falls on a hop's edge from going by the rounding of the block size.
+        let count = |beats: f64, length: f64| ((beats - self.bar_start - 1e-7) / length).floor();
+        let [beat, bar] =
+            [1.0, self.beats_per_bar].map(|length| count(self.beats, length) > count(self.cued_beats, length));
+        self.cued_beats = self.beats;
+        Cues { beat, bar, keys: self.keyboard.keys(), ..std::mem::take(&mut self.cues) }
+    }
+}

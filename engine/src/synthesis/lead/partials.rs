@@ -1,0 +1,221 @@
+//! From A, F, C and W to partials: a new set at the new `F`, with levels from the color and phases from the waveform's
+//! shape, so that a transposed voice keeps its pulse.
+
+use crate::dsp::Clock;
+use crate::dsp::bank::MAX_PARTIALS;
+use crate::dsp::math::{TINY, angle, toward_zero, turn, wrap};
+use crate::dsp::{Complex32, Phasor};
+use crate::model::{Harmonics, Lead, MEASURED_RANKS, PHASE_RETURN_HZ, Part, Partial, Sound};
+use crate::synthesis::phase_lock::ROUNDING_TURNS;
+
+/// How much of a harmonic that falls between two new partials goes to them all the same. Without it a pure tone could
+/// vanish into the gap; with more, formants would blur.
+const SPILL: f32 = 0.1;
+/// A spill with this share of the sound's power is played even where the harmonics are pruned.
+const LOUD_SPILL: f32 = 1e-6;
+/// Where neighbouring harmonics cancel, their phase means nothing, and is amplified by no more than this.
+const MOST_BOOST: f32 = 4.0;
+/// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
+const LEAST_PARITY: f32 = 0.003;
+/// A moved partial returns to the pulse's phase by a detuning of no more than this ratio, a sixth of a cent.
+const UNHEARD: f32 = 1e-4;
+/// A leap from a note this old is part of a phrase, and not the search for a new note's pitch.
+const LEGATO_S: f32 = 0.05;
+
+/// Where in its period the lead is played.
+#[derive(Clone, Copy)]
+pub struct Pulse {
+    pub phase: f32,
+    /// Whether the partials are those of the hop before.
+    pub continues: bool,
+    /// Whether the frame lies one hop after that one.
+    pub is_even: bool,
+}
+
+pub struct PartialMaker {
+    hop_s: f32,
+    /// How far the new pulse is ahead of the measured one, in turns.
+    gained: f32,
+    /// How far each partial has turned from its harmonic.
+    drifts: Vec<f32>,
+    /// The ratio of the new `F` to the measured, a hop ago.
+    ratio: f32,
+    /// The measured `F` a hop ago, and how long its note had lasted.
+    heard_hz: f32,
+    sung_s: f32,
+    pub partials: Vec<Partial>,
+    before: Vec<Partial>,
+    /// What the filters did to the partials' power, before it was made up for.
+    pub shading: f32,
+    /// From `C` to amplitude.
+    pub scale: f32,
+}
+
+impl PartialMaker {
+    pub fn new(clock: Clock) -> Self {
+        let (drifts, partials) = (vec![0.0; MAX_PARTIALS], Vec::with_capacity(MAX_PARTIALS));
+        Self {
+            hop_s: clock.hop_s(),
+            gained: 0.0,
+            before: Vec::with_capacity(MAX_PARTIALS),
+            drifts,
+            ratio: 1.0,
+            heard_hz: 1.0,
+            sung_s: 0.0,
+            partials,
+            shading: 1.0,
+            scale: 0.0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.sung_s = 0.0;
+    }
+
+    /// Works out the partials of the next frame for one part.
+    pub fn make(&mut self, lead: &Lead, sound: &Sound, pulse: Pulse, part: Part) {
+        let harmonics = &lead.harmonics;
+        std::mem::swap(&mut self.partials, &mut self.before);
+        self.partials.clear();
+        self.shading = 1.0;
+        if !harmonics.is_pitched() {
+            self.sung_s = 0.0;
+            return;
+        }
+        let continues = pulse.continues && self.sung_s > 0.0;
+        self.advance(lead, sound, continues, part);
+        (self.heard_hz, self.sung_s) = (harmonics.frequency_hz, (self.sung_s + self.hop_s).min(1.0));
+        let color = &sound.color;
+        let is_moved = self.ratio != 1.0 || color.slide * part.slide != 1.0 || !sound.warping.is_as_measured();
+        let fundamental_hz = sound.frequency_hz * part.ratio;
+        let place = |rank: usize| sound.warping.at(rank, fundamental_hz);
+        let (step, mut carrier) = (turn(wrap(pulse.phase + self.gained)), Complex32::ONE);
+        // The color is known where the partials were measured.
+        let own =
+            |rank: usize| 1.0 + sound.warping.inharmonicity * sound.warping.deviations[rank.min(MEASURED_RANKS) - 1];
+        let is_stiff = lead.extraction.stiffness.is_some();
+        let multiple_of = |rank: usize, hz: f32| {
+            let multiple = color.multiple(hz / if is_stiff { part.slide * own(rank) } else { part.slide });
+            // A rounding error would mix a little of the next harmonic into one that has not moved.
+            if (multiple - rank as f32).abs() < 1e-6 * multiple { rank as f32 } else { multiple }
+        };
+        let (mut below, mut hz) = (0.0, place(1));
+        let [mut plain, mut shaded, mut played] = [TINY; 3];
+        for (rank, drift) in (1..).zip(&mut self.drifts) {
+            let (multiple, next_hz) = (multiple_of(rank, hz), place(rank + 1));
+            if below >= harmonics.shape.len() as f32 {
+                break;
+            }
+            let off_hz =
+                hz - if is_stiff { lead.sound.warping.at(rank, fundamental_hz) } else { rank as f32 * fundamental_hz };
+            let return_turns =
+                self.hop_s * if is_moved { PHASE_RETURN_HZ.min(UNHEARD * hz.abs()) } else { PHASE_RETURN_HZ };
+            *drift = if off_hz == 0.0 { toward_zero(*drift, return_turns) } else { wrap(*drift + off_hz * self.hop_s) };
+            carrier *= step;
+            let above = multiple_of(rank + 1, next_hz);
+            let spill = spill(&harmonics.shape, below, multiple, above);
+            let (audibility, spilt) = (harmonics.audibility_at(multiple), spill.power());
+            let audibility = if spilt > LOUD_SPILL * sound.amplitude.powi(2) { 1.0 } else { audibility };
+            if audibility == 0.0 {
+                self.partials.push(Partial { frequency_hz: hz, phasor: Phasor::ZERO });
+                (below, hz) = (multiple.max(0.0), next_hz);
+                continue;
+            }
+            let (envelope, spilt) = (color.envelope(multiple), spilt.sqrt());
+            let level = if hz > 0.0 { envelope.max(spilt) } else { 0.0 };
+            let shape =
+                interpolate(&harmonics.shape, multiple) + spill * ((spilt - envelope).max(0.0) / (spilt + TINY));
+            let shape = shape * (audibility * level / (shape.power().sqrt().max(level / MOST_BOOST) + TINY));
+            let (shade, parity) = (color.shade(hz), color.parity[rank % 2]);
+            let rotation = if *drift == 0.0 { carrier } else { carrier * turn(*drift) };
+            self.partials.push(Partial { frequency_hz: hz, phasor: shape * (rotation * (shade * parity)) });
+
+            let power = shape.power();
+            plain += power;
+            shaded += power * shade * shade;
+            played += power * (shade * parity).powi(2);
+            (below, hz) = (multiple.max(0.0), next_hz);
+        }
+        self.shading = shaded / plain;
+        let scale = part.gain * sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
+        self.partials.iter_mut().for_each(|partial| partial.phasor = partial.phasor * scale);
+        self.scale = scale;
+        if is_stiff && continues && (is_moved || !pulse.is_even) {
+            self.run_free();
+        }
+    }
+
+    /// Turns each partial to the phase of its harmonic, rotated by what `rotation_at` gives for that frequency.
+    pub fn align(&mut self, harmonics: &Harmonics, rotation_at: impl Fn(f32) -> Option<f32>) {
+        for ((partial, drift), heard) in self.partials.iter_mut().zip(&mut self.drifts).zip(harmonics.partials()) {
+            if let Some(rotation) = rotation_at(heard.frequency_hz) {
+                turn_to(heard.phasor * turn(rotation), partial, drift);
+            }
+        }
+    }
+
+    /// A string's partials have no pulse in common, and its shape turns by itself. So each goes on from its own last
+    /// phase, at exactly the frequency that `W` gives it.
+    fn run_free(&mut self) {
+        for ((partial, drift), before) in self.partials.iter_mut().zip(&mut self.drifts).zip(&self.before) {
+            turn_to(
+                before.phasor * turn(0.5 * (before.frequency_hz + partial.frequency_hz) * self.hop_s),
+                partial,
+                drift,
+            );
+        }
+    }
+
+    fn advance(&mut self, Lead { harmonics, sound: measured, .. }: &Lead, sound: &Sound, continues: bool, part: Part) {
+        let (ratio, slide) = (sound.frequency_hz * part.ratio / measured.frequency_hz, sound.color.slide * part.slide);
+        if !continues {
+            let (is_legato, leap) = (self.sung_s > LEGATO_S, harmonics.frequency_hz / self.heard_hz);
+            (self.ratio, self.sung_s) = (ratio, 0.0);
+            self.drifts.fill(0.0);
+            if is_legato {
+                // The same advance in seconds leaves the partials that both pitches share in phase.
+                self.gained = wrap((self.gained + (ratio - 1.0) * self.heard_hz * self.hop_s) * leap);
+                return;
+            }
+            // The new sound starts where the old one did, so an attack keeps its time and its shape.
+            self.gained = 0.0;
+        }
+        // Steering turns the shape's harmonic `m` back by `m` times as much, and partial `p` reads `m = p·ratio/slide`.
+        let gained =
+            (0.5 * (self.ratio + ratio) - 1.0) * harmonics.periods + (ratio / slide - 1.0) * harmonics.steering;
+        let is_moved = ratio != 1.0 || slide != 1.0;
+        self.gained =
+            if is_moved { wrap(self.gained + gained) } else { toward_zero(self.gained, PHASE_RETURN_HZ * self.hop_s) };
+        self.ratio = ratio;
+    }
+}
+
+/// Gives a partial the phase of `wanted`, and keeps the turn in its drift.
+fn turn_to(wanted: Phasor, partial: &mut Partial, drift: &mut f32) {
+    let miss = angle(wanted.against(partial.phasor));
+    if miss.abs() > ROUNDING_TURNS {
+        (partial.phasor, *drift) = (partial.phasor * turn(miss), wrap(*drift + miss));
+    }
+}
+
+/// The shape between two harmonics.
+#[inline]
+fn interpolate(shape: &[Phasor], multiple: f32) -> Phasor {
+    let place = (multiple - 1.0).max(0.0);
+    let (index, at) = (place as usize, |index: usize| shape.get(index).copied().unwrap_or_default());
+    at(index) * (1.0 - (place - index as f32)) + at(index + 1) * (place - index as f32)
+}
+
+/// What a partial at `multiple` takes from the harmonics that interpolation passes over, as far as its neighbours.
+#[inline]
+fn spill(shape: &[Phasor], below: f32, multiple: f32, above: f32) -> Phasor {
+    let mut sum = Phasor::ZERO;
+    if multiple - below > 1.001 || above - multiple > 1.001 {
+        for (index, harmonic) in shape.iter().enumerate().take(above as usize).skip(below as usize) {
+            let offset = (index + 1) as f32 - multiple;
+            let reach = if offset < 0.0 { multiple - below } else { above - multiple };
+            sum += *harmonic * ((1.0 - offset.abs() / reach.max(1.0)) - (1.0 - offset.abs()).max(0.0)).max(0.0);
+        }
+    }
+    sum * SPILL
+}

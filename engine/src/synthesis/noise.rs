@@ -1,0 +1,127 @@
+//! Plays a residual that is only noise and transients. It follows the color and not the pitch, so a transposed voice keeps
+//! its breath and its sibilants, and its attacks stay waveform.
+
+use super::phase_lock::{PhaseLock, place};
+use super::{Balance, Step};
+use crate::dsp::math::{TINY, lerp, turn};
+use crate::dsp::{Block, Clock, Fourier, Framing, Phasor, Scatter, Tape, silent_block};
+use crate::model::{Color, Layers, MeasuredFrame, Onset, Part, Spectrum, Targets};
+
+pub struct NoisePlayer {
+    clock: Clock,
+    framing: Framing,
+    fourier: Fourier,
+    lock: PhaseLock,
+    scatter: Scatter,
+    is_at_rest: bool,
+    spectrum: Spectrum,
+    moved: Vec<Phasor>,
+    piece: Block,
+}
+
+impl NoisePlayer {
+    pub fn new(clock: Clock, framing: Framing, channels: usize) -> Self {
+        let fourier = Fourier::new(framing, clock.hop_samples, channels);
+        let bins = fourier.bin_count();
+        Self {
+            clock,
+            framing,
+            lock: PhaseLock::new(clock.hop_s(), bins),
+            scatter: Scatter::new(&fourier, clock.hop_samples),
+            is_at_rest: true,
+            spectrum: Spectrum::new(bins, clock.rate_hz / fourier.size() as f32),
+            moved: vec![Phasor::ZERO; bins],
+            piece: silent_block(fourier.piece_samples()),
+            fourier,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.lock.reset();
+        self.scatter.reset();
+        self.is_at_rest = true;
+    }
+
+    /// Adds the piece that ends at the frame.
+    pub fn play(
+        &mut self,
+        frame: &MeasuredFrame,
+        targets: &Targets,
+        step: Step,
+        balance: Balance,
+        residual: &Tape,
+        out: [&mut [f32]; 2],
+    ) {
+        let (position, sound) = (frame.position - self.clock.samples(self.framing.delay), &targets.lead);
+        if step.is_even && self.is_at_rest && sound.color.slide == 1.0 && !sound.color.is_shaded() {
+            self.fourier.cut(residual, position, &mut self.piece);
+        } else {
+            self.fourier.analyse(residual, position, &mut self.spectrum.bins);
+            if !step.is_even {
+                self.scatter.renew(&mut self.spectrum.bins, std::iter::once(0..self.moved.len()));
+            }
+            self.slide(sound.color.slide, frame.onset.map(|onset| position - onset.position));
+            self.shade(&sound.color, balance);
+            self.fourier.invert(&self.moved, &mut self.piece);
+        }
+        // All parts share one breath, as loud as their own would be together.
+        self.set_layers(
+            frame.onset,
+            targets.layers,
+            Part::total_gain(&targets.parts),
+            position - self.clock.samples(self.framing.write.0),
+        );
+        self.fourier.overlap(&self.piece, out);
+    }
+
+    fn slide(&mut self, ratio: f32, onset_age: Option<i64>) {
+        if self.is_at_rest && ratio == 1.0 {
+            return self.moved.copy_from_slice(&self.spectrum.bins);
+        }
+        self.spectrum.cut(|spectrum, bin| {
+            let near = |bin: usize| spectrum.powers.get(bin).copied().unwrap_or(0.0);
+            let (below, above) = (near(bin.wrapping_sub(1)), near(bin + 1));
+            Some((bin as f32 + (above - below) / (below + near(bin) + above + TINY)) * spectrum.bin_hz)
+        });
+        // Peaks that are all unrotated at an attack's instant add up to that attack.
+        let attack_s = onset_age.filter(|age| *age < self.clock.samples(1)).map(|age| age as f32 / self.clock.rate_hz);
+        self.moved.fill(Phasor::ZERO);
+        for peak in &self.spectrum.peaks {
+            let offset_hz = (ratio - 1.0) * peak.frequency_hz;
+            let rotation = attack_s.map_or_else(|| self.lock.onward(peak, offset_hz), |age_s| offset_hz * age_s);
+            self.lock.store(peak, offset_hz, rotation);
+            let offset = offset_hz / self.spectrum.bin_hz;
+            place(&self.spectrum.bins, peak, offset, Phasor([turn(rotation); 2]), &mut self.moved);
+        }
+        self.is_at_rest = ratio == 1.0 && self.lock.is_at_rest();
+    }
+
+    /// Filters the noise, and makes up for it as if partials and noise were filtered together.
+    fn shade(&mut self, color: &Color, balance: Balance) {
+        if !color.is_shaded() {
+            return;
+        }
+        let (mut plain, mut shaded) = (balance.lead_power + TINY, balance.lead_power * balance.lead_shading + TINY);
+        for (index, bin) in self.moved.iter_mut().enumerate() {
+            plain += bin.power();
+            *bin = *bin * color.shade(index as f32 * self.spectrum.bin_hz);
+            shaded += bin.power();
+        }
+        let gain = (plain / shaded).sqrt();
+        self.moved.iter_mut().for_each(|bin| *bin = *bin * gain);
+    }
+
+    fn set_layers(&mut self, onset: Option<Onset>, layers: Layers, gain: f32, start: i64) {
+        let (noise, transients) = (gain * layers.noise, gain * layers.transients);
+        let onset = onset.filter(|_| noise != transients);
+        for channel in &mut self.piece {
+            let Some(onset) = onset else {
+                channel.iter_mut().for_each(|sample| *sample *= noise);
+                continue;
+            };
+            for (sample, age) in channel.iter_mut().zip(start - onset.position..) {
+                *sample *= lerp(noise, transients, Onset::share(age as f32 / self.clock.rate_hz));
+            }
+        }
+    }
+}

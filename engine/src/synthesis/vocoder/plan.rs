@@ -1,0 +1,132 @@
+//! Where each peak of the residual goes, and how loud it is there. What is pitched goes where `F` and `W` send it, at the
+//! level that `C` has there. Noise only slides with `C`.
+
+use crate::dsp::math::{TINY, lerp, smoothstep};
+use crate::model::{Part, Peak, Rest, Sound};
+use crate::synthesis::Balance;
+
+/// The most that keeping the color may raise a peak, 24 dB: beyond the top of a sound there is only hiss to raise.
+const MOST_BOOST: f32 = 16.0;
+/// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
+const LEAST_PARITY: f32 = 0.003;
+/// What is moved off the ends of the spectrum is made up for while this share of the power is left.
+const LEAST_KEPT: f32 = 0.5;
+/// Peaks of noise that move further than this no longer add up in phase from one window to the next, and lose this
+/// share of their amplitude.
+const SCATTERED_HZ: f32 = 100.0;
+const SCATTER_LOSS: f32 = 0.08;
+/// Above the pitched band, a peak that does not tower is moved once it has held for longer than a consonant's peaks do.
+const HELD_S: f32 = 0.05;
+/// Ratios that differ by less than this differ only by rounding.
+const SAME_RATIO: f32 = 1e-6;
+
+/// What happens to one peak.
+#[derive(Clone, Copy, Default)]
+pub struct Move {
+    pub offset_hz: f32,
+    pub gain: f32,
+    pub rotation: f32,
+    /// How much of it belongs to an attack.
+    pub attack: f32,
+}
+
+/// The power of the peaks that stay noise, before and after the filters.
+#[derive(Clone, Copy, Default)]
+pub struct NoisePower {
+    plain: f32,
+    shaded: f32,
+}
+
+pub struct Plan<'a> {
+    pub rest: &'a Rest,
+    pub target: &'a Sound,
+    pub balance: Balance,
+    pub nyquist_hz: f32,
+}
+
+impl Plan<'_> {
+    /// Plans the peaks that stay noise, before any gain, and leaves no moves if there are none. `part` is the first.
+    #[inline(always)]
+    pub fn noise(&self, part: Part, moves: &mut Vec<Move>) -> NoisePower {
+        let (color, mut power) = (&self.target.color, NoisePower::default());
+        // Noise takes over where the moved peaks end, so that there is neither a gap nor a bump.
+        let lowest_hz = self.pitched_below_hz(part) * self.ratio(part);
+        moves.clear();
+        if lowest_hz.is_finite() {
+            moves.extend(self.rest.spectrum.peaks.iter().map(|peak| {
+                let to_hz = peak.frequency_hz * color.slide;
+                let is_noise = !self.is_partial(peak) && to_hz >= lowest_hz;
+                let gain = if is_noise { color.shade(to_hz) * self.room(peak, to_hz) } else { 0.0 };
+                power.plain += f32::from(is_noise) * peak.power;
+                power.shaded += peak.power * gain * gain;
+                Move { offset_hz: to_hz - peak.frequency_hz, gain: gain * make_up(peak, to_hz), ..Move::default() }
+            }));
+        }
+        power
+    }
+
+    /// Plans one part's pitched peaks. Gives the factor from `C` to their amplitude, and the gain that keeps the loudness
+    /// of all layers together.
+    #[inline(always)]
+    pub fn pitched(&self, part: Part, noise: NoisePower, moves: &mut Vec<Move>) -> (f32, f32) {
+        let (Sound { color, warping, .. }, heard_hz) = (self.target, self.rest.sound.frequency_hz);
+        let (ratio, below_hz) = (self.ratio(part), self.pitched_below_hz(part));
+        let [mut total, mut enveloped, mut shaded, mut played, mut kept] = [TINY; 5];
+        moves.clear();
+        moves.extend(self.rest.spectrum.peaks.iter().map(|peak| {
+            let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
+            let stretch = warping.stretch(from_hz / heard_hz, warping.borrowing(peak.rank, peak.deviation)) / own;
+            let to_hz = from_hz * ratio * stretch + warping.shift_hz;
+            let mut gain = f32::from(self.is_partial(peak) || from_hz < below_hz);
+            total += peak.power;
+            if gain > 0.0 && (to_hz - from_hz * color.slide * part.slide).abs() > SAME_RATIO * to_hz {
+                let was = color.envelope(from_hz / color.spacing_hz);
+                gain = ((color.envelope(color.multiple(to_hz / part.slide)) + TINY) / (was + TINY))
+                    .clamp(1e-3, MOST_BOOST);
+            }
+            enveloped += peak.power * gain * gain;
+            gain *= if gain > 0.0 { color.shade(to_hz) } else { 0.0 };
+            shaded += peak.power * gain * gain;
+            gain *= if peak.rank > 0 { color.parity[peak.rank % 2] } else { 1.0 };
+            played += peak.power * gain * gain;
+            gain *= self.room(peak, to_hz);
+            kept += peak.power * gain * gain;
+            Move { offset_hz: to_hz - from_hz, gain: gain * make_up(peak, to_hz), ..Move::default() }
+        }));
+
+        let (Balance { lead_power, lead_shading, .. }, pitched) = (self.balance, (total - noise.plain).max(0.0));
+        let filtered = pitched * (kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded) / enveloped);
+        let loudness = ((lead_power + total) / (lead_power * lead_shading + filtered + noise.shaded + TINY)).sqrt();
+        let level = loudness * self.target.amplitude / total.sqrt();
+        (level * part.gain * (pitched / enveloped).min(1e12).sqrt(), level)
+    }
+
+    fn is_partial(&self, peak: &Peak) -> bool {
+        peak.is_partial() && (peak.held_s >= HELD_S || peak.is_surely_partial(&self.rest.spectrum.powers))
+    }
+
+    fn ratio(&self, part: Part) -> f32 {
+        self.target.frequency_hz * part.ratio / self.rest.sound.frequency_hz
+    }
+
+    /// When the color follows the pitch, noise goes the same way as the partials, and need not be told from them.
+    fn pitched_below_hz(&self, part: Part) -> f32 {
+        let (ratio, slide) = (self.ratio(part), self.target.color.slide);
+        let is_one_way = (ratio - slide).abs() < SAME_RATIO * ratio && self.target.warping.is_as_measured();
+        // Below the limit, nothing is left at its old pitch, wherever the pitch goes.
+        if is_one_way { f32::INFINITY } else { self.rest.pitched_below_hz * (slide / ratio).max(1.0) }
+    }
+
+    /// A peak fades as it is moved towards an end of the spectrum, but one that was there already stays.
+    #[inline(always)]
+    fn room(&self, peak: &Peak, to_hz: f32) -> f32 {
+        let bin_hz = self.rest.spectrum.bin_hz;
+        let room = |hz: f32| smoothstep(hz.min(self.nyquist_hz - hz), -bin_hz, 2.0 * bin_hz) + TINY;
+        (room(to_hz) / room(peak.frequency_hz)).min(1.0)
+    }
+}
+
+#[inline(always)]
+fn make_up(peak: &Peak, to_hz: f32) -> f32 {
+    lerp(1.0 + SCATTER_LOSS * ((to_hz - peak.frequency_hz).abs() / SCATTERED_HZ).min(1.0), 1.0, peak.tonality)
+}

@@ -1,0 +1,174 @@
+//! Unpacks the frame at a reading: transforms the captured waveforms there, and gives the result what the analysis
+//! decided. Between two heads, it interpolates.
+
+use super::Capture;
+use crate::dsp::math::{TINY, angle, lerp, turn, wrap};
+use crate::dsp::period::{PeriodMeter, PeriodWindow};
+use crate::dsp::{Clock, LongWindows, Phasor, Tape};
+use crate::model::{Extraction, Harmonics, Head, MeasuredFrame, Onset, Player, Reading, Rest, Schedule, Spectrum};
+
+/// Where the two heads cancel, their phase means nothing, and is amplified by no more than this.
+const MOST_BOOST: f32 = 3.0;
+/// A maximum whose frequency lies further from its bin than this is a sidelobe of another.
+const SIDELOBE_BINS: f32 = 1.5;
+
+pub(crate) struct Unpacker {
+    clock: Clock,
+    schedule: Schedule,
+    meter: PeriodMeter,
+    windows: LongWindows,
+    frame: MeasuredFrame,
+    /// The harmonics last played, and their note.
+    before: Harmonics,
+    note: u32,
+    other: Harmonics,
+    played_hops: usize,
+}
+
+impl Unpacker {
+    pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
+        let size = schedule.ensemble.size * clock.hop_samples;
+        Self {
+            clock,
+            schedule,
+            meter: PeriodMeter::new(clock, schedule.lead_lookahead()),
+            windows: LongWindows::new(schedule.ensemble, clock.hop_samples, channels),
+            frame: MeasuredFrame::new(Spectrum::new(size / 2 + 1, clock.rate_hz / size as f32)),
+            before: Harmonics::default(),
+            note: 0,
+            other: Harmonics::default(),
+            played_hops: 0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.before.clear();
+        self.frame.rest.clear();
+        self.played_hops = 0;
+    }
+
+    /// The frame that was unpacked last.
+    pub fn frame(&self) -> &MeasuredFrame {
+        &self.frame
+    }
+
+    /// Notes that the live frame is played, so that an unpacked one can go on from it.
+    pub fn skip(&mut self, live: &MeasuredFrame) {
+        self.before.copy_from(&live.lead.harmonics);
+        self.frame.rest.sound.copy_from(&live.rest.sound);
+        (self.frame.rest.is_one_note, self.frame.rest.idle_hops) = (live.rest.is_one_note, live.rest.idle_hops);
+        (self.note, self.played_hops) = (live.lead.note, self.played_hops + 1);
+    }
+
+    pub fn unpack(&mut self, reading: &Reading, capture: &Capture) {
+        let position = reading.main.position;
+        let (packed, frame) = (capture.lead(position), &mut self.frame);
+        (frame.position, frame.onset, frame.is_blended) = (position, reading.onsets[0], reading.other.is_some());
+        (frame.offset, frame.lead.presence, frame.lead.extraction) =
+            (packed.offset, packed.presence, packed.extraction);
+        self.measure_lead(reading, &capture.input, packed.extraction);
+        let lead = &mut self.frame.lead;
+        lead.harmonics.audibility.extend((0..lead.harmonics.shape.len()).map(|index| packed.audibility(index)));
+        lead.describe();
+        self.link_lead(reading.note);
+
+        let rest = &mut self.frame.rest;
+        rest.idle_hops = if reading.is_contested { 0 } else { rest.idle_hops.saturating_add(1) };
+        rest.is_new = self.played_hops.is_multiple_of(self.schedule.ensemble.step)
+            && rest.idle_hops <= self.schedule.overlap_hops();
+        self.played_hops += 1;
+        if rest.is_new {
+            let unfinished = capture.live() + self.clock.samples(self.schedule.lead_advance());
+            rest.is_lopsided = position + self.clock.samples(self.schedule.ensemble.read.1) > unfinished
+                && capture.near(capture.live()).player == Player::Bank;
+            self.transform_rest(reading, &capture.residual);
+            let rest = &mut self.frame.rest;
+            capture.rest(position).unpack(rest);
+            rest.describe();
+            rest.sound.amplitude *= reading.gain;
+        }
+    }
+
+    /// The lead's harmonics in the input, at the reading's heads.
+    pub fn measure_lead(&mut self, reading: &Reading, input: &Tape, extraction: Extraction) {
+        let mut measure = |head: Head, attack: Option<Onset>, harmonics: &mut Harmonics| {
+            harmonics.clear();
+            if let (Some(pitch), Some(phase)) = (head.pitch, head.phase) {
+                let window = PeriodWindow {
+                    position: head.position,
+                    frequency_hz: pitch.frequency_hz,
+                    glide: pitch.glide,
+                    reach_s: extraction.reach_s,
+                    attack: attack.map(|onset| onset.position),
+                    delays: extraction.delays,
+                };
+                self.meter.measure(input, window, &mut harmonics.shape);
+                harmonics.frequency_hz = pitch.frequency_hz;
+                harmonics.shift_phase(wrap(phase));
+            }
+        };
+        let lead = &mut self.frame.lead;
+        lead.pitch = reading.main.pitch;
+        measure(reading.main, reading.onsets[1], &mut lead.harmonics);
+        if let Some((other, share)) = reading.other {
+            measure(other, None, &mut self.other);
+            blend(&mut lead.harmonics, &self.other, share);
+        }
+    }
+
+    /// Says how the harmonics go on from those of the hop before.
+    pub fn link_lead(&mut self, note: u32) {
+        let now = &mut self.frame.lead.harmonics;
+        now.continues = now.is_pitched() && self.before.is_pitched() && note == self.note;
+        if now.continues {
+            now.periods = 0.5 * (self.before.frequency_hz + now.frequency_hz) * self.clock.hop_s();
+            // Whatever the shape has slid, the phase takes back, so the partials have the pitch and nothing more.
+            now.steering = -now.slide_from(&self.before.shape);
+        }
+        self.before.copy_from(now);
+        (self.frame.lead.note, self.note) = (note, note);
+    }
+
+    /// The residual's spectrum at the main head, cut into peaks.
+    fn transform_rest(&mut self, reading: &Reading, residual: &Tape) {
+        let (framing, position) = (self.schedule.ensemble, reading.main.position);
+        let Rest { spectrum, prelude, is_lopsided, is_reversed, onset, .. } = &mut self.frame.rest;
+        let window_start = position - self.clock.samples(framing.read.0);
+        *onset = reading.onsets[1]
+            .or(reading.onsets[0])
+            .filter(|onset| onset.position > window_start && reading.speed >= 0.0);
+        *is_reversed = reading.speed < 0.0 && framing.read.0 == framing.read.1 && !*is_lopsided;
+
+        let (fourier, step) = (self.windows.get(*is_lopsided), self.clock.samples(framing.step));
+        fourier.analyse(residual, position, &mut spectrum.bins);
+        fourier.analyse(residual, if *is_reversed { position + step } else { position - step }, prelude);
+        if *is_reversed {
+            // The conjugate is the spectrum of the window played backwards.
+            let conjugate = |bin: &mut Phasor| bin.0 = bin.0.map(|value| value.conj());
+            spectrum.bins.iter_mut().chain(prelude.iter_mut()).for_each(conjugate);
+        }
+        // A peak's frequency is how far it has turned since the prelude.
+        let turns_per_bin = framing.step as f32 / framing.size as f32;
+        spectrum.cut(|spectrum, bin| {
+            let change = spectrum.bins[bin].against(prelude[bin]) * turn(-turns_per_bin * bin as f32);
+            let offset = angle(change) / turns_per_bin;
+            (offset.abs() < SIDELOBE_BINS).then_some((bin as f32 + offset).max(0.0) * spectrum.bin_hz)
+        });
+        for peak in &mut spectrum.peaks {
+            (peak.steady_hz, peak.steady_amplitude) = (peak.frequency_hz, Spectrum::amplitude(&spectrum.powers, peak));
+        }
+    }
+}
+
+/// Moves the pitch, and each harmonic's level and phase, a share of the way to another's.
+fn blend(harmonics: &mut Harmonics, other: &Harmonics, share: f32) {
+    if !other.is_pitched() {
+        return;
+    }
+    harmonics.frequency_hz *= (other.frequency_hz / harmonics.frequency_hz).powf(share);
+    for (own, other) in harmonics.shape.iter_mut().zip(&other.shape) {
+        let (level, sum) =
+            (lerp(own.power().sqrt(), other.power().sqrt(), share), *own * (1.0 - share) + *other * share);
+        *own = sum * (level / (sum.power().sqrt().max(level / MOST_BOOST) + TINY));
+    }
+}
