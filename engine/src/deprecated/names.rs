@@ -1,7 +1,7 @@
 //! Earlier names of small things.
 
 use crate::dsp::math::{smoothstep, toward_zero};
-use crate::model::Schedule;
+use crate::model::{Schedule, Warping};
 
 /// A detuning that takes a phase half a turn in under a second.
 #[deprecated(note = "it is a detail of the synthesis")]
@@ -24,5 +24,13 @@ impl Schedule {
     #[deprecated(note = "it is a detail of the engine")]
     pub const fn is_spread(&self) -> bool {
         self.lookahead >= self.ensemble.read.1 + 2 && self.settling > self.ensemble.write.0 && self.ensemble.step >= 4
+    }
+}
+
+impl Warping {
+    /// A partial's own deviation, after the morph.
+    #[deprecated(note = "use `at`")]
+    pub fn borrowing(&self, rank: usize, own: f32) -> f32 {
+        self.morphed(rank, own)
     }
 }

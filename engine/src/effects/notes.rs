@@ -27,7 +27,7 @@ struct State {
     aim: f32,
     step: f32,
     /// From 0, when the sound has its own pitch, to 1.
-    grip: f32,
+    share: f32,
     velocity: f32,
     /// Each part's key, none for the sound's own, and its gain. Empty before the first hop.
     parts: Option<[(Option<f32>, f32); MAX_PARTS]>,
@@ -50,24 +50,24 @@ impl Notes {
     /// What MIDI Pitch adds. With no key down, the sound glides back to its own pitch.
     pub fn bend(&mut self, settings: &Settings, keys: &Keys) -> Bend {
         let state = &mut self.state;
-        let share = self.hop_s / (1e-3 * settings.get(Control::Glide)).max(self.hop_s);
+        let pace = self.hop_s / (1e-3 * settings.get(Control::Glide)).max(self.hop_s);
         if let Some(key) = keys.last.filter(|_| settings.midi_use() == MidiUse::Pitch) {
             let number = f32::from(key.number);
-            if state.grip == 0.0 {
+            if state.share == 0.0 {
                 (state.key, state.velocity) = (number, key.velocity);
             }
             if number != std::mem::replace(&mut state.aim, number) {
                 state.step = (number - state.key).abs();
             }
-            state.key = number + toward_zero(state.key - number, share * state.step);
+            state.key = number + toward_zero(state.key - number, pace * state.step);
             state.velocity = lerp(state.velocity, key.velocity, 0.3);
-            state.grip = (state.grip + share).min(1.0);
+            state.share = (state.share + pace).min(1.0);
         } else {
-            state.grip = toward_zero(state.grip, share.min(self.hop_s / RELEASE_S));
+            state.share = toward_zero(state.share, pace.min(self.hop_s / RELEASE_S));
         }
         let interval =
             (state.key + keys.bend_semitones - state.own_key.unwrap_or(UNPITCHED_KEY)).clamp(-WIDEST, WIDEST);
-        Bend { semitones: state.grip * interval, db: 20.0 * lerp(1.0, state.velocity, state.grip).max(1e-3).log10() }
+        Bend { semitones: state.share * interval, db: 20.0 * lerp(1.0, state.velocity, state.share).max(1e-3).log10() }
     }
 
     /// The parts of MIDI Chord, or else the one part. `bent` is what has been added to the sound's centre already.

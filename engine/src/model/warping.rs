@@ -36,7 +36,7 @@ impl Warping {
     /// `W(rank·F)`.
     #[inline]
     pub fn at(&self, rank: usize, fundamental_hz: f32) -> f32 {
-        let deviation = self.borrowing(rank, self.deviations[rank.clamp(1, MEASURED_RANKS) - 1]);
+        let deviation = self.morphed(rank, self.deviations[rank.clamp(1, MEASURED_RANKS) - 1]);
         rank as f32 * fundamental_hz * self.stretch(rank as f32, deviation) + self.shift_hz
     }
 
@@ -47,7 +47,7 @@ impl Warping {
 
     /// A partial's own deviation, after the morph. Noise, of rank 0, stays as it is.
     #[inline]
-    pub fn borrowing(&self, rank: usize, own: f32) -> f32 {
+    pub(crate) fn morphed(&self, rank: usize, own: f32) -> f32 {
         if self.loan == 0.0 || rank == 0 {
             return own;
         }

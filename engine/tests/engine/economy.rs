@@ -12,13 +12,13 @@ fn masked_and_unhearable_harmonics_leave_the_bank_unless_a_filter_would_bring_th
     // The eleventh lies 45 dB under its neighbour, and the 76th, at 15.2 kHz, under the threshold of hearing.
     let input =
         partials(1.0, &[(200.0, 0.1), (400.0, 0.1), (2000.0, 0.1), (2200.0, 5e-4), (4000.0, 5e-4), (15_200.0, 5e-4)]);
-    let audibility = |settings: Settings| {
+    let are_played = |settings: Settings| {
         let mut engine = Engine::new(RATE as f32, 1).unwrap();
         engine.process(&mut [&mut input.clone()], &settings);
-        [1, 10, 11, 20, 76].map(|rank| engine.frame().voice.harmonics.audibility[rank - 1])
+        [1, 10, 11, 20, 76].map(|rank| engine.snapshot().live().lead_partials().nth(rank - 1).unwrap().amplitude > 0.0)
     };
-    assert_eq!(audibility(Settings::default()), [1.0, 1.0, 0.0, 1.0, 0.0]);
-    assert_eq!(audibility(set(&[(Control::Tilt, 6.0)])), [1.0; 5]);
+    assert_eq!(are_played(Settings::default()), [true, true, false, true, false]);
+    assert_eq!(are_played(set(&[(Control::Tilt, 6.0)])), [true; 5]);
     assert!(error_db(&play(&input, Settings::default()), &input) < -100.0);
 }
 

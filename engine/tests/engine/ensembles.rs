@@ -1,23 +1,22 @@
-//! Chords, bells, drums and stereo, and the handover between one source and many.
+//! Chords, bells, drums and stereo, and the coming and going of a lead.
 
-use sassafras_engine::model::Player;
 use sassafras_engine::{Control, Engine, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
 
-/// Who plays each 10 ms.
-fn players(input: &[f32], settings: Settings) -> Vec<Player> {
+/// Whether there is a lead, each 10 ms.
+fn leads(input: &[f32], settings: Settings) -> Vec<bool> {
     let mut engine = Engine::new(RATE as f32, 1).unwrap();
-    let player = |block: &[f32]| {
+    let has_lead = |block: &[f32]| {
         engine.process(&mut [&mut block.to_vec()], &settings);
-        engine.frame().player
+        engine.snapshot().live().has_lead()
     };
-    input.chunks(at(0.01)).map(player).collect()
+    input.chunks(at(0.01)).map(has_lead).collect()
 }
 
-fn flips(players: &[Player]) -> usize {
-    players.windows(2).filter(|pair| pair[0] != pair[1]).count()
+fn flips(leads: &[bool]) -> usize {
+    leads.windows(2).filter(|pair| pair[0] != pair[1]).count()
 }
 
 #[test]
@@ -64,12 +63,12 @@ fn contrast_and_odd_even_work_on_a_chord() {
 }
 
 #[test]
-fn auto_gives_a_voice_to_the_bank_and_source_overrides_it() {
+fn auto_takes_a_voice_that_stands_out_as_the_lead_and_source_overrides_it() {
     let voice = sung(1.0, 180.0, |time| 60.0 * (35.0 * time).sin(), |_| 1.0);
-    let last = |input: &[f32], source| *players(input, set(&[(Control::Source, source)])).last().unwrap();
-    assert_eq!([last(&voice, 0.0), last(&voice, 2.0)], [Player::Bank, Player::Peaks]);
+    let last = |input: &[f32], source| *leads(input, set(&[(Control::Source, source)])).last().unwrap();
+    assert_eq!([last(&voice, 0.0), last(&voice, 2.0)], [true, false]);
     let accompanied = add(&voice, &scaled(&chord(1.0), 0.2));
-    assert_eq!([last(&accompanied, 0.0), last(&accompanied, 1.0)], [Player::Peaks, Player::Bank]);
+    assert_eq!([last(&accompanied, 0.0), last(&accompanied, 1.0)], [false, true]);
 }
 
 #[test]
@@ -80,7 +79,7 @@ fn a_singer_joined_and_left_by_a_guitar_is_handed_over_once_each_way_without_a_d
         add(&partials(5.0, &string(164.8, 0.0)), &guitar.iter().zip(&swell).map(|(a, b)| a * b).collect::<Vec<_>>());
     for mode in MODES {
         let settings = tape(3.0).with(Control::Mode, mode);
-        assert_eq!(flips(&players(&input, settings)[30..]), 2, "{mode}");
+        assert_eq!(flips(&leads(&input, settings)[30..]), 2, "{mode}");
         let output = play(&input, settings);
         for start in (at(0.3)..at(4.7)).step_by(at(0.02)) {
             let spectrum = Spectrum::of(&output[start..start + at(0.06)]);
@@ -107,7 +106,7 @@ fn a_pedalled_line_and_a_voice_in_a_hall_do_not_flutter() {
         hall[at(delay)..].iter_mut().zip(&dry).for_each(|(out, sample)| *out += gain * sample);
     }
     for input in [line, hall] {
-        let count = flips(&players(&input, Settings::default())[20..]);
+        let count = flips(&leads(&input, Settings::default())[20..]);
         assert!(count <= 2, "{count}");
         assert_near(gain_db(&play(&input, set(&[(Control::Pitch, 4.0)])), &input), 0.0, 1.0, "level");
     }

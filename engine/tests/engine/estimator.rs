@@ -41,7 +41,7 @@ fn errors(frequency_hz: impl Fn(f64) -> f64, amplitude: f64, snr_db: f64) -> (f6
 #[track_caller]
 fn assert_within_table(errors: (f64, f64), table: (f64, f64)) {
     println!("{errors:?}");
-    assert!(errors.0 < table.0 + 0.005 && errors.1 < table.1 + 0.005, "{errors:?} against {table:?}");
+    assert!(errors.0 <= table.0 && errors.1 <= table.1, "{errors:?} against {table:?}");
 }
 
 fn sweep(time: f64) -> f64 {

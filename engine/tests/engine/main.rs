@@ -1,18 +1,21 @@
 //! The engine's promises, tested from outside against sounds whose right answer is known.
-#![allow(deprecated)]
 
 mod bank;
 mod body;
+mod continuity;
 mod contract;
 mod economy;
 mod endurance;
 mod ensembles;
 mod estimator;
 mod layers;
+mod layout;
 mod measure;
 mod model;
 mod morph;
 mod notes;
 mod order2;
 mod playhead;
+mod released;
+mod rest;
 mod sounds;

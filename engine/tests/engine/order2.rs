@@ -9,17 +9,6 @@ use crate::sounds::*;
 
 const HZ: f64 = 330.0;
 
-fn stretch(input: &[f32], factor: f64, settings: Settings) -> Vec<f32> {
-    let (mut stretcher, mut output) = (Stretcher::new(RATE as f32, 1, factor, &settings).unwrap(), Vec::new());
-    let mut write = |block: &[&[f32]]| {
-        output.extend_from_slice(block[0]);
-        Ok::<(), ()>(())
-    };
-    input.chunks(1000).for_each(|block| stretcher.push(&[block], &mut write).unwrap());
-    stretcher.finish(write).unwrap();
-    output
-}
-
 fn wave(rate_hz: f64) -> impl Fn(f64) -> f64 {
     move |time| (TAU * rate_hz * time).sin()
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Control, Engine, Settings};
+use sassafras_engine::{Control, Engine, Settings, Stretcher};
 
 pub const RATE: f64 = 48_000.0;
 pub const MODES: [f32; 2] = [0.0, 1.0];
@@ -98,4 +98,19 @@ pub fn play(input: &[f32], settings: Settings) -> Vec<f32> {
 
 pub fn play_stereo(left: &[f32], right: &[f32], settings: Settings) -> [Vec<f32>; 2] {
     play_on(&mut Engine::new(RATE as f32, 2).unwrap(), &[left, right], |_| settings).try_into().unwrap()
+}
+
+pub fn stretch_at(rate: f32, input: &[f32], factor: f64, settings: Settings) -> Vec<f32> {
+    let (mut stretcher, mut output) = (Stretcher::new(rate, 1, factor, &settings).unwrap(), Vec::new());
+    let mut write = |block: &[&[f32]]| {
+        output.extend_from_slice(block[0]);
+        Ok::<(), ()>(())
+    };
+    input.chunks(1000).for_each(|block| stretcher.push(&[block], &mut write).unwrap());
+    stretcher.finish(write).unwrap();
+    output
+}
+
+pub fn stretch(input: &[f32], factor: f64, settings: Settings) -> Vec<f32> {
+    stretch_at(RATE as f32, input, factor, settings)
 }

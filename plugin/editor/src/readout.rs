@@ -22,7 +22,7 @@ fn note_name(hz: f32) -> String {
 
 pub fn show(painter: &Painter, rect: Rect, picture: &Picture) {
     let source = match picture.note_hz {
-        _ if picture.is_solo => "One source",
+        _ if picture.is_solo => "A lead",
         Some(_) => "One note",
         None if picture.input.iter().next().is_some() => "Many sources",
         None if picture.peaks[0].iter().any(|peak| *peak > 1e-4) => "Noise",

@@ -75,7 +75,7 @@ impl Plan<'_> {
         moves.clear();
         moves.extend(self.rest.spectrum.peaks.iter().map(|peak| {
             let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
-            let stretch = warping.stretch(from_hz / heard_hz, warping.borrowing(peak.rank, peak.deviation)) / own;
+            let stretch = warping.stretch(from_hz / heard_hz, warping.morphed(peak.rank, peak.deviation)) / own;
             let to_hz = from_hz * ratio * stretch + warping.shift_hz;
             let mut gain = f32::from(self.is_partial(peak) || from_hz < below_hz);
             total += peak.power;
