@@ -8,7 +8,8 @@ const RATE_HZ: f32 = 48_000.0;
 const BLOCK_SAMPLES: usize = 256;
 
 fn main() -> Result<(), SetupError> {
-    let tone = |time_s: f32| (1..=10_u8).map(f32::from).map(|rank| 0.2 / rank * (TAU * 220.0 * rank * time_s).sin()).sum();
+    let tone =
+        |time_s: f32| (1..=10_u8).map(f32::from).map(|rank| 0.2 / rank * (TAU * 220.0 * rank * time_s).sin()).sum();
     let mut sound: Vec<f32> = (0..48_000_u16).map(|sample| tone(f32::from(sample) / RATE_HZ)).collect();
 
     // Everything is allocated here, so `process` may run on an audio thread.

@@ -71,7 +71,7 @@ impl Frame {
     /// What it holds of the measured frame.
     pub(super) fn give_measured(&self, frame: &mut MeasuredFrame) {
         let (lead, rest, ensemble) = (&mut frame.lead, &mut frame.rest, &self.ensemble);
-        (frame.position, frame.onset, frame.is_blended) = (self.position, self.onset, !self.is_in_step);
+        (frame.position, frame.onset, frame.speed) = (self.position, self.onset, f32::from(self.is_in_step));
         let is_new_note = self.voice.harmonics.is_pitched() && !self.voice.harmonics.continues;
         (lead.pitch, lead.note) = (self.pitch, lead.note.wrapping_add(u32::from(is_new_note)));
         (lead.presence, lead.extraction.shares) = (f32::from(self.player == Player::Bank), [1.0; 2]);

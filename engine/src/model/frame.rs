@@ -14,8 +14,9 @@ pub(crate) struct MeasuredFrame {
     pub onset: Option<Onset>,
     /// Each channel's DC offset, which was taken out before all else.
     pub offset: [f32; 2],
-    /// Whether it lies between two instants a cycle of the vibrato apart, so that no waveform belongs to it.
-    pub is_blended: bool,
+    /// The playhead's speed, which is 1 for the input as it comes. It is 0 for a blend of two instants a cycle of the
+    /// vibrato apart, to which no waveform belongs.
+    pub speed: f32,
 }
 
 /// What plays the foreground of a sound.
@@ -36,7 +37,7 @@ pub struct Onset {
 impl MeasuredFrame {
     pub fn new(spectrum: Spectrum) -> Self {
         let (lead, rest) = (Lead::default(), Rest::new(spectrum));
-        Self { position: 0, lead, rest, onset: None, offset: [0.0; 2], is_blended: false }
+        Self { position: 0, lead, rest, onset: None, offset: [0.0; 2], speed: 1.0 }
     }
 
     pub fn player(&self) -> Player {

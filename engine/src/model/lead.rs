@@ -84,6 +84,12 @@ impl Lead {
         if self.harmonics.is_pitched() { 1.0 - 1.25 * self.extraction.share() / periods } else { 1.0 }
     }
 
+    /// Whether a frequency lies within a tenth of the pitch from one of the harmonics.
+    pub fn is_near_harmonic(&self, hz: f32) -> bool {
+        let multiple = hz / self.harmonics.frequency_hz;
+        self.harmonics.is_pitched() && (multiple - multiple.round().max(1.0)).abs() < 0.1
+    }
+
     /// The partials that are taken out of the input, with the phases that they have there.
     pub fn partials(&self) -> impl Iterator<Item = Partial> {
         self.harmonics.partials().zip(&self.harmonics.audibility).zip(1..).map(|((partial, gain), rank)| Partial {

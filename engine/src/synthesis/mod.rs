@@ -25,7 +25,7 @@ use vocoder::Vocoder;
 struct Step {
     /// Whether the playhead has leapt here, so that what sounded before should fade out.
     has_jumped: bool,
-    /// Whether it lies one hop later, so that its waveform can be played as it is.
+    /// Whether it lies one hop later at the input's own speed, so that its waveform is played as it is.
     is_even: bool,
 }
 
@@ -93,7 +93,7 @@ impl Synthesizer {
         out: &mut Block,
     ) {
         let travelled = self.state.position.replace(frame.position).map(|before| frame.position - before);
-        let is_even = !frame.is_blended && travelled.is_none_or(|samples| (samples - self.clock.samples(1)).abs() <= 1);
+        let is_even = frame.speed == 1.0 && travelled.is_none_or(|samples| samples == self.clock.samples(1));
         let (step, last_hop) = (Step { has_jumped, is_even }, (self.schedule.settling - 1) * self.clock.hop_samples);
         self.lead.play(frame, targets, step, &self.vocoder, &mut self.sum, last_hop);
         self.play_offset(frame, targets, last_hop);
@@ -102,7 +102,8 @@ impl Synthesizer {
         self.state.pitched_hops = if frame.rest.idle_hops == 0 { self.state.pitched_hops + 1 } else { 0 };
         if self.state.pitched_hops <= self.schedule.overlap_hops() {
             let out = self.noise_sum.from(self.start_of(self.schedule.residual));
-            self.noise.play(frame, targets, step, balance, residual, out);
+            self.noise.seek(frame, step, self.lead.advance());
+            self.noise.play(frame, targets, balance, residual, out);
         } else {
             self.noise.reset();
         }

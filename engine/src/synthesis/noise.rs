@@ -7,6 +7,14 @@ use crate::dsp::math::{TINY, lerp, turn};
 use crate::dsp::{Block, Clock, Fourier, Framing, Phasor, Scatter, Tape, silent_block};
 use crate::model::{Color, Layers, MeasuredFrame, Onset, Part, Spectrum, Targets};
 
+/// Down to this speed, the waveform is played as it is, and slips now and then to stay with the playhead. Slower, so much
+/// of it would be repeated that it would buzz, and it is made afresh.
+const SLOWEST_WAVEFORM: f32 = 0.7;
+/// How far it falls behind the playhead between two slips, where there is no pitch to slip by.
+const SLIP_S: f32 = 0.012;
+/// For so many hops after an attack it stays on the playhead.
+const ATTACK_HOPS: usize = 4;
+
 pub struct NoisePlayer {
     clock: Clock,
     framing: Framing,
@@ -14,6 +22,9 @@ pub struct NoisePlayer {
     lock: PhaseLock,
     scatter: Scatter,
     is_at_rest: bool,
+    /// Where the last piece ended in the residual; none if it was made afresh.
+    position: Option<i64>,
+    random: fastrand::Rng,
     spectrum: Spectrum,
     moved: Vec<Phasor>,
     piece: Block,
@@ -29,6 +40,8 @@ impl NoisePlayer {
             lock: PhaseLock::new(clock.hop_s(), bins),
             scatter: Scatter::new(&fourier, clock.hop_samples),
             is_at_rest: true,
+            position: None,
+            random: fastrand::Rng::with_seed(1),
             spectrum: Spectrum::new(bins, clock.rate_hz / fourier.size() as f32),
             moved: vec![Phasor::ZERO; bins],
             piece: silent_block(fourier.piece_samples()),
@@ -39,25 +52,49 @@ impl NoisePlayer {
     pub fn reset(&mut self) {
         self.lock.reset();
         self.scatter.reset();
-        self.is_at_rest = true;
+        (self.is_at_rest, self.position) = (true, None);
+        self.random.seed(1);
     }
 
-    /// Adds the piece that ends at the frame.
+    /// Chooses where the next piece ends. Under a lead, whose pulse is `advance` turns ahead, the waveform slips by whole
+    /// periods, so that it stays in phase with that pulse.
+    pub fn seek(&mut self, frame: &MeasuredFrame, step: Step, advance: f32) {
+        let (harmonics, rate_hz) = (&frame.lead.harmonics, self.clock.rate_hz);
+        let is_attack =
+            frame.onset.is_some_and(|onset| frame.position - onset.position < self.clock.samples(ATTACK_HOPS));
+        let onward =
+            self.position.map_or(f32::MAX, |position| (frame.position - position - self.clock.samples(1)) as f32);
+        let lag = if step.is_even || is_attack {
+            0.0
+        } else if harmonics.is_pitched() {
+            let period = rate_hz / harmonics.frequency_hz;
+            let in_phase = (-advance).rem_euclid(1.0) * period;
+            if (onward - in_phase).abs() < 0.1 * period { onward } else { in_phase }
+        } else if (0.0..SLIP_S * rate_hz).contains(&onward) {
+            onward
+        } else {
+            // Slips of one length would ring at that period.
+            SLIP_S * rate_hz * (0.5 * self.random.f32() + if frame.speed < 1.0 { 0.5 } else { 0.0 })
+        };
+        self.position = (frame.speed >= SLOWEST_WAVEFORM || is_attack).then_some(frame.position - lag as i64);
+    }
+
+    /// Adds that piece.
     pub fn play(
         &mut self,
         frame: &MeasuredFrame,
         targets: &Targets,
-        step: Step,
         balance: Balance,
         residual: &Tape,
         out: [&mut [f32]; 2],
     ) {
-        let (position, sound) = (frame.position - self.clock.samples(self.framing.delay), &targets.lead);
-        if step.is_even && self.is_at_rest && sound.color.slide == 1.0 && !sound.color.is_shaded() {
+        let (position, sound) =
+            (self.position.unwrap_or(frame.position) - self.clock.samples(self.framing.delay), &targets.lead);
+        if self.position.is_some() && self.is_at_rest && sound.color.slide == 1.0 && !sound.color.is_shaded() {
             self.fourier.cut(residual, position, &mut self.piece);
         } else {
             self.fourier.analyse(residual, position, &mut self.spectrum.bins);
-            if !step.is_even {
+            if self.position.is_none() {
                 self.scatter.renew(&mut self.spectrum.bins, std::iter::once(0..self.moved.len()));
             }
             self.slide(sound.color.slide, frame.onset.map(|onset| position - onset.position));

@@ -2,7 +2,7 @@
 //! one rotation of phase.
 
 use crate::dsp::Phasor;
-use crate::dsp::math::{angle, cubic_weights, toward_zero, turn, wrap};
+use crate::dsp::math::{TINY, angle, cubic_weights, toward_zero, turn, wrap};
 use crate::model::{PHASE_RETURN_HZ, Peak};
 
 /// A smaller difference of phase is rounding. Following it would keep the output from ever equalling the input.
@@ -47,6 +47,21 @@ impl PhaseLock {
         } else {
             wrap(before.rotation + 0.5 * (before.offset_hz + offset_hz) * self.step_s)
         }
+    }
+
+    /// As [`onward`](Self::onward), from all of the peak's bins, each by its power. Peaks of noise split and merge, and
+    /// this keeps most of each in phase with the last spectrum.
+    #[inline(always)]
+    pub fn onward_from_skirt(&self, peak: &Peak, offset_hz: f32, before: &[f32], powers: &[f32]) -> f32 {
+        let midway = |state: BinState| state.rotation + 0.5 * state.offset_hz * self.step_s;
+        let (own, mut pull, mut total) = (midway(self.states[peak.bin]), 0.0, TINY);
+        for bin in peak.skirt.clone() {
+            let (weight, miss) = ((before[bin] * powers[bin]).sqrt(), wrap(midway(self.states[bin]) - own));
+            // Like a sine, this falls to zero where a bin is in antiphase and could pull either way.
+            (pull, total) = (pull + weight * miss * (1.0 - 4.0 * miss * miss), total + weight);
+        }
+        let rotation = self.onward(peak, offset_hz);
+        if offset_hz == 0.0 { rotation } else { rotation + pull / total }
     }
 
     /// As [`onward`](Self::onward), when the spectra were not read as far apart as they are played: the rotation that

@@ -63,7 +63,8 @@ impl Unpacker {
     pub fn unpack(&mut self, reading: &Reading, capture: &Capture) {
         let position = reading.main.position;
         let (packed, frame) = (capture.lead(position), &mut self.frame);
-        (frame.position, frame.onset, frame.is_blended) = (position, reading.onsets[0], reading.other.is_some());
+        (frame.position, frame.onset) = (position, reading.onsets[0]);
+        frame.speed = if reading.other.is_some() { 0.0 } else { reading.speed };
         (frame.offset, frame.lead.presence, frame.lead.extraction) =
             (packed.offset, packed.presence, packed.extraction);
         self.measure_lead(reading, &capture.input, packed.extraction);

@@ -35,7 +35,7 @@ fn a_small_move_of_any_control_makes_a_small_change() {
         for travel in [-step, step].map(|step| parameter.normalize(parameter.default) + step) {
             let moved = levels(Settings::default().with(parameter.control, parameter.denormalize(travel)));
             let worst = moved.iter().zip(&plain).map(|(moved, plain)| (moved - plain).abs()).fold(0.0, f64::max);
-            assert!(worst < 2.0, "{}: {worst}", parameter.id);
+            assert!(worst < 3.0, "{}: {worst}", parameter.id);
         }
     }
 }

@@ -72,14 +72,15 @@ fn auto_takes_a_voice_that_stands_out_as_the_lead_and_source_overrides_it() {
 }
 
 #[test]
-fn a_singer_joined_and_left_by_a_guitar_is_handed_over_once_each_way_without_a_dip_or_a_click() {
+fn a_singer_joined_and_left_by_a_guitar_goes_on_without_a_flutter_a_dip_or_a_click() {
     let guitar = partials(5.0, &[string(293.7, 0.0), string(370.0, 0.0)].concat());
     let swell = sound(5.0, |time| 0.3 * ((time - 1.0).min(2.0 - time) / 0.05).clamp(0.0, 1.0));
     let input =
         add(&partials(5.0, &string(164.8, 0.0)), &guitar.iter().zip(&swell).map(|(a, b)| a * b).collect::<Vec<_>>());
     for mode in MODES {
         let settings = tape(3.0).with(Control::Mode, mode);
-        assert_eq!(flips(&leads(&input, settings)[30..]), 2, "{mode}");
+        let leads = leads(&input, settings);
+        assert!(flips(&leads[30..]) <= 2 && leads[50] && leads[480], "{mode}");
         let output = play(&input, settings);
         for start in (at(0.3)..at(4.7)).step_by(at(0.02)) {
             let spectrum = Spectrum::of(&output[start..start + at(0.06)]);

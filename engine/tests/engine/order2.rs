@@ -97,7 +97,11 @@ fn each_stretched_attack_comes_once_and_in_time() {
         let output = stretch(&hits(1.2, &times), factor, set(&[(Control::Mode, mode)]));
         let near = |time: &f64| &output[at(time * factor - 0.001 * factor.max(2.0))..at(time * factor + 0.025)];
         let inside: f64 = times.iter().map(|time| power(near(time)) * near(time).len() as f64).sum();
-        assert!(inside > 0.98 * power(&output) * output.len() as f64, "{factor}");
+        assert!(
+            inside > 0.98 * power(&output) * output.len() as f64,
+            "{factor}: {}",
+            inside / (power(&output) * output.len() as f64)
+        );
     }
 }
 

@@ -45,7 +45,7 @@ fn drive(input: &[f32], mode: Mode, speed: f32, change: impl Fn(&mut Frame)) -> 
         output.extend_from_slice(&hop[0]);
         synthesis.finish(frame);
     }
-    output.split_off(clock.samples(schedule.latency()) as usize)
+    output.split_off(clock.samples(schedule.latency() - 1) as usize)
 }
 
 #[test]

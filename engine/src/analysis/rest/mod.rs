@@ -23,6 +23,11 @@ const LOW_SHARE: (f32, f32) = (1e-3, 0.3);
 /// It is also needed for this share in partials that have held for about this long.
 const STEADY_SHARE: f32 = 1e-4;
 const STEADY_S: (f32, f32) = (0.03, 0.07);
+/// Partials that have held for this long are another source's beyond doubt. A smaller share of them will do, and they
+/// count for so long after they were last seen, since each change of the lead's note hides them.
+const LASTING_S: f32 = 0.2;
+const LASTING_SHARE: f32 = 1e-5;
+const RELEASE_S: f32 = 0.4;
 /// One note with this share of the partials gives the sound its `F`.
 const LEADING_SHARE: f32 = 0.8;
 /// A larger relative step is a new note.
@@ -41,6 +46,8 @@ pub(crate) struct RestAnalyzer {
     position: i64,
     note: Option<Note>,
     is_pitched: bool,
+    /// Up to where lasting partials count.
+    lasting_until: i64,
 }
 
 impl RestAnalyzer {
@@ -56,6 +63,7 @@ impl RestAnalyzer {
             position: i64::MIN / 2,
             note: None,
             is_pitched: true,
+            lasting_until: i64::MIN,
         }
     }
 
@@ -66,6 +74,7 @@ impl RestAnalyzer {
     pub fn reset(&mut self) {
         self.tracker.reset();
         (self.position, self.note, self.is_pitched) = (i64::MIN / 2, None, true);
+        self.lasting_until = i64::MIN;
     }
 
     /// The note with most of the last spectrum.
@@ -130,13 +139,19 @@ impl RestAnalyzer {
     fn find_pitched(&mut self, is_lead_near: bool, MeasuredFrame { lead, rest, .. }: &mut MeasuredFrame) {
         let has_lead = lead.presence > 0.0 || is_lead_near;
         rest.pitched_below_hz = if has_lead { PITCHED_BELOW_HZ } else { f32::INFINITY };
-        let (mut steady, mut low) = (0.0, 0.0);
+        let (mut steady, mut lasting, mut low) = (0.0, 0.0, 0.0);
         for peak in &rest.spectrum.peaks {
             steady += peak.power * peak.tonality * smoothstep(peak.held_s, STEADY_S.0, STEADY_S.1);
+            lasting +=
+                if peak.held_s > LASTING_S && !lead.is_near_harmonic(peak.frequency_hz) { peak.power } else { 0.0 };
             low += if peak.frequency_hz < PITCHED_BELOW_HZ { peak.power } else { 0.0 };
         }
         let total = lead.sound.amplitude.powi(2) + rest.sound.amplitude.powi(2);
+        if lasting > LASTING_SHARE * total {
+            self.lasting_until = self.position + (RELEASE_S * self.clock.rate_hz) as i64;
+        }
         let least_low = if lead.harmonics.is_pitched() { LOW_SHARE.0 } else { LOW_SHARE.1 };
-        self.is_pitched = !has_lead || steady > STEADY_SHARE * total || low > least_low * total;
+        self.is_pitched =
+            !has_lead || self.position < self.lasting_until || steady > STEADY_SHARE * total || low > least_low * total;
     }
 }

@@ -108,8 +108,8 @@ impl PartialMaker {
             }
             let off_hz =
                 hz - if is_stiff { lead.sound.warping.at(rank, fundamental_hz) } else { rank as f32 * fundamental_hz };
-            let return_turns =
-                self.hop_s * if is_moved { PHASE_RETURN_HZ.min(UNHEARD * hz.abs()) } else { PHASE_RETURN_HZ };
+            let return_turns = self.hop_s
+                * if is_moved || !pulse.is_even { PHASE_RETURN_HZ.min(UNHEARD * hz.abs()) } else { PHASE_RETURN_HZ };
             *drift = if off_hz == 0.0 { toward_zero(*drift, return_turns) } else { wrap(*drift + off_hz * self.hop_s) };
             carrier *= step;
             let above = multiple_of(rank + 1, next_hz);

@@ -149,7 +149,7 @@ impl Vocoder {
     }
 
     /// Takes the frame's bins, and says whether they lie as far after the last as they are played.
-    fn read(&mut self, MeasuredFrame { position, rest, is_blended, .. }: &MeasuredFrame) -> bool {
+    fn read(&mut self, MeasuredFrame { position, rest, speed, .. }: &MeasuredFrame) -> bool {
         let (step, was_running) = (self.clock.samples(self.framing.step), self.is_running());
         let travelled = position - std::mem::replace(&mut self.position, *position);
         self.waited_hops = 0;
@@ -159,7 +159,7 @@ impl Vocoder {
             self.history.reset();
             return true;
         }
-        let is_even = (travelled - step).abs() <= 1 && !is_blended;
+        let is_even = travelled == step && *speed == 1.0;
         let half_window_s = 0.5 * (self.framing.read.0 + self.framing.read.1) as f32 * self.clock.hop_s();
         if (travelled.abs() as f32) < step as f32 * half_window_s / WHISTLE_S && rest.onset.is_none() {
             let noisy = rest.spectrum.peaks.iter().filter(|peak| !peak.is_surely_partial(&rest.spectrum.powers));

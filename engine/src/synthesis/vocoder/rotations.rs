@@ -19,21 +19,24 @@ const HELD_S: f32 = 0.06;
 pub struct History {
     /// The last, as it was read.
     before: Vec<Phasor>,
+    powers: Vec<f32>,
     /// The power of each bin before the attack that the window holds.
     calm: Vec<f32>,
 }
 
 impl History {
     pub fn new(bin_count: usize) -> Self {
-        Self { before: vec![Phasor::ZERO; bin_count], calm: vec![0.0; bin_count] }
+        Self { before: vec![Phasor::ZERO; bin_count], powers: vec![0.0; bin_count], calm: vec![0.0; bin_count] }
     }
 
     pub fn reset(&mut self) {
+        self.powers.fill(0.0);
         self.calm.fill(0.0);
     }
 
     pub fn remember(&mut self, frame: &MeasuredFrame, bins: &[Phasor], rate_hz: f32) {
         self.before.copy_from_slice(bins);
+        self.powers.copy_from_slice(&frame.rest.spectrum.powers);
         if onset_age_s(frame, rate_hz).is_none_or(|age_s| age_s >= ATTACK_S) {
             self.calm.copy_from_slice(&frame.rest.spectrum.powers);
         }
@@ -87,7 +90,7 @@ impl PeakMoves {
             planned.rotation = with_lead.unwrap_or_else(|| match attack_s {
                 // Peaks that are all unrotated at an attack's instant add up to that attack.
                 Some(age_s) if is_fresh() => wrap(planned.offset_hz * age_s),
-                _ if is_even => self.lock.onward(peak, planned.offset_hz),
+                _ if is_even => self.lock.onward_from_skirt(peak, planned.offset_hz, &history.powers, &spectrum.powers),
                 _ => self.lock.resume(peak, planned.offset_hz, &history.before, &frame.rest.prelude),
             });
             if age_s.is_some() {
