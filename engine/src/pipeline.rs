@@ -49,13 +49,13 @@ impl Pipeline {
         }
     }
 
-    /// Forgets all sound.
+    /// Forgets all sound, but for a freeze that has been detached from the capture.
     pub fn start(&mut self, capture: &mut Capture) {
         capture.start(self.clock.samples(self.schedule.lookahead));
         self.bridge.reset();
         self.analyzer.reset();
         self.sidechain.stop();
-        self.time.reset();
+        self.time.restart();
         self.unpacker.reset();
         self.effects.reset();
         self.synthesizer.reset();
@@ -84,7 +84,7 @@ impl Pipeline {
         let reading = self.time.read(motion, settings, capture);
         let capture = self.time.source(capture);
         match &reading {
-            Some(reading) => self.unpacker.unpack(reading, capture),
+            Some(reading) => self.unpacker.unpack(reading, &self.time.bands, capture),
             None => self.unpacker.skip(self.analyzer.frame()),
         }
         self.is_live = reading.is_none();

@@ -2,11 +2,13 @@
 //!
 //! - `parameters`: the engine's parameter table, as the host sees it.
 //! - `state`: what a saved project holds.
+//! - `frozen`: the frozen sound, on its way into that state and out of it.
 //! - `playback`: a block through the engine, with the host's sidechain, transport and MIDI.
 //! - `guard`: the dry sound, should the engine panic.
 //! - `midi`: the host's note events, as the engine's messages.
 //! - `window`: the editor in the host's window.
 
+mod frozen;
 mod guard;
 mod midi;
 mod parameters;
@@ -23,6 +25,7 @@ use nice_plug::prelude::*;
 use sassafras_editor::{Feed, Outage, Publisher};
 use sassafras_engine::{Engine, Mode};
 
+use frozen::Receiver;
 use guard::Guard;
 use midi::Translator;
 use parameters::{HostParameters, SettingsReader};
@@ -33,7 +36,7 @@ struct Sassafras {
     reader: SettingsReader,
     translator: Translator,
     /// Present while the plugin is active at a sample rate that the engine takes.
-    active: Option<(Engine, Guard)>,
+    active: Option<(Engine, Guard, Receiver)>,
     /// The audio thread's end of `feed`.
     publisher: Publisher,
     feed: Feed,
@@ -106,7 +109,7 @@ impl Plugin for Sassafras {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let channels = layout.main_output_channels.map_or(0, NonZeroU32::get);
-        self.active = None;
+        self.deactivate();
         let engine = match catch_unwind(|| Engine::new(config.sample_rate, channels as usize)) {
             Ok(Ok(engine)) => engine,
             // A refused activation would leave the user with no word of why, and in some hosts with a silent track.
@@ -116,20 +119,23 @@ impl Plugin for Sassafras {
                 return true;
             }
         };
-        context.set_latency_samples(engine.latency_samples(self.reader.read(&self.parameters).mode()) as u32);
+        let settings = self.reader.read(&self.parameters);
+        context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
         let guard = Guard::new(engine.latency_samples(Mode::Studio), config.max_buffer_size as usize);
-        self.active = Some((engine, guard));
+        self.active =
+            Some((engine, guard, self.parameters.frozen.connect(config.sample_rate, channels as usize, settings)));
         self.publisher.set_outage(None);
         true
     }
 
     fn deactivate(&mut self) {
         self.active = None;
+        self.parameters.frozen.disconnect();
     }
 
     fn reset(&mut self) {
-        if let Some((engine, guard)) = &mut self.active {
-            engine.reset();
+        if let Some((engine, guard, _)) = &mut self.active {
+            engine.restart();
             guard.reset();
         }
     }
@@ -141,7 +147,7 @@ impl Plugin for Sassafras {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         // Without an engine, the host gets its input back.
-        let Some((engine, guard)) = &mut self.active else { return ProcessStatus::Normal };
+        let Some((engine, guard, frozen)) = &mut self.active else { return ProcessStatus::Normal };
         let settings = self.reader.read(&self.parameters);
         let latency_samples = engine.latency_samples(settings.mode());
         // A block without samples only asks for the tail: the patched framework sends one while it activates.
@@ -150,7 +156,9 @@ impl Plugin for Sassafras {
             context.set_latency_samples(latency_samples as u32);
             let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
             guard.play(buffer, latency_samples, |buffer| {
+                frozen.receive(engine);
                 playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
+                frozen.report(engine, &self.parameters.frozen);
                 self.publisher.publish(engine, buffer.samples());
             });
         }

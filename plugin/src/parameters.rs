@@ -11,6 +11,7 @@ use nice_plug::prelude::*;
 use sassafras_engine::parameters::Kind;
 use sassafras_engine::{Control, PARAMETERS, Parameter, Settings};
 
+use crate::frozen::Frozen;
 use crate::{state, window};
 
 /// Each parameter's unit after a space, since the framework joins it straight to the number.
@@ -95,11 +96,16 @@ pub struct HostParameters {
     knobs: Box<[Knob]>,
     /// Behind a lock, so not for the audio thread.
     pub window: window::Saved,
+    pub frozen: Frozen,
 }
 
 impl Default for HostParameters {
     fn default() -> Self {
-        Self { knobs: PARAMETERS.iter().map(Knob::new).collect(), window: window::Saved::default() }
+        Self {
+            knobs: PARAMETERS.iter().map(Knob::new).collect(),
+            window: window::Saved::default(),
+            frozen: Frozen::default(),
+        }
     }
 }
 
@@ -130,11 +136,13 @@ unsafe impl Params for HostParameters {
         self.iter()
             .map(|(parameter, knob)| state::field(parameter, parameter.denormalize(knob.set_travel())))
             .chain(self.window.write())
+            .chain(self.frozen.write().filter(|_| self.set_travel(Control::Freeze) > 0.0))
             .collect()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.window.read(fields);
+        self.frozen.read(fields, SettingsReader::default().read(self));
     }
 }
 

@@ -49,9 +49,8 @@ fn play_part(
 }
 
 fn transport_of(host: &Transport) -> sassafras_engine::Transport {
-    // Two positions would show jumps where there are none: one worked out from beats leaps with the tempo, and the
-    // framework moves CLAP's seconds on within a split block only if it knows the tempo.
-    let is_even = host.pos_samples.is_some() || (host.pos_seconds.is_some() && host.tempo.is_some());
+    // A position that is worked out from beats leaps with the tempo, and would show jumps where there are none.
+    let is_even = host.pos_samples.is_some() || host.pos_seconds.is_some();
     let signature = host.time_sig_numerator.zip(host.time_sig_denominator);
     sassafras_engine::Transport {
         is_playing: host.playing,
@@ -80,6 +79,6 @@ mod tests {
                 .position_samples
         };
         assert_eq!(position(Some(2.0), Some(120.0)), Some(96_000));
-        assert_eq!([position(Some(2.0), None), position(None, Some(120.0))], [None, None]);
+        assert_eq!([position(Some(2.0), None), position(None, Some(120.0))], [Some(96_000), None]);
     }
 }

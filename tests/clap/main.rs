@@ -7,6 +7,7 @@
 //! - `sidechain`: a second input, present or absent.
 //! - `midi`: chords, the wheel and the pedal.
 //! - `state`: saved projects.
+//! - `frozen`: a frozen sound in a saved project.
 //! - `compatibility`: what released versions have saved.
 //! - `endurance`: one instance through every change of setup.
 //! - `sound`: what comes out.
@@ -14,6 +15,7 @@
 
 mod compatibility;
 mod endurance;
+mod frozen;
 #[cfg(target_os = "linux")]
 mod loading;
 mod midi;

@@ -113,3 +113,25 @@ fn the_hosts_beats_and_bars_retrigger() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_transport_event_within_a_block_is_no_jump() -> Result<()> {
+    let mut host = after_old_note("Off", "Speed", "10")?;
+    let mut events: Vec<_> = (1..30).map(|step| Change::transport(1511 * step)).collect();
+    events.extend((1..40).map(|step| host.change(1001 * step, "Gain", "0")).collect::<Result<Vec<_>>>()?);
+    assert_ends_on(&host.play(&tone(NEW_HZ, 1), &events, MAX_BLOCK_SAMPLES)?, OLD_HZ);
+    Ok(())
+}
+
+#[test]
+fn bars_are_the_hosts_own_after_a_pickup_also_in_a_split_block() -> Result<()> {
+    // After a pickup of two and a half beats, bars start at 1.25 and 3.25 s. Counted from zero, one would at 2 s.
+    let mut host = active(1, &[("Retrigger", "Bar"), ("Freeze", "On")])?;
+    host.set_pickup(2.5);
+    host.locate(0);
+    let automation = (1..90).map(|step| host.change(500 * step, "Gain", "0")).collect::<Result<Vec<_>>>()?;
+    for (played_hz, held_hz) in [(OLD_HZ, OLD_HZ), (NEW_HZ, NEW_HZ), (OLD_HZ, NEW_HZ), (OLD_HZ, OLD_HZ)] {
+        assert_ends_on(&host.play(&tone(played_hz, 1), &automation, 1100)?, held_hz);
+    }
+    Ok(())
+}

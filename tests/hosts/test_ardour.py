@@ -54,15 +54,24 @@ class Ardour(unittest.TestCase):
         done = subprocess.run(words, env=environment, capture_output=True, text=True, timeout=300)
         self.assertEqual(done.returncode, 0, f"{words}\n{done.stdout}{done.stderr}")
 
-    def test_a_reopened_session_bounces_in_time_with_the_automated_pitch(self) -> None:
-        sound, step, gain_db = tone(200, 4), 2 * RATE, -18
-        session, bounce = self.home / "song", self.home / "bounce.wav"
-        script = Path(__file__).with_name("session.lua")
-        self.call(f"{self.name}-lua", script, session, RATE, (gain_db + 60) / 84, step, pitch_travel(7))
+    def bounce(self, script: str, sound: np.ndarray, *arguments: object) -> np.ndarray:
+        """Lets a script save a session, puts a sound on its track, and exports it in another process."""
+        session, bounce, scripts = self.home / "song", self.home / "bounce.wav", Path(__file__).with_name("ardour")
+        self.call(f"{self.name}-lua", scripts / script, session, RATE, scripts / "track.lua", *arguments)
         add_sound(session, sound)
         self.call(f"{self.name}-export", "-b", "float", "-s", RATE, "-o", bounce, session, "song")
+        return soundfile.read(bounce)[0].T
 
-        output = soundfile.read(bounce)[0].T
+    def test_a_reopened_session_bounces_its_frozen_note(self) -> None:
+        output = self.bounce("frozen.lua", np.zeros((2, 3 * RATE)))
+        self.assertLess(cents_off(output, 440), 2)
+        # The input's peaks lie at -18 dBFS.
+        for second in np.split(output, 3, axis=1):
+            self.assertAlmostEqual(20 * np.log10(second.std() * np.sqrt(2)), -18, delta=1)
+
+    def test_a_reopened_session_bounces_in_time_with_the_automated_pitch(self) -> None:
+        sound, step, gain_db = tone(200, 4), 2 * RATE, -18
+        output = self.bounce("automated.lua", sound, (gain_db + 60) / 84, step, pitch_travel(7))
         self.assertEqual(output.shape, sound.shape)
         # Ardour fades a region's ends. One sample early or late would leave an error above -40 dB.
         before, after = slice(RATE // 10, step - RATE // 4), slice(step + RATE // 4, -RATE // 10)

@@ -48,3 +48,12 @@ class Pedalboard(unittest.TestCase):
         self.assertGreater(error_db(expected, sound), -20)
         restored.raw_state = saved.raw_state
         self.assertLess(error_db(play(restored, sound), expected), -100)
+
+    def test_a_frozen_sound_is_saved_and_a_new_instance_bounces_it(self) -> None:
+        saved, restored, sound = load(Freeze="On"), load(), tone(200, 1)
+        play(saved, sound)
+        restored.raw_state = saved.raw_state
+        for plugin in [saved, restored]:
+            output = play(plugin, np.zeros_like(sound))
+            self.assertLess(cents_off(output, 200), 2)
+            self.assertLess(np.abs(20 * np.log10(output.std(axis=1) / sound.std(axis=1))).max(), 1)

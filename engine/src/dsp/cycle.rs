@@ -21,7 +21,7 @@ const LEVEL_HANDICAP: f32 = 0.15;
 /// The cycle is looked for again every so many hops.
 const SEARCH_HOPS: u32 = 6;
 /// The regularity at which a modulation is taken up, and at which it is let go. Lower takes speech for vibrato.
-const REGULARITY: (f32, f32) = (0.5, 0.2);
+pub(crate) const REGULARITY: (f32, f32) = (0.5, 0.2);
 
 /// The sound at one hop.
 #[derive(Clone, Copy, Debug, Default)]

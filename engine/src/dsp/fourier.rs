@@ -18,23 +18,29 @@ pub struct Framing {
     pub step: usize,
 }
 
-impl Framing {
-    /// The same, reading no further than it writes. It reaches as much further back, to be as long.
-    pub(crate) fn lopsided(self) -> Self {
-        Self { read: (self.read.0 + self.read.1 - self.write.1, self.write.1), ..self }
-    }
+/// Where the long window lies around its instant. It is always as long, and plays the same piece.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum WindowShape {
+    Usual,
+    /// It reads no further than it writes, to stop short of a lead that has not been taken out yet.
+    Lopsided,
+    /// It reaches as far to both sides, which parts close partials best.
+    Centred,
 }
 
-/// A transform in two forms that play the same piece: as it is, and lopsided.
-pub(crate) struct LongWindows([Fourier; 2]);
+/// A transform in each shape.
+pub(crate) struct LongWindows([Fourier; 3]);
 
 impl LongWindows {
     pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
-        Self([framing, framing.lopsided()].map(|framing| Fourier::new(framing, hop_samples, channels)))
+        let length = framing.read.0 + framing.read.1;
+        let reaching =
+            |after: usize| Fourier::new(Framing { read: (length - after, after), ..framing }, hop_samples, channels);
+        Self([framing.read.1, framing.write.1, length / 2].map(reaching))
     }
 
-    pub fn get(&mut self, is_lopsided: bool) -> &mut Fourier {
-        &mut self.0[usize::from(is_lopsided)]
+    pub fn get(&mut self, shape: WindowShape) -> &mut Fourier {
+        &mut self.0[shape as usize]
     }
 }
 

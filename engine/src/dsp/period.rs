@@ -17,7 +17,7 @@ pub const MAX_HARMONICS: usize = 256;
 /// The lowest pitch that is measured.
 pub const LOWEST_HZ: f32 = 29.0;
 /// Half the window, in periods. At 1 all noise would count as harmonics; beyond 2, quick changes stay in the residual.
-const REACH_PERIODS: f32 = 1.25;
+pub const REACH_PERIODS: f32 = 1.25;
 /// Half the window, at least. With less, the harmonics of a high note would change faster than frames come.
 const REACH_HOPS: f32 = 1.75;
 /// Higher harmonics are left in the residual.

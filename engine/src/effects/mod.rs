@@ -2,7 +2,7 @@
 //!
 //! - `amplitude`, `frequency`, `color` and `warping` each change one SAS parameter and leave the other three alone.
 //! - `morph` takes them from the sidechain, with `formants` for the color.
-//! - `modulation` works out the vibrato and tremolo to add, from each track's `swing`.
+//! - `modulation` works out the vibrato and tremolo to add, from the melody and the `tremolo`.
 //! - `tuning` pulls the pitch to a scale, and `notes` to the keyboard.
 
 mod amplitude;
@@ -12,46 +12,68 @@ mod frequency;
 mod modulation;
 mod morph;
 mod notes;
-mod swing;
+mod tremolo;
 mod tuning;
 mod warping;
 
 pub use morph::Morph;
 
-use crate::dsp::Clock;
 use crate::dsp::math::{gain_of_db, lerp};
-use crate::model::{Cues, MAX_PARTS, MeasuredFrame, Part, Player, Sound, Targets};
+use crate::dsp::{Clock, TrackPoint};
+use crate::model::{Bend, Cues, MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Player, Sound, Targets, key_of_hz};
 use crate::parameters::COLOR_BANDS;
 use crate::{Control, Settings};
 use modulation::Modulation;
 use notes::Notes;
-use tuning::{Centre, Tuning};
+use tuning::Tuning;
 
 pub struct Effects {
+    hop_s: f32,
     pub morph: Morph,
+    /// Those of the lead, or of the whole sound where it has none; and those of each note of the rest.
+    foreground: NoteEffects,
+    chord: [NoteEffects; MOST_NOTES],
+    notes: Notes,
+    lfo_phase: f32,
+    targets: Targets,
+}
+
+/// What acts on one note.
+struct NoteEffects {
     modulation: Modulation,
     tuning: Tuning,
-    notes: Notes,
-    targets: Targets,
+}
+
+impl NoteEffects {
+    fn new(clock: Clock) -> Self {
+        Self { modulation: Modulation::new(clock), tuning: Tuning::new(clock) }
+    }
+
+    fn reset(&mut self) {
+        self.modulation.reset();
+        self.tuning.reset();
+    }
 }
 
 impl Effects {
     pub fn new(clock: Clock) -> Self {
         Self {
+            hop_s: clock.hop_s(),
             morph: Morph::new(clock),
-            modulation: Modulation::new(clock),
-            tuning: Tuning::new(clock),
+            foreground: NoteEffects::new(clock),
+            chord: std::array::from_fn(|_| NoteEffects::new(clock)),
             notes: Notes::new(clock),
+            lfo_phase: 0.0,
             targets: Targets::default(),
         }
     }
 
     pub fn reset(&mut self) {
         self.morph.reset();
-        self.modulation.reset();
-        self.tuning.reset();
+        self.foreground.reset();
+        self.chord.iter_mut().for_each(NoteEffects::reset);
         self.notes.reset();
-        self.targets.rest.amplitude = 0.0;
+        (self.lfo_phase, self.targets.rest.amplitude) = (0.0, 0.0);
     }
 
     /// Whether the settings leave the partials' levels much as they are, so that what is inaudible stays so.
@@ -71,28 +93,45 @@ impl Effects {
 
     pub fn apply(&mut self, settings: &Settings, cues: Cues, frame: &MeasuredFrame, side: Option<&MeasuredFrame>) {
         if cues.has_jumped {
-            self.modulation.rewind();
+            self.foreground.modulation.rewind();
+            self.chord.iter_mut().for_each(|note| note.modulation.rewind());
+            self.lfo_phase = 0.0;
         }
-        let morphed = self.morph.advance(settings, frame, side);
-        let (swung, centre) = self.modulation.advance(settings, morphed, frame);
-        let lfo = self.modulation.lfo(settings);
-        self.notes.hear(centre.map(|centre| centre.key), frame.player() == Player::Bank);
-        let played = self.notes.bend(settings, &cues.keys);
-        let moved = played.semitones + settings.get(Control::Pitch);
-        let tuned = self.tuning.advance(
-            settings,
-            centre.map(|centre| Centre { key: centre.key + moved, calm_key: centre.calm_key + moved }),
-        );
+        let (morphed, lfo) =
+            (self.morph.advance(settings, frame, side), modulation::lfo(settings, self.hop_s, &mut self.lfo_phase));
+        let line = frame.melody().map(|melody| self.morph.melody(melody).line);
+        self.notes
+            .hear(line.or(frame.note_hz().map(|hz| key_of_hz(hz) + morphed.semitones)), frame.player() == Player::Bank);
+        let (played, presence) = (self.notes.bend(settings, &cues.keys), frame.lead.presence);
 
-        let (targets, presence) = (&mut self.targets, frame.lead.presence);
-        targets.wobble = self.modulation.wobble();
-        targets.parts = self.notes.parts(settings, &cues.keys, played.semitones + tuned);
+        // The tracker has the lead's pitch before the lead is taken, so its effects are under way by then.
+        let melody = frame.lead.melody.map(|melody| self.morph.melody(melody));
+        let cents = frame.note_hz().or(frame.pitch_hz()).map(|hz| 100.0 * (key_of_hz(hz) + morphed.semitones));
+        let own = self.foreground.modulation.advance(
+            settings,
+            TrackPoint { cents, db: frame.level_db() + morphed.db },
+            melody,
+        );
+        let tuned = self.foreground.tuning.advance(settings, melody, played.semitones + settings.get(Control::Pitch));
+        let chord_tuned = self.bend_chord(settings, frame, played.semitones);
+        let has_many_notes = frame.rest.chord.notes().count() > 1;
+        let tremolo_db = if has_many_notes { presence * own.db } else { own.db };
+
+        let targets = &mut self.targets;
+        targets.wobble = self.foreground.modulation.wobble();
+        targets.parts = self.notes.parts(settings, &cues.keys, played.semitones + lerp(chord_tuned, tuned, presence));
         targets.rest_parts = rest_parts(&targets.parts, presence);
-        targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + swung.db + lfo.db + played.db));
+        targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + tremolo_db + lfo.db + played.db));
         targets.rest_gain = lerp(1.0, gain_of_db(settings.get(Control::Rest)), presence);
-        // What acts on notes moves the rest only while that is the foreground.
-        let bend = morphed.semitones + swung.semitones + played.semitones + tuned;
-        transform(settings, &self.morph, lfo.semitones + bend, &frame.lead.sound, &mut targets.lead);
+        // The sidechain and the keyboard move the rest only while that is the foreground.
+        let bend = morphed.semitones + played.semitones;
+        transform(
+            settings,
+            &self.morph,
+            lfo.semitones + bend + own.semitones + tuned,
+            &frame.lead.sound,
+            &mut targets.lead,
+        );
         if frame.rest.is_new {
             transform(
                 settings,
@@ -102,6 +141,29 @@ impl Effects {
                 &mut targets.rest,
             );
         }
+    }
+
+    /// Works out each note of the rest, which the keyboard has `played` so far from its pitch. Gives how far Tune moves a
+    /// note that is alone.
+    fn bend_chord(&mut self, settings: &Settings, frame: &MeasuredFrame, played: f32) -> f32 {
+        let (chord, mut tuned_alone) = (&frame.rest.chord, 0.0);
+        let (is_alone, is_foreground) = (chord.single().is_some(), frame.player() == Player::Peaks);
+        let moved = settings.get(Control::Pitch) + (1.0 - frame.lead.presence) * played;
+        for ((effects, note), bend) in self.chord.iter_mut().zip(chord.0).zip(&mut self.targets.note_bends) {
+            let Some(note) = note.filter(|_| Modulation::is_wanted(settings) || settings.is_on(Control::Tune)) else {
+                effects.reset();
+                *bend = Bend::default();
+                continue;
+            };
+            let melody = Some(if is_alone && is_foreground { self.morph.melody(note.melody) } else { note.melody });
+            let point = TrackPoint { cents: Some(100.0 * key_of_hz(note.series.frequency_hz)), db: note.series.db };
+            let (own, tuned) =
+                (effects.modulation.advance(settings, point, melody), effects.tuning.advance(settings, melody, moved));
+            // The tremolo of a sound that is one note is that of all its layers.
+            *bend = Bend { semitones: own.semitones + tuned, db: if is_alone { 0.0 } else { own.db } };
+            tuned_alone = if is_alone { tuned } else { 0.0 };
+        }
+        tuned_alone
     }
 }
 

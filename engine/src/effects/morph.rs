@@ -3,10 +3,9 @@
 //! What the sidechain last supplied is kept, so that each parameter can ease back to the input's own when it stops.
 
 use super::formants::Envelope;
-use super::modulation::Bend;
 use crate::dsp::Clock;
 use crate::dsp::math::{lerp, toward_zero};
-use crate::model::{MEASURED_RANKS, MeasuredFrame, Sound, key_of_hz};
+use crate::model::{Bend, MEASURED_RANKS, MeasuredFrame, Melody, Sound, key_of_hz};
 use crate::{Control, Settings};
 
 const CONTROLS: [Control; 4] =
@@ -32,6 +31,7 @@ pub struct Morph {
     own_db: f32,
     key: f32,
     own_key: f32,
+    melody: Option<Melody>,
     color: Envelope,
     deviations: [f32; MEASURED_RANKS],
 }
@@ -51,6 +51,7 @@ impl Morph {
             own_db: f32::MIN,
             key: 0.0,
             own_key: 0.0,
+            melody: None,
             color: Envelope::default(),
             deviations,
         }
@@ -74,6 +75,7 @@ impl Morph {
         }
         self.own_db = own.level_db().max(self.own_db - FASTEST_FALL_DB_PER_S * self.hop_s);
         self.key = side_hz.map_or(self.key, key_of_hz);
+        self.melody = side.and_then(MeasuredFrame::melody).or(self.melody);
         self.own_key = own_hz.map_or(self.own_key, key_of_hz);
         if let Some(side) = side.filter(|_| side_hz.is_some()) {
             self.follow_warping(side);
@@ -92,6 +94,14 @@ impl Morph {
             semitones: self.shares[1] * (self.key - self.own_key),
             db: self.shares[0] * (self.level_db - self.own_db).min(MOST_GAIN_DB),
         }
+    }
+
+    /// The melody that the morph makes of the sound's own.
+    pub fn melody(&self, own: Melody) -> Melody {
+        let Some(side) = self.melody.filter(|_| self.shares[1] > 0.0) else { return own };
+        let (centre, rate_hz) =
+            (lerp(own.centre, side.centre, self.shares[1]), lerp(own.rate_hz, side.rate_hz, self.shares[1]));
+        Melody { note: own.note.wrapping_add(side.note), centre, rate_hz, ..own.towards(side, self.shares[1]) }
     }
 
     /// Takes a sound, as it was measured, towards the sidechain's color and warping.

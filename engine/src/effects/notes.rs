@@ -1,9 +1,8 @@
 //! MIDI notes set `F`: the last one bends the sound, or each gets a part of its own.
 
-use super::modulation::Bend;
 use crate::dsp::Clock;
 use crate::dsp::math::{lerp, ratio_of_semitones, toward_zero};
-use crate::model::{Keys, MAX_PARTS, Part};
+use crate::model::{Bend, Keys, MAX_PARTS, Part};
 use crate::{Control, MidiUse, Settings};
 
 /// A sound with no single pitch is played as it is by middle C.

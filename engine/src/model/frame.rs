@@ -1,6 +1,6 @@
 //! All that is measured of one instant. Analysis writes it once, and nothing changes it afterwards.
 
-use super::{Lead, Rest, Sound, Spectrum};
+use super::{Lead, Melody, Rest, Sound, Spectrum};
 use crate::dsp::math::smoothstep;
 
 /// An instant as a lead plus the rest. Noise and transients are the parts of the rest's residual that are no partials.
@@ -14,8 +14,7 @@ pub(crate) struct MeasuredFrame {
     pub onset: Option<Onset>,
     /// Each channel's DC offset, which was taken out before all else.
     pub offset: [f32; 2],
-    /// The playhead's speed, which is 1 for the input as it comes. It is 0 for a blend of two instants a cycle of the
-    /// vibrato apart, to which no waveform belongs.
+    /// The playhead's speed, which is 1 for the input as it comes.
     pub speed: f32,
 }
 
@@ -58,6 +57,14 @@ impl MeasuredFrame {
     pub fn note_hz(&self) -> Option<f32> {
         let is_note = self.has_lead() || (self.player() == Player::Peaks && self.rest.is_one_note);
         is_note.then_some(self.foreground().frequency_hz)
+    }
+
+    /// The melody of the foreground, if that is one note.
+    pub fn melody(&self) -> Option<Melody> {
+        match self.player() {
+            Player::Bank => self.lead.melody.filter(|_| self.has_lead()),
+            Player::Peaks => self.rest.chord.single().map(|(_, note)| note.melody),
+        }
     }
 
     /// The pitch as finely as it was measured, whether or not it is a note's.

@@ -50,3 +50,7 @@ impl Part {
 pub fn key_of_hz(hz: f32) -> f32 {
     69.0 + 12.0 * (hz / 440.0).log2()
 }
+
+pub(crate) fn hz_of_key(key: f32) -> f32 {
+    440.0 * ((key - 69.0) / 12.0).exp2()
+}

@@ -1,6 +1,6 @@
 //! The lead: the one source that stands out, as A, F, C and W.
 
-use super::{Harmonics, Partial, Pitch, Sound};
+use super::{Harmonics, Melody, Partial, Pitch, Sound};
 
 /// The most by which one channel may hold the lead later than the other: microphones 8 m apart.
 pub(crate) const LONGEST_DELAY_S: f32 = 0.025;
@@ -14,6 +14,8 @@ pub(crate) struct Lead {
     /// What is taken out of the input. There are none in a consonant, or while there is no lead.
     pub harmonics: Harmonics,
     pub sound: Sound,
+    /// Of the pitch.
+    pub melody: Option<Melody>,
     /// Which note this is. It changes when the partials are new ones.
     pub note: u32,
     /// From 0 to 1, how far the track has a lead. It holds through consonants and pauses.
@@ -58,6 +60,7 @@ impl Stiffness {
 impl Lead {
     pub fn clear(&mut self) {
         self.harmonics.clear();
+        self.melody = None;
         (self.pitch, self.note, self.presence, self.extraction) = (None, 0, 0.0, Extraction::default());
         self.describe();
     }

@@ -1,17 +1,21 @@
 //! What an instant of sound is. The stages share these types and nothing else.
 //!
 //! - `sound`: the four SAS parameters, with `color` and `warping`.
-//! - `frame`: all that is measured of one instant. It has a `lead`, with its `harmonics`, and a `rest`, with its `spectrum`.
+//! - `frame`: all that is measured of one instant. It has a `lead`, with its `harmonics`, and a `rest`, with its `spectrum`
+//!   and its `chord`.
+//! - `melody`: a pitch as a note, its centre and its vibrato.
 //! - `targets`: what the effects want that instant to be.
 //! - `keys`: the keyboard, and the parts that sing its notes.
 //! - `reading`: which instants of the past the playhead wants.
 //! - `schedule`: where the windows lie around an instant.
 
+mod chord;
 mod color;
 mod frame;
 mod harmonics;
 mod keys;
 mod lead;
+mod melody;
 mod reading;
 mod rest;
 pub(crate) mod schedule;
@@ -23,18 +27,21 @@ mod warping;
 pub use crate::deprecated::model::*;
 pub use crate::dsp::period::MAX_HARMONICS;
 pub use crate::dsp::phasor::Partial;
+pub(crate) use chord::{Chord, ChordNote, MOST_NOTES, Series};
 pub use color::{BAND_COUNT, Color, Filter, TINT_POINTS, TINT_SPACING_HZ};
 pub(crate) use frame::MeasuredFrame;
 pub use frame::{Onset, Player};
 pub use harmonics::{Harmonics, Pitch};
+pub(crate) use keys::hz_of_key;
 pub use keys::{Key, Keys, MAX_PARTS, Part, key_of_hz};
 pub(crate) use lead::{AUDIBILITY_STEPS, Extraction, LONGEST_DELAY_S, Lead, Stiffness};
+pub(crate) use melody::{Melody, USUAL_VIBRATO_HZ};
 pub use reading::{Cues, Head, Reading};
 pub(crate) use rest::Rest;
 pub(crate) use schedule::Schedule;
 pub(crate) use sound::PHASE_RETURN_HZ;
 pub use sound::{STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};
-pub(crate) use targets::Targets;
+pub(crate) use targets::{Bend, Targets};
 pub use targets::{Layers, Wobble};
 pub use warping::{MEASURED_RANKS, Warping};

@@ -1,8 +1,8 @@
 //! The rest: what the lead leaves, as any number of peaks.
 
-use super::{Color, MAX_HARMONICS, MEASURED_RANKS, Onset, STAND_IN_HZ, Sound, Spectrum};
-use crate::dsp::Phasor;
+use super::{Chord, Color, MAX_HARMONICS, MEASURED_RANKS, Onset, STAND_IN_HZ, Sound, Spectrum};
 use crate::dsp::math::{TINY, lerp, smooth};
+use crate::dsp::{Phasor, WindowShape};
 
 /// The color's points lie this far apart, which takes them to the top of hearing.
 const COLOR_SPACING_HZ: f32 = 80.0;
@@ -22,11 +22,11 @@ pub(crate) struct Rest {
     pub is_one_note: bool,
     /// From 0 to 1, how long it has been several notes or none.
     pub polyphony: f32,
+    pub chord: Chord,
     pub spectrum: Spectrum,
     /// Whether the spectrum is this frame's. The long window moves on only every few hops.
     pub is_new: bool,
-    /// Whether the window stops short of a lead that has not been taken out yet.
-    pub is_lopsided: bool,
+    pub window: WindowShape,
     /// The bins of one step earlier, from which the vocoder goes on when it has not just played them.
     pub prelude: Vec<Phasor>,
     /// Whether the window is played backwards.
@@ -45,10 +45,11 @@ impl Rest {
             sound: Sound::default(),
             is_one_note: false,
             polyphony: 1.0,
+            chord: Chord::default(),
             prelude: spectrum.bins.clone(),
             spectrum,
             is_new: false,
-            is_lopsided: false,
+            window: WindowShape::Usual,
             is_reversed: false,
             onset: None,
             pitched_below_hz: f32::INFINITY,
@@ -58,6 +59,7 @@ impl Rest {
 
     pub fn clear(&mut self) {
         self.spectrum.peaks.clear();
+        self.chord = Chord::default();
         self.spectrum.bins.fill(Phasor::ZERO);
         (self.is_new, self.is_one_note, self.polyphony, self.onset) = (false, false, 1.0, None);
         (self.sound.frequency_hz, self.pitched_below_hz, self.idle_hops) = (STAND_IN_HZ, f32::INFINITY, 0);

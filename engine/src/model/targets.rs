@@ -1,6 +1,6 @@
 //! What the effects want an instant to be.
 
-use super::{MAX_PARTS, MeasuredFrame, Part, Sound};
+use super::{MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Sound};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Targets {
@@ -13,7 +13,16 @@ pub(crate) struct Targets {
     pub layers: Layers,
     /// A further gain for all that is pitched in the rest.
     pub rest_gain: f32,
+    /// What is added to each note of the rest's chord.
+    pub note_bends: [Bend; MOST_NOTES],
     pub wobble: Wobble,
+}
+
+/// What to add to a pitch and a level.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Bend {
+    pub semitones: f32,
+    pub db: f32,
 }
 
 /// The gains of the layers. The partials are the lead's and the rest's together.
@@ -41,6 +50,7 @@ impl Default for Targets {
             rest_parts: Part::SOLO,
             layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
             rest_gain: 1.0,
+            note_bends: [Bend::default(); MOST_NOTES],
             wobble: Wobble::default(),
         }
     }

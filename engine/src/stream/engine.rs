@@ -3,13 +3,13 @@
 use super::mixer::Mixer;
 use super::smoothing::Smoother;
 use super::transport::Follower;
-use super::{Midi, SetupError, Snapshot, Transport};
+use super::{Midi, PreparedFreeze, SetupError, Snapshot, Transport};
 use crate::deprecated::FrameCopies;
 use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, Tape, silent_block};
 use crate::parameters::{Control, Mode, Settings};
 use crate::pipeline::Pipeline;
-use crate::time::Capture;
+use crate::time::{Capture, Hold};
 
 /// The windows empty within a tenth of this. The rest is for the filter that follows a DC offset.
 const TAIL_S: f32 = 1.0;
@@ -45,6 +45,8 @@ pub struct Engine {
     follower: Follower,
     /// The mode that is playing; none before the first block.
     mode: Option<Mode>,
+    /// The mode that played last, whose pipeline has any freeze.
+    last_mode: Mode,
     /// Whether this hop fades out, for a change of mode.
     is_leaving: bool,
     /// The hop being gathered, and the hop being handed out.
@@ -72,6 +74,7 @@ impl Engine {
             capture: Capture::new(inner, channels, CAPTURE_S),
             follower: Follower::new(sample_rate_hz),
             mode: None,
+            last_mode: Mode::Studio,
             is_leaving: false,
             input: silent_block(clock.hop_samples),
             sidechain: silent_block(clock.hop_samples),
@@ -100,8 +103,36 @@ impl Engine {
 
     /// Makes the engine equal to a new one, without allocating.
     pub fn reset(&mut self) {
+        self.pipelines[self.last_mode as usize].time.hold.release();
+        self.restart();
+    }
+
+    /// The same, but a frozen sound goes on if Freeze is still on. This is what a host's reset calls for.
+    pub fn restart(&mut self) {
         self.mode = None;
         self.follower = Follower::new(self.clock.rate_hz);
+    }
+
+    /// Restarts with a saved sound as its freeze, without allocating or freeing. It says whether it has: a freeze can be taken
+    /// once, by an engine of the sample rate and channels that it was prepared for.
+    pub fn restore_frozen(&mut self, freeze: &mut PreparedFreeze) -> bool {
+        let Some(place) = freeze.place.take_if(|_| freeze.setup == (self.clock.rate_hz, self.channels)) else {
+            return false;
+        };
+        self.pipelines[self.last_mode as usize].time.hold.restore(&mut freeze.capture, place);
+        self.restart();
+        true
+    }
+
+    /// Whether it holds a frozen sound.
+    pub fn is_frozen(&self) -> bool {
+        self.hold().0.held.is_some()
+    }
+
+    /// The freeze, the input that it is played from, and that input's sample rate.
+    pub(super) fn hold(&self) -> (&Hold, &Tape, f32) {
+        let Pipeline { time, clock, .. } = &self.pipelines[self.last_mode as usize];
+        (&time.hold, &time.source(&self.capture).input, clock.rate_hz)
     }
 
     /// Says where the host's transport is at the next sample. Without it, beats run on at the last tempo known.
@@ -188,7 +219,17 @@ impl Engine {
 
     fn start(&mut self, settings: &Settings) -> Mode {
         let mode = settings.mode();
-        self.pipelines[mode as usize].start(&mut self.capture);
+        let [studio, live] = &mut self.pipelines;
+        if std::mem::replace(&mut self.last_mode, mode) != mode {
+            std::mem::swap(&mut studio.time.hold, &mut live.time.hold);
+        }
+        let pipeline = &mut self.pipelines[mode as usize];
+        if settings.is_on(Control::Freeze) {
+            pipeline.time.hold.detach(&self.capture);
+        } else {
+            pipeline.time.hold.release();
+        }
+        pipeline.start(&mut self.capture);
         self.smoothers[mode as usize].start(settings);
         self.mixers[mode as usize].start(settings);
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));

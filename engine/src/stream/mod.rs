@@ -3,11 +3,13 @@
 //! - `engine` cuts a stream's blocks into hops, `stretcher` changes a whole sound's length, and `frames` only measures.
 //! - `smoothing` smooths the parameters, and `transport` and `keyboard` follow the host.
 //! - `bridge` lowers a high sample rate, and `mixer` blends the result with the input.
+//! - `frozen` takes a freeze into a saved project and back.
 //! - `snapshot` shows the stages to a display, and `setup` says what cannot be played.
 
 mod bridge;
 mod engine;
 mod frames;
+mod frozen;
 mod keyboard;
 mod mixer;
 mod setup;
@@ -19,6 +21,7 @@ mod transport;
 pub(crate) use bridge::Bridge;
 pub use engine::{CAPTURE_S, Engine};
 pub use frames::FrameReader;
+pub use frozen::{FrozenMirror, FrozenSound, FrozenSoundError, Mirrored, PreparedFreeze};
 pub use keyboard::Midi;
 pub use setup::SetupError;
 pub use snapshot::{FrameView, MeasuredPartial, Snapshot};

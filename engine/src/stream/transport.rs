@@ -19,6 +19,9 @@ pub struct Transport {
 /// Hosts round their positions. A smaller leap than this is none.
 const JUMP_SAMPLES: i64 = 8;
 
+/// Starts that lie closer than this are one, rounded.
+const SAME_BEATS: f64 = 0.05;
+
 pub struct Follower {
     rate_hz: f64,
     /// Where the transport should be if it has played on; none while it is stopped.
@@ -27,8 +30,8 @@ pub struct Follower {
     bar_start: f64,
     beats_per_bar: f64,
     tempo_bpm: f64,
-    /// The position at the end of the last hop.
-    cued_beats: f64,
+    /// The starts of the beat and of the bar that the last hop ended in.
+    cued: [f64; 2],
     cues: Cues,
     is_playing: bool,
     keyboard: Keyboard,
@@ -44,7 +47,7 @@ impl Follower {
             bar_start: 0.0,
             beats_per_bar: 4.0,
             tempo_bpm: 120.0,
-            cued_beats: 0.0,
+            cued: [-1.0; 2],
             cues,
             is_playing: false,
             keyboard: Keyboard::default(),
@@ -69,7 +72,7 @@ impl Follower {
         }
         if has_jumped {
             // Landing on a beat counts as crossing it.
-            (self.cues.has_jumped, self.cued_beats) = (true, self.beats - 1e-3);
+            (self.cues.has_jumped, self.cued) = (true, self.starts(self.beats - 1e-3));
         }
     }
 
@@ -85,11 +88,17 @@ impl Follower {
 
     /// What has happened since the last call.
     pub fn take_cues(&mut self) -> Cues {
-        // The nudge keeps a beat that falls on a hop's edge from going by the rounding of the block size.
-        let count = |beats: f64, length: f64| ((beats - self.bar_start - 1e-7) / length).floor();
-        let [beat, bar] =
-            [1.0, self.beats_per_bar].map(|length| count(self.beats, length) > count(self.cued_beats, length));
-        self.cued_beats = self.beats;
+        // A bar that is shorter than its metre, as a pickup is, ends only when the host says so.
+        let starts = self.starts(self.beats);
+        let [beat, bar] = [0, 1].map(|at| starts[at] > self.cued[at] + SAME_BEATS);
+        self.cued = starts;
         Cues { beat, bar, keys: self.keyboard.keys(), ..std::mem::take(&mut self.cues) }
+    }
+
+    /// Where the beat and the bar began that a position lies in.
+    fn starts(&self, beats: f64) -> [f64; 2] {
+        // The nudge keeps a beat that falls on a hop's edge from going by the rounding of the block size.
+        [1.0, self.beats_per_bar]
+            .map(|length| self.bar_start + length * ((beats - self.bar_start - 1e-7) / length).floor())
     }
 }

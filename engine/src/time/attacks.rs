@@ -12,6 +12,8 @@ const SHORT_REACH: (f32, f32) = (2.0, 6.0);
 /// another time. Copies closer than the first of these are heard as one, and further than the second as echoes. Only
 /// then must the whole window pass at its own speed; otherwise a few hops after the attack do.
 const FUSION_S: (f32, f32) = (0.008, 0.028);
+/// Nor does it cost anything to let it pass when the copies would lie closer than these: a mild stretch has no smear at all.
+const FREE_S: (f32, f32) = (0.001, 0.002);
 const LEAST_AFTER: f32 = 4.0;
 /// The playhead is back on its even course so many times further from the attack. More drags the sound around it out
 /// of time.
@@ -22,9 +24,9 @@ const MOST_OF_GAP: f64 = 0.4;
 /// Where the playhead reads when its even course, at `speed`, has reached `position`.
 pub fn around_attacks(position: f64, speed: f64, capture: &Capture, clock: Clock, schedule: &Schedule) -> f64 {
     let framing = schedule.ensemble;
-    // The pieces that have weight at an attack lie within half of their reach from it.
-    let spread_s = 0.5 * framing.write.0.max(framing.step) as f32 * clock.hop_s() * (1.0 / (speed as f32 + 1e-6) - 1.0);
-    let mildness = smoothstep(spread_s, FUSION_S.1, FUSION_S.0);
+    // The windows that have weight at an attack lie within a sixth of their length from it.
+    let spread_s = (framing.read.0 + framing.read.1) as f32 / 6.0 * clock.hop_s() * (1.0 / (speed as f32 + 1e-6) - 1.0);
+    let mildness = smoothstep(spread_s, FUSION_S.1, FUSION_S.0) * smoothstep(spread_s.abs(), FREE_S.0, FREE_S.1);
     let long_reach = (
         lerp(framing.read.1 as f32 + 0.5, framing.write.1 as f32 + 2.0, mildness),
         lerp(framing.read.0 as f32 + 0.5, LEAST_AFTER, mildness),
@@ -36,7 +38,13 @@ pub fn around_attacks(position: f64, speed: f64, capture: &Capture, clock: Clock
 
     let offset = |onset: Option<Onset>, is_past: bool| {
         let Some(onset) = onset else { return 0.0 };
-        let reach = if capture.near(onset.position + clock.samples(4)).is_contested { long_reach } else { SHORT_REACH };
+        // The vocoder plays on for a while after it has ceased to be needed.
+        let mut around = (-(schedule.overlap_hops() as i64)..=4).step_by(2);
+        let reach = if around.any(|hops| capture.near(onset.position + hops * clock.samples(1)).is_contested) {
+            long_reach
+        } else {
+            SHORT_REACH
+        };
         let reach = (f64::from(if is_past { reach.1 } else { reach.0 }) * clock.hop_samples as f64)
             .min(MOST_OF_GAP * gap / scale);
         let (distance, end) = ((position - onset.position as f64).abs(), (RECOVERY * scale * reach).min(0.5 * gap));

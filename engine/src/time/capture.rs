@@ -4,10 +4,10 @@ use super::packed::{PackedLead, PackedRest};
 use crate::dsp::Clock;
 use crate::dsp::math::lerp;
 use crate::dsp::{Block, Tape, TrackPoint};
-use crate::model::{Harmonics, Head, MeasuredFrame, Onset, Pitch, Player};
+use crate::model::{Harmonics, Head, MeasuredFrame, Melody, Onset, Pitch, Player};
 
 /// The rest is kept once in so many hops, which is as often as Studio mode measures it.
-const REST_HOPS: i64 = 4;
+pub const REST_HOPS: i64 = 4;
 
 /// What was heard at one hop.
 #[derive(Clone, Copy, Debug)]
@@ -108,6 +108,13 @@ impl Capture {
         if self.hops.contains(&hop) { lead } else { &PackedLead::WHOLE }
     }
 
+    /// The lead's melody at any position.
+    pub(super) fn melody(&self, position: i64) -> Option<Melody> {
+        let (near, at) = (self.lead(position).melody?, self.hop_at(position) * self.hop_samples);
+        let other = self.lead(at + (position - at).signum() * self.hop_samples).melody;
+        Some(other.map_or(near, |other| near.towards(other, (position - at).abs() as f32 / self.hop_samples as f32)))
+    }
+
     /// The rest that is nearest to a position.
     pub(super) fn rest(&self, position: i64) -> &PackedRest {
         let hop = (self.hop_at(position) + REST_HOPS / 2).min(self.hops.end - 1).max(self.hops.start);
@@ -164,7 +171,9 @@ impl Capture {
         }
         let (hop, position) = (self.hops.end, self.hops.end * self.hop_samples);
         self.rest_phase = from.rest_phase;
-        *self.rest_mut(hop) = from.rests[from.rest_index(hop)];
+        if hop == self.hops.start || (hop - self.rest_phase) % REST_HOPS == 0 {
+            *self.rest_mut(hop) = from.rests[from.rest_index(hop)];
+        }
         self.push(from.moment(hop).copied().unwrap_or(SILENCE), *from.lead(position));
     }
 

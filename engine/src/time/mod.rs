@@ -1,18 +1,23 @@
 //! Time: which instant of the past is played.
 //!
 //! - `capture` holds the last half minute of frames, `packed`; `playhead` moves through it, and `unpack` gives the frame there.
-//! - `attacks` lets attacks pass at their own speed, and `order2` keeps the vibrato at its own.
-//! - `hold` lets a freeze last.
+//! - `attacks` lets attacks pass at their own speed.
+//! - `order2` keeps the lead's vibrato at its own rate, and `bands` those of the rest, wherever there is `repetition`.
+//! - `place` finds where a freeze is best held, and `hold` lets it last.
 
 mod attacks;
+mod bands;
 mod capture;
 mod hold;
 mod order2;
 mod packed;
+mod place;
 mod playhead;
+mod repetition;
 mod unpack;
 
 pub use capture::{Capture, Moment};
+pub(crate) use hold::{Hold, KEPT_S};
 pub use playhead::Motion;
 pub(crate) use unpack::Unpacker;
 
@@ -20,35 +25,45 @@ use crate::dsp::Clock;
 use crate::dsp::math::gain_of_db;
 use crate::model::{Cues, Reading, Schedule};
 use crate::{Control, Settings};
-use hold::Hold;
+use bands::BandHeads;
 use order2::Heads;
 use playhead::Playhead;
 
 /// For how long a freeze looks for the best place in its note.
 const SETTLING_S: f32 = 1.0;
+/// It looks every so many hops.
+const SEARCH_HOPS: usize = 8;
 
 pub struct Time {
     clock: Clock,
     schedule: Schedule,
     playhead: Playhead,
     heads: Heads,
-    hold: Hold,
-    held_s: f32,
-    /// How many samples a held playhead has yet to move to that place.
-    seek_samples: f64,
+    pub(crate) bands: BandHeads,
+    pub(crate) hold: Hold,
+    /// Where the last reading was.
+    last_position: Option<i64>,
 }
 
 impl Time {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
         let (playhead, heads, hold) = (Playhead::new(clock, &schedule), Heads::new(clock), Hold::new(clock, channels));
-        Self { clock, schedule, playhead, heads, hold, held_s: 0.0, seek_samples: 0.0 }
+        let bands = BandHeads::new(clock, schedule.ensemble.size * clock.hop_samples);
+        Self { clock, schedule, playhead, heads, bands, hold, last_position: None }
     }
 
     pub fn reset(&mut self) {
-        self.playhead.reset();
-        self.heads.reset();
         self.hold.release();
-        (self.held_s, self.seek_samples) = (0.0, 0.0);
+        self.restart();
+    }
+
+    /// Starts on a new capture. A freeze that has been detached from the old one goes on.
+    pub(crate) fn restart(&mut self) {
+        self.playhead.reset();
+        self.join_heads();
+        if self.hold.held.is_some() {
+            self.playhead.hold_elsewhere();
+        }
     }
 
     /// The playhead's position; none while it is live.
@@ -65,40 +80,42 @@ impl Time {
     pub fn advance(&mut self, settings: &Settings, cues: Cues, capture: &Capture) -> Motion {
         let motion = self.playhead.advance(settings, cues, capture);
         if motion.has_jumped {
-            self.heads.reset();
+            self.join_heads();
         }
         if motion.is_held {
-            self.hold.keep(capture, motion.position as i64);
-            self.held_s = (self.held_s + self.clock.hop_s()).min(SETTLING_S);
-        } else if self.held_s > 0.0 {
+            self.hold.keep(capture, motion.position);
+        } else if self.hold.held.is_some() {
             self.hold.release();
-            (self.held_s, self.seek_samples) = (0.0, 0.0);
         }
         motion
     }
 
     /// What to read for a move; none if it is simply the live frame.
     pub fn read(&mut self, motion: Motion, settings: &Settings, capture: &Capture) -> Option<Reading> {
-        if motion.position >= capture.live() as f64 && !self.heads.are_parted() {
-            self.heads.reset();
+        if motion.position >= capture.live() as f64 && !self.heads.are_parted() && !motion.is_held {
+            self.join_heads();
             return None;
         }
-        let (moved_hops, rate) =
-            if motion.is_held { self.seek_and_wander(motion.position as i64, capture) } else { (0.0, 1.0) };
+        let held = self.settle(capture);
         let capture = self.hold.copy().unwrap_or(capture);
-        let position = if motion.speed >= 0.0 && !self.heads.are_parted() {
-            attacks::around_attacks(motion.position, f64::from(motion.speed), capture, self.clock, &self.schedule)
-        } else {
-            motion.position
+        let (position, rate) = match held {
+            Some(held) => held,
+            None if motion.speed < 0.0 => (motion.position, -1.0),
+            None => (
+                attacks::around_attacks(motion.position, f64::from(motion.speed), capture, self.clock, &self.schedule),
+                1.0,
+            ),
         };
         let position = (position.round() as i64).min(capture.live());
 
         // Backwards, the vibrato runs backwards too.
-        let gained_hops = rate.copysign(motion.speed) - motion.speed - moved_hops;
+        let travelled = position - self.last_position.replace(position).unwrap_or(position);
         let is_order_2 = settings.is_on(Control::KeepVibrato) && (motion.speed.abs() - 1.0).abs() > 1e-3;
-        let (offsets, share) = self.heads.advance(capture, position, is_order_2.then_some(gained_hops));
-        let [later, earlier] = offsets.map(|offset| capture.head((position + offset).min(capture.live())));
-        let (main, other, share) = if share < 0.5 { (later, earlier, share) } else { (earlier, later, 1.0 - share) };
+        let gained_hops = is_order_2.then_some(rate - travelled as f32 / self.clock.hop_samples as f32);
+        self.bands.advance(capture, position, gained_hops);
+        let (offsets, share) = self.heads.advance(capture, position, gained_hops);
+        let [first, second] = offsets.map(|offset| capture.head((position + offset).min(capture.live())));
+        let (main, other, share) = if share < 0.5 { (first, second, share) } else { (second, first, 1.0 - share) };
         let (moment, other_moment) = (capture.near(main.position), capture.near(other.position));
 
         let is_near = offsets[0] == offsets[1];
@@ -114,17 +131,30 @@ impl Time {
         })
     }
 
-    /// Moves a held playhead to where the heads have room, and lets it wander there. Gives that move in hops, and the
-    /// vibrato's rate against its own.
-    fn seek_and_wander(&mut self, position: i64, capture: &Capture) -> (f32, f32) {
-        let hop = self.clock.hop_samples as f64;
-        if self.seek_samples == 0.0 && self.held_s < SETTLING_S {
-            self.seek_samples = self.heads.way_to_room(capture, position).unwrap_or(0.0);
+    fn join_heads(&mut self) {
+        self.heads.reset();
+        self.bands.reset();
+        self.last_position = None;
+    }
+
+    /// Moves a held playhead to the best place in its note, and lets it wander there. Gives its position, and the vibrato's
+    /// rate against its own.
+    fn settle(&mut self, capture: &Capture) -> Option<(f64, f32)> {
+        let (mut held, hop) = (self.hold.held?, self.clock.hop_samples as f64);
+        let age_hops = self.clock.hops_in(held.age_s);
+        if held.age_s < SETTLING_S && age_hops % SEARCH_HOPS == 1 {
+            // Until the sound after the press is known, a better place may still turn up.
+            let is_choosing = held.age_s < 2.0 * place::REACH_S && !self.heads.are_parted();
+            let place = if is_choosing { place::best_place(capture, held.pressed, self.clock) } else { held.place };
+            held.place = self.heads.with_room(place).unwrap_or(place);
         }
-        let step = self.seek_samples.clamp(-hop, hop);
-        self.seek_samples -= step;
         let (wander, rate) = if self.heads.are_parted() { self.hold.wander() } else { (0.0, 1.0) };
-        self.playhead.nudge(step + wander);
-        (((step + wander) / hop) as f32, rate)
+        let step = (held.place as f64 + wander - held.position).clamp(-hop, hop);
+        held.position += step;
+        if held.is_in_capture {
+            self.playhead.nudge(step);
+        }
+        self.hold.held = Some(held);
+        Some((held.position, rate))
     }
 }

@@ -67,6 +67,12 @@ impl Playhead {
         self.position
     }
 
+    /// Holds a sound that is not in the capture. Once that is let go, the playhead has nowhere to go on from but live.
+    pub fn hold_elsewhere(&mut self) {
+        let before_the_start = -self.clock.samples(self.lookahead + 2) as f64;
+        (self.position, self.rest_hops, self.is_held, self.was_catching_up) = (Some(before_the_start), 0, true, true);
+    }
+
     pub fn nudge(&mut self, samples: f64) {
         self.position = self.position.map(|position| position + samples);
     }

@@ -2,15 +2,21 @@
 //! decided. Between two heads, it interpolates.
 
 use super::Capture;
-use crate::dsp::math::{TINY, angle, lerp, turn, wrap};
-use crate::dsp::period::{PeriodMeter, PeriodWindow};
-use crate::dsp::{Clock, LongWindows, Phasor, Tape};
+use super::bands::BandHeads;
+use crate::dsp::math::{TINY, angle, gain_of_db, lerp, turn, wrap};
+use crate::dsp::period::{PeriodMeter, PeriodWindow, REACH_PERIODS};
+use crate::dsp::{Clock, LongWindows, Phasor, Tape, WindowShape};
 use crate::model::{Extraction, Harmonics, Head, MeasuredFrame, Onset, Player, Reading, Rest, Schedule, Spectrum};
 
 /// Where the two heads cancel, their phase means nothing, and is amplified by no more than this.
 const MOST_BOOST: f32 = 3.0;
 /// A maximum whose frequency lies further from its bin than this is a sidelobe of another.
 const SIDELOBE_BINS: f32 = 1.5;
+
+/// A window longer by more than this would blur the starts of notes.
+const MOST_WIDENING: f32 = 2.0;
+/// The most that a band is raised or lowered to the level that it has at the playhead.
+const MOST_LEVELLING_DB: f32 = 12.0;
 
 pub(crate) struct Unpacker {
     clock: Clock,
@@ -22,6 +28,8 @@ pub(crate) struct Unpacker {
     before: Harmonics,
     note: u32,
     other: Harmonics,
+    /// The bins at one band's head.
+    band_bins: Vec<Phasor>,
     played_hops: usize,
 }
 
@@ -37,6 +45,7 @@ impl Unpacker {
             before: Harmonics::default(),
             note: 0,
             other: Harmonics::default(),
+            band_bins: vec![Phasor::ZERO; size / 2 + 1],
             played_hops: 0,
         }
     }
@@ -60,11 +69,14 @@ impl Unpacker {
         (self.note, self.played_hops) = (live.lead.note, self.played_hops + 1);
     }
 
-    pub fn unpack(&mut self, reading: &Reading, capture: &Capture) {
+    pub fn unpack(&mut self, reading: &Reading, bands: &BandHeads, capture: &Capture) {
         let position = reading.main.position;
         let (packed, frame) = (capture.lead(position), &mut self.frame);
         (frame.position, frame.onset) = (position, reading.onsets[0]);
-        frame.speed = if reading.other.is_some() { 0.0 } else { reading.speed };
+        frame.speed = reading.speed;
+        let other = reading.other.and_then(|(head, share)| Some((capture.melody(head.position)?, share)));
+        frame.lead.melody =
+            capture.melody(position).map(|main| other.map_or(main, |(other, share)| main.towards(other, share)));
         (frame.offset, frame.lead.presence, frame.lead.extraction) =
             (packed.offset, packed.presence, packed.extraction);
         self.measure_lead(reading, &capture.input, packed.extraction);
@@ -80,11 +92,19 @@ impl Unpacker {
         self.played_hops += 1;
         if rest.is_new {
             let unfinished = capture.live() + self.clock.samples(self.schedule.lead_advance());
-            rest.is_lopsided = position + self.clock.samples(self.schedule.ensemble.read.1) > unfinished
+            let is_lead_near = position + self.clock.samples(self.schedule.ensemble.read.1) > unfinished
                 && capture.near(capture.live()).player == Player::Bank;
-            self.transform_rest(reading, &capture.residual);
+            // A held spectrum keeps for ever the error that each partial's neighbours give its frequency.
+            let has_room = position + self.clock.samples(self.schedule.ensemble.size / 2) <= unfinished;
+            rest.window = match () {
+                () if is_lead_near => WindowShape::Lopsided,
+                () if reading.speed == 0.0 && has_room => WindowShape::Centred,
+                () => WindowShape::Usual,
+            };
+            self.transform_rest(reading, bands, &capture.residual);
             let rest = &mut self.frame.rest;
             capture.rest(position).unpack(rest);
+            label_bands(bands, capture, rest);
             rest.describe();
             rest.sound.amplitude *= reading.gain;
         }
@@ -92,6 +112,8 @@ impl Unpacker {
 
     /// The lead's harmonics in the input, at the reading's heads.
     pub fn measure_lead(&mut self, reading: &Reading, input: &Tape, extraction: Extraction) {
+        // Played faster, the harmonics would flutter faster too, and sound rough. A longer window slows that as much.
+        let widening = reading.speed.abs().min(MOST_WIDENING);
         let mut measure = |head: Head, attack: Option<Onset>, harmonics: &mut Harmonics| {
             harmonics.clear();
             if let (Some(pitch), Some(phase)) = (head.pitch, head.phase) {
@@ -99,7 +121,7 @@ impl Unpacker {
                     position: head.position,
                     frequency_hz: pitch.frequency_hz,
                     glide: pitch.glide,
-                    reach_s: extraction.reach_s,
+                    reach_s: extraction.reach_s.max(widening * REACH_PERIODS / pitch.frequency_hz),
                     attack: attack.map(|onset| onset.position),
                     delays: extraction.delays,
                 };
@@ -130,19 +152,35 @@ impl Unpacker {
         (self.frame.lead.note, self.note) = (note, note);
     }
 
-    /// The residual's spectrum at the main head, cut into peaks.
-    fn transform_rest(&mut self, reading: &Reading, residual: &Tape) {
+    /// The residual's spectrum at the main head and at the bands' own, cut into peaks.
+    fn transform_rest(&mut self, reading: &Reading, bands: &BandHeads, residual: &Tape) {
         let (framing, position) = (self.schedule.ensemble, reading.main.position);
-        let Rest { spectrum, prelude, is_lopsided, is_reversed, onset, .. } = &mut self.frame.rest;
+        let Rest { spectrum, prelude, window, is_reversed, onset, .. } = &mut self.frame.rest;
         let window_start = position - self.clock.samples(framing.read.0);
         *onset = reading.onsets[1]
             .or(reading.onsets[0])
             .filter(|onset| onset.position > window_start && reading.speed >= 0.0);
-        *is_reversed = reading.speed < 0.0 && framing.read.0 == framing.read.1 && !*is_lopsided;
+        *is_reversed = reading.speed < 0.0 && framing.read.0 == framing.read.1 && *window != WindowShape::Lopsided;
 
-        let (fourier, step) = (self.windows.get(*is_lopsided), self.clock.samples(framing.step));
-        fourier.analyse(residual, position, &mut spectrum.bins);
-        fourier.analyse(residual, if *is_reversed { position + step } else { position - step }, prelude);
+        let (fourier, step) = (self.windows.get(*window), self.clock.samples(framing.step));
+        for (bins, before) in [(&mut spectrum.bins, 0), (&mut *prelude, if *is_reversed { -step } else { step })] {
+            fourier.analyse(residual, position - before, bins);
+            for (head, position, offset_hops) in bands.positions() {
+                fourier.analyse(residual, position - before, &mut self.band_bins);
+                let mut levelling = (0.0, 1.0);
+                for ((bin, read), band) in
+                    bins.iter_mut().zip(&self.band_bins).zip(bands.bands()).filter(|(_, band)| band.head == Some(head))
+                {
+                    if band.db_per_hop != levelling.0 {
+                        levelling = (
+                            band.db_per_hop,
+                            gain_of_db((-band.db_per_hop * offset_hops).clamp(-MOST_LEVELLING_DB, MOST_LEVELLING_DB)),
+                        );
+                    }
+                    *bin = *read * levelling.1;
+                }
+            }
+        }
         if *is_reversed {
             // The conjugate is the spectrum of the window played backwards.
             let conjugate = |bin: &mut Phasor| bin.0 = bin.0.map(|value| value.conj());
@@ -157,6 +195,21 @@ impl Unpacker {
         });
         for peak in &mut spectrum.peaks {
             (peak.steady_hz, peak.steady_amplitude) = (peak.frequency_hz, Spectrum::amplitude(&spectrum.powers, peak));
+        }
+    }
+}
+
+/// Gives the peaks and notes that a band's head has read what was decided there.
+fn label_bands(bands: &BandHeads, capture: &Capture, Rest { spectrum, chord, .. }: &mut Rest) {
+    for (head, position, _) in bands.positions() {
+        let (packed, is_read) =
+            (capture.rest(position), |bin: usize| bands.bands().get(bin).is_some_and(|band| band.head == Some(head)));
+        packed.label(spectrum.peaks.iter_mut().filter(|peak| is_read(peak.bin)));
+        // They pass at their own speed, so none needs to be made afresh.
+        spectrum.peaks.iter_mut().filter(|peak| is_read(peak.bin)).for_each(|peak| peak.held_s = 1.0);
+        for (note, there) in chord.0.iter_mut().zip(packed.chord.0) {
+            *note =
+                there.filter(|there| is_read((there.series.frequency_hz / spectrum.bin_hz + 0.5) as usize)).or(*note);
         }
     }
 }

@@ -83,7 +83,12 @@ pub const TRACK_RATE: f64 = 200.0;
 
 /// The pitch in cents and the level in decibels of the partial near `hz`, by demodulating it.
 pub fn tracks(sound: &[f32], hz: f64) -> (Vec<f64>, Vec<f64>) {
-    let (step, length) = ((RATE / TRACK_RATE) as usize, (4.0 * RATE / hz) as usize);
+    tracks_over(sound, hz, 4.0 / hz)
+}
+
+/// The same, with a window of this length, which keeps out other notes.
+pub fn tracks_over(sound: &[f32], hz: f64, window_s: f64) -> (Vec<f64>, Vec<f64>) {
+    let (step, length) = ((RATE / TRACK_RATE) as usize, (window_s * RATE) as usize);
     let kernel: Vec<Complex64> = (0..length)
         .map(|at| Complex64::from_polar(1.0 - (TAU * at as f64 / length as f64).cos(), -TAU * hz * at as f64 / RATE))
         .collect();

@@ -93,12 +93,14 @@ fn the_stretched_length_is_exact_and_a_wrong_factor_is_refused() {
 #[test]
 fn each_stretched_attack_comes_once_and_in_time() {
     let times = [0.2, 0.53, 0.9];
-    for (factor, mode) in [(0.5, 0.0), (1.5, 0.0), (2.5, 0.0), (10.0, 0.0), (3.0, 1.0)] {
+    for (factor, mode) in [(0.5, 0.0), (1.05, 0.0), (1.5, 0.0), (2.5, 0.0), (10.0, 0.0), (3.0, 1.0)] {
         let output = stretch(&hits(1.2, &times), factor, set(&[(Control::Mode, mode)]));
         let near = |time: &f64| &output[at(time * factor - 0.001 * factor.max(2.0))..at(time * factor + 0.025)];
         let inside: f64 = times.iter().map(|time| power(near(time)) * near(time).len() as f64).sum();
+        // At middling factors the copies of an attack lie close enough to be heard as one, and are left so.
+        let least = if factor == 1.5 { 0.95 } else { 0.98 };
         assert!(
-            inside > 0.98 * power(&output) * output.len() as f64,
+            inside > least * power(&output) * output.len() as f64,
             "{factor}: {}",
             inside / (power(&output) * output.len() as f64)
         );
@@ -144,7 +146,7 @@ fn a_frozen_note_or_chord_can_be_transposed_in_either_mode() {
             };
             let output = automate(&[&input[..], &vec![0.0; at(2.0)]].concat(), settings);
             let (found_hz, amplitude) = Spectrum::of(&output[at(2.0)..]).near(hz * ratio(3.0));
-            assert_near(cents(found_hz, hz * ratio(3.0)), 0.0, if mode == 0.0 { 2.0 } else { 8.0 }, (hz, mode));
+            assert_near(cents(found_hz, hz * ratio(3.0)), 0.0, 2.0, (hz, mode));
             assert_near(2.0 * db(amplitude / 0.1), 0.0, 0.7, (hz, mode));
         }
     }
@@ -195,4 +197,48 @@ fn the_lfo_adds_vibrato_and_tremolo_to_a_note_or_a_chord() {
         assert_swings(&pitch, 3.0, 40.0);
         assert_swings(&level, 3.0, 3.0);
     }
+}
+
+#[test]
+fn a_stretch_keeps_the_rate_in_a_notes_first_and_last_cycles() {
+    let note = sung(0.9, HZ, |time| 50.0 * wave(5.5)(time), |time| (time.min(0.9 - time) / 0.03).min(1.0));
+    let output = stretch(&[vec![0.0; at(0.1)], note, vec![0.0; at(0.1)]].concat(), 3.0, Settings::default());
+    let pitch = tracks(&output[at(0.36)..at(2.9)], HZ).0;
+    let rises: Vec<usize> = (1..pitch.len()).filter(|at| pitch[at - 1] < 0.0 && pitch[*at] >= 0.0).collect();
+    assert!(rises.len() >= 13);
+    rises.windows(2).for_each(|pair| assert_near(TRACK_RATE / (pair[1] - pair[0]) as f64, 5.5, 0.6, pair));
+}
+
+#[test]
+fn vibrato_at_zero_acts_from_a_notes_first_cycle() {
+    for mode in MODES {
+        let melody = |time: f64| 100.0 * ((time - 0.8) / 0.02).tanh();
+        let growth = |age: f64| ((age - 0.1) / 0.2).min((0.8 - age) / 0.06).clamp(0.0, 1.0);
+        let input = sung(
+            1.6,
+            HZ,
+            |time| melody(time) + 60.0 * growth(time % 0.8) * wave(5.8)(time),
+            |time| (time / 0.03).min(1.0),
+        );
+        let pitch = tracks(&play(&input, set(&[(Control::Vibrato, 0.0), (Control::Mode, mode)])), HZ).0;
+        (20..148)
+            .chain(180..310)
+            .for_each(|point| assert_near(pitch[point], melody(point as f64 / TRACK_RATE), 14.0, (mode, point)));
+    }
+}
+
+#[test]
+fn a_mild_stretch_keeps_a_long_consonants_waveform() {
+    let swell = |time: f64| (time.min(0.4 - time) / 0.03).min(1.0);
+    let hiss: Vec<f32> = noise(0.4, 1).windows(2).map(|pair| 0.2 * (pair[1] - pair[0])).collect();
+    let output = stretch(
+        &[sung(0.4, 150.0, |_| 0.0, swell), hiss.clone(), sung(0.4, 170.0, |_| 0.0, swell)].concat(),
+        1.05,
+        Settings::default(),
+    );
+    let errors = (0..8).map(|piece| {
+        let piece = &output[at(0.58 + 0.01 * f64::from(piece))..][..96];
+        hiss.windows(piece.len()).map(|original| error_db(piece, original)).fold(0.0, f64::min)
+    });
+    assert!(errors.filter(|error| *error < -30.0).count() >= 6);
 }

@@ -68,17 +68,32 @@ pub struct Editor {
     browser: Browser,
     strip: strip::Strip,
     is_styled: bool,
+    /// For the status line.
+    notice: Option<String>,
 }
 
 impl Editor {
     pub fn new(feed: &Feed, library: Library, memory: Arc<Mutex<Memory>>) -> Self {
         let (gestures, strip) = Default::default();
-        Self { watcher: feed.watch(), memory, gestures, browser: Browser::new(library), strip, is_styled: false }
+        Self {
+            watcher: feed.watch(),
+            memory,
+            gestures,
+            browser: Browser::new(library),
+            strip,
+            is_styled: false,
+            notice: None,
+        }
     }
 
     /// Ends any gesture in progress, for a window that closes in the middle of one.
     pub fn end_gestures(&mut self, host: &dyn Host) {
         Edits::new(host, &mut self.gestures, &mut self.memory.lock(), 0.0).end_all();
+    }
+
+    /// Says in the status line what has gone wrong outside the editor.
+    pub fn notify(&mut self, message: String) {
+        self.notice = Some(message);
     }
 
     pub fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
@@ -88,6 +103,7 @@ impl Editor {
         ui.ctx().request_repaint_after(Duration::from_millis(16));
         let mut memory = self.memory.lock();
         let edits = &mut Edits::new(host, &mut self.gestures, &mut memory, ui.input(|input| input.time));
+        self.notice.take().into_iter().for_each(|message| edits.complain(message));
         let picture = self.watcher.look(edits.now, |column| self.strip.add(column));
 
         let window = ui.max_rect();

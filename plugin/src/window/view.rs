@@ -36,6 +36,9 @@ impl View {
             self.window.memory.lock().preset_name = loaded.preset_name;
             ui.send_viewport_cmd(ViewportCommand::InnerSize(loaded.size.into()));
         }
+        if let Some(fault) = self.window.parameters.frozen.take_fault() {
+            self.editor.notify(format!("The settings have loaded, but {fault}. Play a note to freeze it again."));
+        }
         let bounds = ui.max_rect();
         self.gestures.set_time(ui.input(|input| input.time));
         self.editor.show(ui, &self.gestures);

@@ -117,6 +117,11 @@ impl PitchTracker {
         (frequency_hz > 0.0).then(|| Pitch { frequency_hz, glide: self.glide(), clarity })
     }
 
+    /// The likeliest pitch at the end of the path, which lies the foresight beyond the lead.
+    pub fn newest_hz(&self) -> Option<f32> {
+        Some(self.path[0].frequency_hz).filter(|hz| *hz > 0.0)
+    }
+
     fn follow_note(&mut self, State { frequency_hz, octave, doubt, .. }: State) {
         let note = &mut self.note;
         let goes_on = frequency_hz > 0.0 && (octave - note.octave).abs() < GLIDE_OCTAVES;

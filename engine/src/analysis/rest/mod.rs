@@ -1,13 +1,16 @@
-//! Measures the rest: `peaks` finds the peaks of the residual's spectrum, `tracks` links them in time, and `notes` ranks them.
+//! Measures the rest: `peaks` finds the peaks of the residual's spectrum, `tracks` links them in time, `notes` ranks them,
+//! and `chord` follows those notes.
 
+mod chord;
 pub mod notes;
 pub mod peaks;
 pub mod tracks;
 
 use super::onsets::OnsetFinder;
 use crate::dsp::math::{TINY, lerp, smoothstep};
-use crate::dsp::{Clock, Framing, Tape};
-use crate::model::{MeasuredFrame, Rest, STAND_IN_HZ, Schedule, Spectrum};
+use crate::dsp::{Clock, Framing, Tape, WindowShape};
+use crate::model::{MeasuredFrame, Rest, STAND_IN_HZ, Schedule, Series, Spectrum};
+use chord::ChordFollower;
 use notes::{Note, NoteFinder};
 use peaks::PeakFinder;
 use tracks::Tracker;
@@ -30,6 +33,8 @@ const LASTING_SHARE: f32 = 1e-5;
 const RELEASE_S: f32 = 0.4;
 /// One note with this share of the partials gives the sound its `F`.
 const LEADING_SHARE: f32 = 0.8;
+/// Up to so many partials that make no series are one note all the same: a pure tone, a bar or a bell.
+const MOST_MODES: usize = 24;
 /// A larger relative step is a new note.
 const NEW_NOTE: f32 = 0.04;
 /// How quickly `F` follows a note, or goes to its stand-in.
@@ -42,6 +47,7 @@ pub(crate) struct RestAnalyzer {
     finder: PeakFinder,
     tracker: Tracker,
     notes: NoteFinder,
+    chord: ChordFollower,
     /// Of the last spectrum.
     position: i64,
     note: Option<Note>,
@@ -52,7 +58,8 @@ pub(crate) struct RestAnalyzer {
 
 impl RestAnalyzer {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
-        let finder = PeakFinder::new(clock, schedule.ensemble, channels);
+        let (finder, Framing { step, read, .. }) =
+            (PeakFinder::new(clock, schedule.ensemble, channels), schedule.ensemble);
         Self {
             clock,
             framing: schedule.ensemble,
@@ -60,6 +67,7 @@ impl RestAnalyzer {
             tracker: Tracker::new(finder.blank_spectrum().bins.len()),
             finder,
             notes: NoteFinder::default(),
+            chord: ChordFollower::new(step as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
             position: i64::MIN / 2,
             note: None,
             is_pitched: true,
@@ -73,6 +81,7 @@ impl RestAnalyzer {
 
     pub fn reset(&mut self) {
         self.tracker.reset();
+        self.chord.reset();
         (self.position, self.note, self.is_pitched) = (i64::MIN / 2, None, true);
         self.lasting_until = i64::MIN;
     }
@@ -96,7 +105,7 @@ impl RestAnalyzer {
             frame.rest.idle_hops <= self.overlap_hops || !is_lead_near || !frame.has_lead() || hop % WATCH_HOPS == 0;
         frame.rest.is_new = is_wanted && hop % self.framing.step as i64 == 0;
         if frame.rest.is_new {
-            frame.rest.is_lopsided = is_lead_near;
+            frame.rest.window = if is_lead_near { WindowShape::Lopsided } else { WindowShape::Usual };
             self.measure(residual, frame);
             let [start, end] = [-self.clock.samples(self.framing.read.0), self.clock.samples(self.framing.read.1)];
             frame.rest.onset =
@@ -110,7 +119,7 @@ impl RestAnalyzer {
     /// Fills in the spectrum around the frame, and A, F, C and W.
     pub fn measure(&mut self, residual: &Tape, MeasuredFrame { position, lead, rest, .. }: &mut MeasuredFrame) {
         std::mem::swap(&mut rest.spectrum.bins, &mut rest.prelude);
-        self.finder.transform_with(rest.is_lopsided, residual, *position, &mut rest.spectrum);
+        self.finder.transform_with(rest.window, residual, *position, &mut rest.spectrum);
         self.finder.cut(&mut rest.spectrum);
         let travelled = (*position - std::mem::replace(&mut self.position, *position)).abs();
         let step_s = travelled.min(self.clock.samples(WATCH_HOPS as usize)) as f32 / self.clock.rate_hz;
@@ -120,6 +129,7 @@ impl RestAnalyzer {
             notes::rank_as_string(&mut rest.spectrum.peaks, lead.sound.frequency_hz, stiffness);
         }
         self.follow_note(step_s, rest);
+        self.follow_chord(rest);
         rest.describe();
     }
 
@@ -135,19 +145,33 @@ impl RestAnalyzer {
         rest.polyphony = lerp(rest.polyphony, f32::from(leader.is_none()), share) + TINY;
     }
 
+    fn follow_chord(&mut self, rest: &mut Rest) {
+        let partials = rest.spectrum.peaks.iter().filter(|peak| peak.is_partial()).count();
+        let is_whole = self.notes.found.is_empty() && partials <= MOST_MODES && rest.is_one_note;
+        let whole = self.note.filter(|_| is_whole).map(|note| Series {
+            frequency_hz: note.frequency_hz,
+            stiffness: 0.0,
+            db: 0.0,
+        });
+        rest.chord =
+            self.chord.follow(if is_whole { whole.as_slice() } else { &self.notes.found }, &rest.spectrum, is_whole);
+    }
+
     /// Without a lead everything counts as pitched, since a mix has more partials than can be told apart.
     fn find_pitched(&mut self, is_lead_near: bool, MeasuredFrame { lead, rest, .. }: &mut MeasuredFrame) {
         let has_lead = lead.presence > 0.0 || is_lead_near;
         rest.pitched_below_hz = if has_lead { PITCHED_BELOW_HZ } else { f32::INFINITY };
         let (mut steady, mut lasting, mut low) = (0.0, 0.0, 0.0);
         for peak in &rest.spectrum.peaks {
-            steady += peak.power * peak.tonality * smoothstep(peak.held_s, STEADY_S.0, STEADY_S.1);
+            // A consonant has peaks that hold by chance, and no lead to be small beside.
+            let counts = lead.harmonics.is_pitched() || peak.is_surely_partial(&rest.spectrum.powers);
+            steady += f32::from(counts) * peak.power * peak.tonality * smoothstep(peak.held_s, STEADY_S.0, STEADY_S.1);
             lasting +=
                 if peak.held_s > LASTING_S && !lead.is_near_harmonic(peak.frequency_hz) { peak.power } else { 0.0 };
             low += if peak.frequency_hz < PITCHED_BELOW_HZ { peak.power } else { 0.0 };
         }
         let total = lead.sound.amplitude.powi(2) + rest.sound.amplitude.powi(2);
-        if lasting > LASTING_SHARE * total {
+        if lasting > LASTING_SHARE * total && lead.harmonics.is_pitched() {
             self.lasting_until = self.position + (RELEASE_S * self.clock.rate_hz) as i64;
         }
         let least_low = if lead.harmonics.is_pitched() { LOW_SHARE.0 } else { LOW_SHARE.1 };

@@ -5,9 +5,8 @@
 
 use crate::dsp::StiffString;
 use crate::dsp::math::TINY;
-use crate::model::{MEASURED_RANKS, Peak, Spectrum, Stiffness};
+use crate::model::{MEASURED_RANKS, MOST_NOTES, Peak, Series, Spectrum, Stiffness};
 
-const MOST_NOTES: usize = 6;
 const MOST_PARTIALS: usize = 192;
 /// A partial this far under the strongest, in power, is ignored; and one this far under starts no note.
 const FAINTEST: f32 = 1e-7;
@@ -39,11 +38,17 @@ pub struct NoteFinder {
     partials: Vec<usize>,
     /// The peaks of one series, with their ranks.
     members: Vec<(usize, usize)>,
+    /// The notes of the last spectrum.
+    pub found: Vec<Series>,
 }
 
 impl Default for NoteFinder {
     fn default() -> Self {
-        Self { partials: Vec::with_capacity(MOST_PARTIALS), members: Vec::with_capacity(MEASURED_RANKS) }
+        Self {
+            partials: Vec::with_capacity(MOST_PARTIALS),
+            members: Vec::with_capacity(MEASURED_RANKS),
+            found: Vec::with_capacity(MOST_NOTES + 1),
+        }
     }
 }
 
@@ -55,6 +60,7 @@ impl NoteFinder {
         let strongest = peaks.iter().filter(|peak| is_partial(peak)).fold(TINY, |top, peak| peak.power.max(top));
         let is_heard = |index: &usize| is_partial(&peaks[*index]) && peaks[*index].power > FAINTEST * strongest;
         self.partials.clear();
+        self.found.clear();
         self.partials.extend((0..peaks.len()).filter(is_heard).take(MOST_PARTIALS));
         let total: f32 = self.partials.iter().map(|&index| peaks[index].power.sqrt()).sum();
         let is_root = |peak: &Peak| peak.rank == 0 && peak.power > FAINTEST_ROOT * strongest;
@@ -105,7 +111,11 @@ impl NoteFinder {
             }
         }
         let low_ranks = self.members.iter().filter(|(_, rank)| *rank <= FEWEST_PARTIALS + 2).count();
-        if low_ranks < FEWEST_PARTIALS {
+        // A chord's notes are harmonics of a missing root too, but they leave some out.
+        let is_whole = |members: &[(usize, usize)]| {
+            members[0].1 == 1 || members.iter().filter(|(_, rank)| *rank <= 7).count() >= 6
+        };
+        if low_ranks < FEWEST_PARTIALS || !is_whole(&self.members) {
             return None;
         }
         let frequency_hz = series.frequency_hz(1);
@@ -118,11 +128,12 @@ impl NoteFinder {
         }
         let steady = self.members.iter().filter(|(index, _)| peaks[*index].held_s > 0.0).count();
         let is_certain = steady >= CERTAIN_PARTIALS && series.confidence() > CERTAIN_FIT;
-        Some(Note {
-            frequency_hz,
-            stiffness: if is_certain { series.stiffness() } else { 0.0 },
-            share: amplitude / total,
-        })
+        let stiffness = if is_certain { series.stiffness() } else { 0.0 };
+        // What a note's series has missed may make a series too.
+        if !self.found.iter().any(|note| note.is_near(frequency_hz)) {
+            self.found.push(Series { frequency_hz, stiffness, db: 0.0 });
+        }
+        Some(Note { frequency_hz, stiffness, share: amplitude / total })
     }
 }
 

@@ -7,7 +7,7 @@ use std::f32::consts::TAU;
 
 use crate::dsp::Clock;
 use crate::dsp::math::{TINY, rough_exp2, rough_log2, turn};
-use crate::dsp::{Complex32, Framing, LongWindows, Phasor, Tape, vectorized};
+use crate::dsp::{Complex32, Framing, LongWindows, Phasor, Tape, WindowShape, vectorized};
 use crate::model::Spectrum;
 
 /// A maximum whose frequency lies further from its bin than this is a sidelobe of another.
@@ -53,11 +53,11 @@ impl PeakFinder {
 
     /// The first half of [`find`](Self::find).
     pub fn transform(&mut self, tape: &Tape, position: i64, spectrum: &mut Spectrum) {
-        self.transform_with(false, tape, position, spectrum);
+        self.transform_with(WindowShape::Usual, tape, position, spectrum);
     }
 
-    pub(crate) fn transform_with(&mut self, is_lopsided: bool, tape: &Tape, position: i64, spectrum: &mut Spectrum) {
-        let fourier = self.windows.get(is_lopsided);
+    pub(crate) fn transform_with(&mut self, shape: WindowShape, tape: &Tape, position: i64, spectrum: &mut Spectrum) {
+        let fourier = self.windows.get(shape);
         fourier.analyse(tape, position, &mut spectrum.bins);
         fourier.analyse(tape, position - 1, &mut self.earlier);
     }

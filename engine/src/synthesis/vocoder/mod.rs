@@ -11,7 +11,7 @@ use super::Balance;
 use super::lead::LeadPlayer;
 use super::phase_lock::place;
 use crate::dsp::math::{lerp, turn};
-use crate::dsp::{Block, Clock, Framing, LongWindows, Phasor, Scatter, silent_block, vectorized};
+use crate::dsp::{Block, Clock, Framing, LongWindows, Phasor, Scatter, WindowShape, silent_block, vectorized};
 use crate::model::{MAX_PARTS, MeasuredFrame, Onset, Part, Peak, Targets};
 use attacks::AttackKeeper;
 use plan::Plan;
@@ -45,7 +45,7 @@ pub struct Vocoder {
 impl Vocoder {
     pub fn new(clock: Clock, framing: Framing, channels: usize) -> Self {
         let mut windows = LongWindows::new(framing, clock.hop_samples, channels);
-        let fourier = windows.get(false);
+        let fourier = windows.get(WindowShape::Usual);
         let (bins, step_s) = (fourier.bin_count(), framing.step as f32 * clock.hop_s());
         Self {
             clock,
@@ -126,7 +126,7 @@ impl Vocoder {
 
         let layers = targets.layers;
         self.render(frame, |peak| lerp(layers.noise, layers.partials, peak.tonality));
-        self.windows.get(frame.rest.is_lopsided).overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
+        self.windows.get(frame.rest.window).overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
         if let Some(onset) = frame.rest.onset.filter(|_| layers.transients != layers.noise) {
             self.render(frame, |peak| (1.0 - peak.tonality) * (layers.transients - layers.noise));
             let first_age = frame.position - self.clock.samples(self.framing.write.0) - onset.position;
@@ -135,7 +135,7 @@ impl Vocoder {
                     *sample *= Onset::share(age as f32 / self.clock.rate_hz);
                 }
             }
-            self.windows.get(frame.rest.is_lopsided).overlap(&self.piece, out);
+            self.windows.get(frame.rest.window).overlap(&self.piece, out);
         }
     }
 
@@ -170,7 +170,13 @@ impl Vocoder {
 
     #[inline(always)]
     fn plan(&mut self, frame: &MeasuredFrame, targets: &Targets, balance: Balance) {
-        let plan = Plan { rest: &frame.rest, target: &targets.rest, balance, nyquist_hz: 0.5 * self.clock.rate_hz };
+        let plan = Plan {
+            rest: &frame.rest,
+            target: &targets.rest,
+            note_bends: targets.note_bends,
+            balance,
+            nyquist_hz: 0.5 * self.clock.rate_hz,
+        };
         let [parts @ .., noise] = &mut self.streams[..] else { return };
         let noise_power = plan.noise(targets.rest_parts[0], &mut noise.moves);
         let mut first = None;
@@ -197,7 +203,7 @@ impl Vocoder {
                 || self.gather(frame, stream, &layer),
             );
         }
-        self.windows.get(frame.rest.is_lopsided).invert(&self.bins, &mut self.piece);
+        self.windows.get(frame.rest.window).invert(&self.bins, &mut self.piece);
     }
 
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! Where each peak of the residual goes, and how loud it is there. What is pitched goes where `F` and `W` send it, at the
 //! level that `C` has there. Noise only slides with `C`.
 
-use crate::dsp::math::{TINY, lerp, smoothstep};
-use crate::model::{Part, Peak, Rest, Sound};
+use crate::dsp::math::{TINY, gain_of_db, lerp, ratio_of_semitones, smoothstep};
+use crate::model::{Bend, MOST_NOTES, Part, Peak, Rest, Sound};
 use crate::synthesis::Balance;
 
 /// The most that keeping the color may raise a peak, 24 dB: beyond the top of a sound there is only hiss to raise.
@@ -40,6 +40,7 @@ pub struct NoisePower {
 pub struct Plan<'a> {
     pub rest: &'a Rest,
     pub target: &'a Sound,
+    pub note_bends: [Bend; MOST_NOTES],
     pub balance: Balance,
     pub nyquist_hz: f32,
 }
@@ -71,12 +72,16 @@ impl Plan<'_> {
     pub fn pitched(&self, part: Part, noise: NoisePower, moves: &mut Vec<Move>) -> (f32, f32) {
         let (Sound { color, warping, .. }, heard_hz) = (self.target, self.rest.sound.frequency_hz);
         let (ratio, below_hz) = (self.ratio(part), self.pitched_below_hz(part));
+        let is_bent = self.note_bends != [Bend::default(); MOST_NOTES];
+        let bends = self.note_bends.map(|bend| (ratio_of_semitones(bend.semitones), gain_of_db(bend.db)));
         let [mut total, mut enveloped, mut shaded, mut played, mut kept] = [TINY; 5];
         moves.clear();
         moves.extend(self.rest.spectrum.peaks.iter().map(|peak| {
             let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
             let stretch = warping.stretch(from_hz / heard_hz, warping.morphed(peak.rank, peak.deviation)) / own;
-            let to_hz = from_hz * ratio * stretch + warping.shift_hz;
+            let (bend, swell) =
+                is_bent.then(|| self.rest.chord.owner(from_hz)).flatten().map_or((1.0, 1.0), |note| bends[note]);
+            let to_hz = from_hz * ratio * bend * stretch + warping.shift_hz;
             let mut gain = f32::from(self.is_partial(peak) || from_hz < below_hz);
             total += peak.power;
             if gain > 0.0 && (to_hz - from_hz * color.slide * part.slide).abs() > SAME_RATIO * to_hz {
@@ -91,7 +96,7 @@ impl Plan<'_> {
             played += peak.power * gain * gain;
             gain *= self.room(peak, to_hz);
             kept += peak.power * gain * gain;
-            Move { offset_hz: to_hz - from_hz, gain: gain * make_up(peak, to_hz), ..Move::default() }
+            Move { offset_hz: to_hz - from_hz, gain: gain * swell * make_up(peak, to_hz), ..Move::default() }
         }));
 
         let (Balance { lead_power, lead_shading, .. }, pitched) = (self.balance, (total - noise.plain).max(0.0));

@@ -1,6 +1,7 @@
 //! The window's size and the preset's name, as the user sets them and a project holds them.
 
 use egui::{Role, vec2};
+use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{Editor, Params};
 use sassafras_editor::{DEFAULT_SIZE, MIN_SIZE};
 
@@ -67,4 +68,11 @@ fn the_chosen_presets_name_is_saved() {
     restored.parameters.deserialize_fields(&saved.parameters.serialize_fields());
     Open::new(&restored).settle();
     assert_eq!(restored.memory.lock().preset_name, name);
+}
+
+#[test]
+fn a_damaged_frozen_sound_is_reported_when_the_window_opens() {
+    let window = closed();
+    load(&window, &[("~frozen", "U0FTWgE")]);
+    assert!(Open::new(&window).harness.query_by_label_contains("the frozen sound is damaged").is_some());
 }

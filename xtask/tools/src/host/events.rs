@@ -1,7 +1,9 @@
-//! What reaches the plugin on a given sample: automation and MIDI.
+//! What reaches the plugin on a given sample: automation, MIDI and the transport.
 
 use clack_host::events::event_types::{MidiEvent, ParamValueEvent};
 use clack_host::prelude::*;
+
+use super::Transport;
 
 /// A point of automation, whose value holds from that sample on, or a MIDI message.
 #[derive(Clone, Copy, Debug)]
@@ -14,11 +16,17 @@ pub struct Change {
 enum Message {
     Value(ClapId, f64),
     Midi([u8; 3]),
+    Transport,
 }
 
 impl Change {
     pub(super) fn value(sample: usize, id: ClapId, value: f64) -> Self {
         Self { sample, message: Message::Value(id, value) }
+    }
+
+    /// Tells the plugin where the song is, as a host does at a change of tempo.
+    pub fn transport(sample: usize) -> Self {
+        Self { sample, message: Message::Transport }
     }
 
     pub fn note_on(sample: usize, key: u8) -> Self {
@@ -43,14 +51,17 @@ impl Change {
     }
 }
 
-/// The events for a block that starts at `block_start`.
-pub(super) fn buffer(changes: &[Change], block_start: usize) -> EventBuffer {
+/// The events for a block that starts at `block_start`. The transport is that of sample 0.
+pub(super) fn buffer(changes: &[Change], block_start: usize, transport: Transport) -> EventBuffer {
     let mut events = EventBuffer::new();
     for change in changes {
         let time = (change.sample - block_start) as u32;
         match change.message {
             Message::Value(id, value) => events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value)),
             Message::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
+            Message::Transport => {
+                transport.after(change.sample).event().into_iter().for_each(|event| events.push(&event.with_time(time)))
+            }
         }
     }
     events

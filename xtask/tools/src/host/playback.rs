@@ -87,7 +87,7 @@ fn play_blocks(
         done = block.end;
         let (due, later) = automation.split_at(automation.partition_point(|change| change.sample < block.end));
         automation = later;
-        let events = events::buffer(due, start);
+        let events = events::buffer(due, start, transport);
         let inputs = ports.iter_mut().map(|port| AudioPortBuffer {
             latency: 0,
             channels: AudioPortBufferType::f32_input_only(

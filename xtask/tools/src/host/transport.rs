@@ -14,11 +14,13 @@ pub(super) struct Transport {
     sample_rate_hz: u32,
     /// None until it is started.
     position_samples: Option<usize>,
+    /// The length of a short first bar.
+    pickup_beats: f64,
 }
 
 impl Transport {
     pub fn new(sample_rate_hz: u32) -> Self {
-        Self { sample_rate_hz, position_samples: None }
+        Self { sample_rate_hz, position_samples: None, pickup_beats: 0.0 }
     }
 
     /// The same transport, so many samples on.
@@ -29,7 +31,7 @@ impl Transport {
     pub fn event(self) -> Option<TransportEvent> {
         let seconds = self.position_samples? as f64 / f64::from(self.sample_rate_hz);
         let beats = seconds * TEMPO_BPM / 60.0;
-        let bar = (beats / f64::from(BEATS_PER_BAR)).floor();
+        let bar = ((beats - self.pickup_beats) / f64::from(BEATS_PER_BAR)).floor();
         Some(TransportEvent {
             header: EventHeader::new_core(0, EventFlags::empty()),
             flags: TransportFlags::IS_PLAYING
@@ -45,8 +47,8 @@ impl Transport {
             loop_end_beats: BeatTime::from_int(0),
             loop_start_seconds: SecondsTime::from_int(0),
             loop_end_seconds: SecondsTime::from_int(0),
-            bar_start: BeatTime::from_float(bar * f64::from(BEATS_PER_BAR)),
-            bar_number: bar as i32,
+            bar_start: BeatTime::from_float((self.pickup_beats + bar * f64::from(BEATS_PER_BAR)).max(0.0)),
+            bar_number: bar as i32 + i32::from(self.pickup_beats > 0.0),
             time_signature_numerator: BEATS_PER_BAR,
             time_signature_denominator: 4,
         })
@@ -57,5 +59,10 @@ impl Host {
     /// Lets the song play on from a position. From activation until then, the plugin is told of no transport.
     pub fn locate(&mut self, position_samples: usize) {
         self.transport.position_samples = Some(position_samples);
+    }
+
+    /// Starts the song with a bar of so many beats.
+    pub fn set_pickup(&mut self, beats: f64) {
+        self.transport.pickup_beats = beats;
     }
 }

@@ -1,0 +1,133 @@
+//! Follows the notes of the rest from one spectrum to the next, and reads each as a melody. They count only while
+//! together they explain the sound.
+
+use crate::analysis::melody::MelodyReader;
+use crate::dsp::math::{TINY, lerp};
+use crate::model::{Chord, ChordNote, MOST_NOTES, Peak, Series, Spectrum, key_of_hz};
+
+/// A note goes on with the nearest one within so many semitones, and outlasts being hidden for this long.
+const SAME_NOTE: f32 = 1.2;
+const GRACE_S: f32 = 0.05;
+/// The partials that give a note's pitch: the lowest, which a vibrato does not smear. One that has another note's within
+/// so many bins is pulled by it, and counts that much less.
+const MEASURED_RANKS: f32 = 4.0;
+const CROWDED: (f32, f32) = (3.0, 1e-3);
+/// The peaks that must be explained have this share of the strongest one's power. Above this frequency, where some note
+/// has a partial near everything, only those with that share do.
+const FAINTEST: f32 = 3e-4;
+const TREBLE: (f32, f32) = (2500.0, 0.1);
+/// The share of their amplitude that the notes must explain to be told apart, and to stay so; and its time constant.
+/// A band has moments in which a few notes stand out.
+const EXPLAINED: (f32, f32) = (0.88, 0.75);
+const MEMORY_S: f32 = 0.12;
+/// A note's partial lies within so many bins, plus this share of its frequency, from its place.
+const EXACT: (f32, f32) = (0.3, 0.005);
+/// Partials that lie closer than so many bins, or so many times that tolerance, fit whatever there is.
+const RESOLVED: (f32, f32) = (5.0, 4.0);
+
+struct Voice {
+    series: Option<Series>,
+    hidden_s: f32,
+    melody: MelodyReader,
+}
+
+pub struct ChordFollower {
+    voices: [Voice; MOST_NOTES],
+    step_s: f32,
+    window_s: f32,
+    /// The fading sums of the amplitude that is explained, and of all.
+    sums: [f32; 2],
+    is_clear: bool,
+}
+
+impl ChordFollower {
+    pub fn new(step_s: f32, window_s: f32) -> Self {
+        let voices = std::array::from_fn(|_| Voice { series: None, hidden_s: 0.0, melody: MelodyReader::new(step_s) });
+        Self { voices, step_s, window_s, sums: [0.0; 2], is_clear: false }
+    }
+
+    pub fn reset(&mut self) {
+        self.voices.iter_mut().for_each(|voice| voice.series = None);
+        (self.sums, self.is_clear) = ([0.0; 2], false);
+    }
+
+    /// Takes the series that were found in the next spectrum. `is_whole` says that one of them stands for all its peaks.
+    pub fn follow(&mut self, found: &[Series], spectrum: &Spectrum, is_whole: bool) -> Chord {
+        self.match_voices(found, spectrum);
+        self.judge(spectrum, is_whole);
+        let (step_s, window_s, is_clear) = (self.step_s, self.window_s, self.is_clear);
+        Chord(self.voices.each_mut().map(|voice| {
+            let Some(series) = voice.series.filter(|_| is_clear) else {
+                voice.melody.reset();
+                return None;
+            };
+            let key = Some(key_of_hz(series.frequency_hz));
+            voice.melody.hear(key);
+            let mut melody = voice.melody.read(key, 0.0, step_s)?;
+            // A Hann window shows this much less of a vibrato than there is.
+            melody.vibrato /= 1.0 - 0.65 * (melody.rate_hz * window_s).powi(2);
+            Some(ChordNote { series, melody })
+        }))
+    }
+
+    fn match_voices(&mut self, found: &[Series], spectrum: &Spectrum) {
+        self.voices.iter_mut().for_each(|voice| voice.hidden_s += self.step_s);
+        let resolved = found.iter().filter(|series| series.frequency_hz > RESOLVED.0 * spectrum.bin_hz);
+        for series in resolved.map(|series| measure(series, found, spectrum)) {
+            let distance = |voice: &Voice| match voice.series {
+                Some(_) if voice.hidden_s == 0.0 => f32::INFINITY,
+                Some(last) => (key_of_hz(last.frequency_hz) - key_of_hz(series.frequency_hz)).abs(),
+                None => SAME_NOTE,
+            };
+            let nearest = self.voices.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            if let Some(voice) = nearest.filter(|voice| distance(voice) <= SAME_NOTE) {
+                (voice.series, voice.hidden_s) = (Some(series), 0.0);
+            }
+        }
+        self.voices.iter_mut().for_each(|voice| voice.series = voice.series.filter(|_| voice.hidden_s < GRACE_S));
+    }
+
+    fn judge(&mut self, spectrum: &Spectrum, is_whole: bool) {
+        let top = spectrum.peaks.iter().fold(TINY, |top, peak| peak.power.max(top));
+        let peaks = || {
+            spectrum
+                .peaks
+                .iter()
+                .filter(|peak| peak.power > top * if peak.frequency_hz < TREBLE.0 { FAINTEST } else { TREBLE.1 })
+        };
+        let is_explained = |peak: &Peak| {
+            let near_hz = EXACT.0 * spectrum.bin_hz + EXACT.1 * peak.frequency_hz;
+            let mut notes = self
+                .voices
+                .iter()
+                .filter_map(|voice| voice.series)
+                .filter(|series| series.frequency_hz > RESOLVED.1 * near_hz);
+            (is_whole && peak.is_partial()) || notes.any(|series| series.nearest(peak.frequency_hz).1.abs() < near_hz)
+        };
+        let mut sums = [TINY; 2];
+        for peak in peaks() {
+            sums = [sums[0] + f32::from(is_explained(peak)) * peak.power.sqrt(), sums[1] + peak.power.sqrt()];
+        }
+        // An attack is no partial, and says nothing against the notes that follow it.
+        let tonal = peaks().map(|peak| peak.tonality * peak.power).sum::<f32>()
+            / (peaks().map(|peak| peak.power).sum::<f32>() + TINY);
+        self.sums = [0, 1].map(|at| lerp(self.sums[at], tonal * tonal * sums[at], self.step_s / MEMORY_S) + TINY);
+        self.is_clear = self.sums[0] > self.sums[1] * if self.is_clear { EXPLAINED.1 } else { EXPLAINED.0 };
+    }
+}
+
+/// A note's pitch and level in this spectrum alone.
+fn measure(series: &Series, found: &[Series], spectrum: &Spectrum) -> Series {
+    let (mut miss, mut weights, mut power) = (0.0, TINY, TINY);
+    let top_hz = (MEASURED_RANKS + 0.5) * series.frequency_hz;
+    for peak in spectrum.peaks.iter().take_while(|peak| peak.frequency_hz < top_hz) {
+        let (rank, off_hz) = series.nearest(peak.frequency_hz);
+        if series.is_near(peak.frequency_hz) {
+            let near =
+                found.iter().filter(|other| other.nearest(peak.frequency_hz).1.abs() < CROWDED.0 * spectrum.bin_hz);
+            let weight = peak.power * if near.count() > 1 { CROWDED.1 } else { 1.0 };
+            (miss, weights, power) = (miss + weight * rank * off_hz, weights + weight * rank * rank, power + weight);
+        }
+    }
+    Series { frequency_hz: series.frequency_hz + miss / weights, db: 10.0 * power.log10(), ..*series }
+}
