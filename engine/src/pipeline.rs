@@ -12,19 +12,20 @@ use crate::stream::{Bridge, Snapshot};
 use crate::synthesis::Synthesizer;
 use crate::time::{Capture, Motion, Time, Unpacker};
 
+/// The stages are boxed, since some hosts activate a plugin on a thread with a small stack.
 pub struct Pipeline {
     /// The stages' own, which is slower than a fast host's.
     pub clock: Clock,
     pub schedule: Schedule,
     pub prunes: bool,
     pub bridge: Bridge,
-    analyzer: Analyzer,
-    sidechain: SidechainAnalyzer,
-    pub time: Time,
-    unpacker: Unpacker,
-    effects: Effects,
-    synthesizer: Synthesizer,
-    body: Body,
+    analyzer: Box<Analyzer>,
+    sidechain: Box<SidechainAnalyzer>,
+    pub time: Box<Time>,
+    unpacker: Box<Unpacker>,
+    effects: Box<Effects>,
+    synthesizer: Box<Synthesizer>,
+    body: Box<Body>,
     is_live: bool,
 }
 
@@ -38,13 +39,13 @@ impl Pipeline {
             schedule,
             prunes: true,
             bridge,
-            analyzer: Analyzer::new(clock, schedule, channels),
-            sidechain: SidechainAnalyzer::new(clock, schedule, channels),
-            time: Time::new(clock, schedule, channels),
-            unpacker: Unpacker::new(clock, schedule, channels),
-            effects: Effects::new(clock),
-            synthesizer: Synthesizer::new(clock, schedule, channels),
-            body: Body::new(clock, schedule.settling, channels),
+            analyzer: boxed(|| Analyzer::new(clock, schedule, channels)),
+            sidechain: boxed(|| SidechainAnalyzer::new(clock, schedule, channels)),
+            time: boxed(|| Time::new(clock, schedule, channels)),
+            unpacker: boxed(|| Unpacker::new(clock, schedule, channels)),
+            effects: boxed(|| Effects::new(clock)),
+            synthesizer: boxed(|| Synthesizer::new(clock, schedule, channels)),
+            body: boxed(|| Body::new(clock, schedule.settling, channels)),
             is_live: true,
         }
     }
@@ -128,4 +129,10 @@ impl Pipeline {
             .position()
             .map_or(0.0, |position| (self.live().position as f64 - position) as f32 / self.clock.rate_hz)
     }
+}
+
+/// Out of line, so that one stage at a time passes over the stack.
+#[inline(never)]
+fn boxed<T>(make: impl FnOnce() -> T) -> Box<T> {
+    Box::new(make())
 }

@@ -86,13 +86,6 @@ fn a_damaged_or_cut_sound_is_dropped_and_the_parameters_load() -> Result<()> {
 
 #[test]
 fn the_first_format_of_a_frozen_sound_loads() -> Result<()> {
-    if FIXTURE.is_empty() {
-        let mut host = loaded(&[])?;
-        host.activate(8000, 1)?;
-        let press = host.change(5000, "Freeze", "On")?;
-        host.play(&vec![tone(HZ, 1)[0].iter().step_by(6).copied().collect()], &[press], 512)?;
-        std::fs::write("fixtures/state-frozen-1.json", &host.save_state()?[8..])?;
-    }
     let mut host = active(1, &[])?;
     host.load_state(&framed(FIXTURE.as_bytes()))?;
     assert_holds_the_tone(&mut host, 1, RATE_HZ)

@@ -68,10 +68,12 @@ impl Survey {
         });
         let loud = 0.03 * self.samples.iter().fold(0.0, |top, sample| sample.amplitude.max(top));
         let loud_count = self.samples.iter().filter(|sample| sample.amplitude > loud).count();
+        // The long window blurs the start of a note that becomes a lead.
+        let is_voice = 2 * self.samples.iter().filter(|sample| sample.is_voice).count() > loud_count;
         let mut pitches: Vec<f32> = self
             .samples
             .iter()
-            .filter(|sample| sample.amplitude > loud)
+            .filter(|sample| sample.amplitude > loud && (sample.is_voice || !is_voice))
             .filter_map(|sample| sample.frequency_hz)
             .collect();
         Summary {

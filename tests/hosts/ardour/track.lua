@@ -10,7 +10,7 @@ insert = ARDOUR.LuaAPI.new_plugin(Session, "Sassafras", ARDOUR.PluginType.VST3, 
 assert(not insert:isnil(), "Ardour does not find the plugin")
 assert(track:add_processor_by_index(insert, 0, nil, true) == 0, "cannot insert the plugin")
 
-local plugin = insert:to_insert():plugin(0)
+plugin = insert:to_insert():plugin(0)
 function find(name)
   for index = 0, plugin:parameter_count() - 1 do
     local id = plugin:nth_parameter(index, false)
@@ -23,5 +23,8 @@ function save()
   -- A value reaches the plugin, and so its state, only with a block.
   sleep(1)
   assert(Session:save_state("", false, false, false, false, false) == 0, "cannot save the session")
+  -- What belongs to the session must not outlive it.
+  track, insert, plugin = nil, nil, nil
+  collectgarbage()
   close_session()
 end

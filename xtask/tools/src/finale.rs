@@ -49,7 +49,7 @@ fn longest_note(sound: &Sound, sample_rate_hz: u32) -> Result<Option<Range<usize
     for end in (step..=sound[0].len()).step_by(step) {
         let mut block: Vec<_> = sound.iter_mut().map(|channel| &mut channel[end - step..end]).collect();
         engine.process(&mut block, &settings);
-        let Some(semitones) = engine.frame().pitch.map(|pitch| 12.0 * pitch.frequency_hz.log2()) else {
+        let Some(semitones) = engine.snapshot().live().note_hz().map(|hz| 12.0 * hz.log2()) else {
             count = 0.0;
             continue;
         };

@@ -23,8 +23,9 @@ const PITCHED_BELOW_HZ: f32 = 1000.0;
 /// The vocoder is needed for this share of the power below it: under a note, where 30 dB down is masked, and between
 /// notes, where it tells creak from a consonant.
 const LOW_SHARE: (f32, f32) = (1e-3, 0.3);
-/// It is also needed for this share in partials that have held for about this long.
-const STEADY_SHARE: f32 = 1e-4;
+/// It is also needed for this share in partials that have held for about this long: under a note, and between
+/// notes, where some of a consonant's peaks hold by chance.
+const STEADY_SHARE: (f32, f32) = (1e-4, 0.05);
 const STEADY_S: (f32, f32) = (0.03, 0.07);
 /// Partials that have held for this long are another source's beyond doubt. A smaller share of them will do, and they
 /// count for so long after they were last seen, since each change of the lead's note hides them.
@@ -163,9 +164,7 @@ impl RestAnalyzer {
         rest.pitched_below_hz = if has_lead { PITCHED_BELOW_HZ } else { f32::INFINITY };
         let (mut steady, mut lasting, mut low) = (0.0, 0.0, 0.0);
         for peak in &rest.spectrum.peaks {
-            // A consonant has peaks that hold by chance, and no lead to be small beside.
-            let counts = lead.harmonics.is_pitched() || peak.is_surely_partial(&rest.spectrum.powers);
-            steady += f32::from(counts) * peak.power * peak.tonality * smoothstep(peak.held_s, STEADY_S.0, STEADY_S.1);
+            steady += peak.power * peak.tonality * smoothstep(peak.held_s, STEADY_S.0, STEADY_S.1);
             lasting +=
                 if peak.held_s > LASTING_S && !lead.is_near_harmonic(peak.frequency_hz) { peak.power } else { 0.0 };
             low += if peak.frequency_hz < PITCHED_BELOW_HZ { peak.power } else { 0.0 };
@@ -174,8 +173,9 @@ impl RestAnalyzer {
         if lasting > LASTING_SHARE * total && lead.harmonics.is_pitched() {
             self.lasting_until = self.position + (RELEASE_S * self.clock.rate_hz) as i64;
         }
-        let least_low = if lead.harmonics.is_pitched() { LOW_SHARE.0 } else { LOW_SHARE.1 };
+        let [least_steady, least_low] =
+            [STEADY_SHARE, LOW_SHARE].map(|shares| if lead.harmonics.is_pitched() { shares.0 } else { shares.1 });
         self.is_pitched =
-            !has_lead || self.position < self.lasting_until || steady > STEADY_SHARE * total || low > least_low * total;
+            !has_lead || self.position < self.lasting_until || steady > least_steady * total || low > least_low * total;
     }
 }

@@ -48,7 +48,7 @@ impl Host {
 
     /// Sets a parameter at once, whether the plugin is active or not.
     pub fn type_in(&mut self, name: &str, text: &str) -> Result<()> {
-        let events = events::buffer(&[self.change(0, name, text)?], 0);
+        let events = events::buffer(&[self.change(0, name, text)?], 0, self.transport);
         let (input, mut output) = (InputEvents::from_buffer(&events), OutputEvents::void());
         let parameters: PluginParams = self.extension()?;
         match self.instance.inactive_plugin_handle() {
