@@ -3,6 +3,7 @@
 //! - `atomic`: a file that takes its name only once it is whole.
 //! - `audio`: sound files, read and written block by block.
 //! - `batch`: many files into one folder.
+//! - `key`: the key of a file.
 //! - `learn`: a recorded note into a preset for the body.
 //! - `models`: the files of `analyze`, `synth` and `inspect`.
 //! - `output`: a render's file, and its limit of length.
@@ -16,6 +17,7 @@
 pub mod atomic;
 pub mod audio;
 pub mod batch;
+pub mod key;
 pub mod learn;
 pub mod models;
 pub mod output;

@@ -10,12 +10,12 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser};
 use sassafras_cli::preset::find_preset;
 use sassafras_cli::progress::Progress;
-use sassafras_cli::render::{Job, render};
-use sassafras_cli::stretch::{check_settings, leave_out_meaningless, parse_factor, stretch};
-use sassafras_cli::{atomic, batch, learn, models, warnings};
+use sassafras_cli::render::{Extras, Job, render_with};
+use sassafras_cli::stretch::{check_settings, leave_out_meaningless, parse_factor, stretch_with};
+use sassafras_cli::{atomic, batch, key, learn, models, warnings};
 use sassafras_engine::body::Modes;
 use sassafras_engine::{PARAMETERS, Parameter, Settings};
-use sassafras_presets::Library;
+use sassafras_presets::{Library, Preset, read_scala};
 
 /// Changes a sound's amplitude, frequency, color and warping, each on its own.
 #[derive(Parser)]
@@ -55,6 +55,11 @@ enum Command {
         /// A .toml file
         preset: PathBuf,
     },
+    /// Prints the likeliest Key and Scale of a sound, and its tuning in Hz
+    Key {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+    },
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
     /// Lists the factory presets and your own, one a line: name, category and what to feed it
@@ -91,6 +96,9 @@ struct Effect {
     /// A second sound for the Morph controls to take from, as with --set morph_color=100
     #[arg(long, value_name = "FILE")]
     sidechain: Option<PathBuf>,
+    /// A Scala file (.scl) that replaces Scale, with its first degree on Key
+    #[arg(long, value_name = "FILE")]
+    scale: Option<PathBuf>,
 }
 
 fn main() -> ExitCode {
@@ -143,6 +151,7 @@ fn run(command: Command) -> Result<ExitCode> {
                 format!("{frequency_hz:.2} Hz, decay {decay_s:.2} s, damping {percent:.0} %, stiffness {stiffness:.6}");
             print(vec![[line]]).context("cannot print the result")
         }
+        Command::Key { input } => print(vec![[key::find_key(&input)?.to_string()]]).context("cannot print the key"),
         Command::Params => print(PARAMETERS.iter().map(parameter_row).collect()).context("cannot print the parameters"),
         Command::Presets => print(preset_rows(&Library::standard())).context("cannot print the presets"),
     }?;
@@ -151,12 +160,14 @@ fn run(command: Command) -> Result<ExitCode> {
 
 /// A `model` is first played into the one input file.
 fn render_files(arguments: Render, model: Option<&Path>) -> Result<ExitCode> {
-    let Render { mut files, out_dir, format, effect: Effect { preset, assignments, factor, sidechain } } = arguments;
+    let Render { mut files, out_dir, format, effect: Effect { preset, assignments, factor, sidechain, scale } } =
+        arguments;
     let sidechain = sidechain.as_deref();
-    let mut settings = Settings::default();
-    if let Some(preset) = preset {
-        settings = find_preset(&Library::standard(), &preset)?.apply_to(&settings);
-    }
+    let preset = preset.map_or(Ok(Preset::default()), |preset| find_preset(&Library::standard(), &preset))?;
+    let mut settings = preset.apply_to(&Settings::default());
+    let scala = scale.as_deref().map(read_scala).transpose().context("--scale")?.or(preset.scala);
+    let mut extras = Extras::default();
+    extras.scala = scala.as_ref();
     let left_out = if factor.is_some() { leave_out_meaningless(&mut settings) } else { Vec::new() };
     let mut settings = assign(settings, &assignments)?;
     let factor = factor.as_deref().map(parse_factor).transpose()?;
@@ -177,8 +188,10 @@ fn render_files(arguments: Render, model: Option<&Path>) -> Result<ExitCode> {
         let (input, output) = (&files[index], outputs[index].as_ref().map_err(|error| anyhow!("{error:#}"))?);
         let job = Job { input, sidechain, output, settings, progress: &|fraction| bar.set(index, fraction) };
         // A decoder that panics on one damaged file must not stop the others.
-        let report = catch_unwind(AssertUnwindSafe(|| factor.map_or_else(|| render(&job), |by| stretch(&job, by))))
-            .map_err(|_| anyhow!("cannot render {input:?}: an internal error stopped it"))??;
+        let report = catch_unwind(AssertUnwindSafe(|| {
+            factor.map_or_else(|| render_with(&job, extras), |by| stretch_with(&job, by, extras))
+        }))
+        .map_err(|_| anyhow!("cannot render {input:?}: an internal error stopped it"))??;
         for warning in report.warnings.iter().chain(&warnings::about_clipping(&report, output, settings)) {
             bar.say(&format!("sassafras: warning: {warning}"));
         }
@@ -195,7 +208,10 @@ fn render_files(arguments: Render, model: Option<&Path>) -> Result<ExitCode> {
         if !left_out.is_empty() {
             eprintln!("sassafras: warning: --stretch leaves out the preset's {}", left_out.join(", "));
         }
-        for warning in warnings::about_inputs(settings, sidechain.is_some()) {
+        for warning in warnings::about_inputs(settings, sidechain.is_some())
+            .into_iter()
+            .chain(scale.and(warnings::about_scale(settings)))
+        {
             eprintln!("sassafras: warning: {warning}");
         }
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use sassafras_engine::{Engine, Settings};
+use sassafras_engine::{Engine, Scala, Settings};
 
 use crate::audio::Reader;
 use crate::output::Output;
@@ -17,6 +17,14 @@ pub struct Job<'a> {
     pub settings: &'a Settings,
     /// Is told how much is done, from 0 to 1.
     pub progress: &'a dyn Fn(f64),
+}
+
+/// What a render takes besides.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Extras<'a> {
+    /// The scale that replaces Scale.
+    pub scala: Option<&'a Scala>,
 }
 
 /// What a finished render has to tell.
@@ -34,11 +42,17 @@ pub struct Report {
 
 /// Writes the input as the engine plays it, in time with the input and of the same length and format.
 pub fn render(job: &Job) -> Result<Report> {
+    render_with(job, Extras::default())
+}
+
+/// As [`render`].
+pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     let Job { input, sidechain, settings, .. } = *job;
     let mut reader = Reader::open(input)?;
     let format = reader.format();
-    let engine = Engine::new(format.sample_rate_hz as f32, format.channels)
+    let mut engine = Engine::new(format.sample_rate_hz as f32, format.channels)
         .with_context(|| format!("cannot process {input:?}"))?;
+    engine.set_scala(extras.scala);
     let sidechain = sidechain.map(|path| Sidechain::open(path, format)).transpose()?;
     let warnings = reader.warning().into_iter().chain(sidechain.as_ref().and_then(Sidechain::warning)).collect();
     let mut report = Report { warnings, ..Report::default() };

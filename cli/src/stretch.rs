@@ -7,7 +7,7 @@ use sassafras_engine::{Control, STRETCH_RANGE, Settings, Stretcher};
 
 use crate::audio::Reader;
 use crate::output::Output;
-use crate::render::{Job, Report, render};
+use crate::render::{Extras, Job, Report, render_with};
 use crate::sidechain::Sidechain;
 
 /// A stretch has no input in time with it to mix in, and moves the playhead itself.
@@ -45,16 +45,22 @@ pub fn check_settings(settings: &Settings) -> Result<()> {
 /// Writes the input at `factor` times its length, to the nearest sample, in the same format. The sidechain is not
 /// stretched: it runs beside the output.
 pub fn stretch(job: &Job, factor: f64) -> Result<Report> {
+    stretch_with(job, factor, Extras::default())
+}
+
+/// As [`stretch`].
+pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
     let Job { input, sidechain, settings, .. } = *job;
     check_settings(settings)?;
     if factor == 1.0 {
-        return render(job);
+        return render_with(job, extras);
     }
 
     let mut reader = Reader::open(input)?;
     let format = reader.format();
     let mut stretcher = Stretcher::new(format.sample_rate_hz as f32, format.channels, factor, settings)
-        .with_context(|| format!("cannot process {input:?}"))?;
+        .with_context(|| format!("cannot process {input:?}"))?
+        .with_scala(extras.scala);
     let mut warnings = Vec::from_iter(reader.warning());
     // The stretcher's reader cannot fail, so its error waits here for the next write.
     let (failures, failure) = mpsc::channel();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use sassafras_engine::parameters::Group;
+use sassafras_engine::parameters::{Group, VOICES};
 use sassafras_engine::{Control, MidiUse, PARAMETERS, Settings};
 
 use crate::render::Report;
@@ -25,6 +25,12 @@ pub fn about_inputs(settings: &Settings, has_sidechain: bool) -> Vec<String> {
         warnings.push("midi is Chord and a file has no notes, so the effect is silent; add --set midi=Off".to_owned());
     }
     warnings
+}
+
+/// For a render with `--scale`, if nothing uses a scale.
+pub fn about_scale(settings: &Settings) -> Option<String> {
+    let is_used = settings.is_on(Control::Tune) || VOICES.iter().any(|(_, level)| settings.get(*level).is_finite());
+    (!is_used).then(|| "--scale does nothing without Tune or a harmony voice; try --set tune=100".to_owned())
 }
 
 /// The peak of an output that clipped, and the Gain that avoids it.

@@ -52,8 +52,10 @@ pub mod stopwatch {
 }
 
 pub use deprecated::root::*;
+pub use model::{Scala, ScalaError};
 pub use parameters::{BodyTuning, Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
 pub use stream::{
-    CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, MeasuredPartial, Midi,
-    Mirrored, PreparedFreeze, STRETCH_RANGE, SetupError, SidechainReader, Snapshot, Stretcher, Transport,
+    CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, KeyFinder, KeyGuess,
+    MeasuredPartial, Midi, Mirrored, PreparedFreeze, STRETCH_RANGE, SetupError, SidechainReader, Snapshot, Stretcher,
+    Transport,
 };

@@ -6,7 +6,7 @@ use crate::body::Body;
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock};
 use crate::effects::{Effects, Morph};
-use crate::model::{Cues, MeasuredFrame, Schedule};
+use crate::model::{MeasuredFrame, Performance, Scala, Schedule};
 use crate::parameters::{Mode, Settings};
 use crate::stream::{Bridge, Snapshot};
 use crate::synthesis::Synthesizer;
@@ -64,6 +64,10 @@ impl Pipeline {
         self.is_live = true;
     }
 
+    pub fn set_scala(&mut self, scala: Option<&Scala>) {
+        self.effects.scale.set_scala(scala);
+    }
+
     /// Audio to a measured frame, which goes into the capture.
     pub fn analyse(&mut self, hop: &Block, settings: &Settings, capture: &mut Capture) {
         let options = Options { source: settings.source(), prunes: self.prunes && Effects::keep_the_balance(settings) };
@@ -77,7 +81,7 @@ impl Pipeline {
         &mut self,
         motion: Motion,
         settings: &Settings,
-        cues: Cues,
+        performance: &Performance,
         capture: &Capture,
         side_hop: &Block,
         out: &mut Block,
@@ -98,12 +102,12 @@ impl Pipeline {
             self.sidechain.stop();
             None
         };
-        self.effects.apply(settings, cues, frame, side);
+        self.effects.apply(settings, performance, frame, side);
         let targets = self.effects.targets();
         lap(Stage::Effects);
 
         self.synthesizer.play(frame, targets, motion.has_jumped, &capture.residual, self.bridge.played());
-        self.body.play(settings, &cues.keys, frame, targets, self.bridge.played());
+        self.body.play(settings, &performance.cues.keys, frame, targets, self.bridge.played());
         self.bridge.output(self.is_live.then(|| targets.passing_gain()), out);
     }
 

@@ -3,6 +3,7 @@
 //! - `parameters`: the engine's parameter table, as the host sees it.
 //! - `state`: what a saved project holds.
 //! - `frozen`: the frozen sound, on its way into that state and out of it.
+//! - `scala`: the scale of a Scala file.
 //! - `playback`: a block through the engine, with the host's sidechain, transport and MIDI.
 //! - `guard`: the dry sound, should the engine panic.
 //! - `midi`: the host's note events, as the engine's messages.
@@ -13,6 +14,7 @@ mod guard;
 mod midi;
 mod parameters;
 mod playback;
+mod scala;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -23,7 +25,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 use sassafras_editor::{Feed, Outage, Publisher};
-use sassafras_engine::{Engine, Mode};
+use sassafras_engine::{Engine, Mode, Scala};
 
 use frozen::Receiver;
 use guard::Guard;
@@ -36,10 +38,17 @@ struct Sassafras {
     reader: SettingsReader,
     translator: Translator,
     /// Present while the plugin is active at a sample rate that the engine takes.
-    active: Option<(Engine, Guard, Receiver)>,
+    active: Option<Active>,
     /// The audio thread's end of `feed`.
     publisher: Publisher,
     feed: Feed,
+}
+
+struct Active {
+    engine: Engine,
+    guard: Guard,
+    frozen: Receiver,
+    scala: triple_buffer::Output<Option<Scala>>,
 }
 
 impl Default for Sassafras {
@@ -122,8 +131,8 @@ impl Plugin for Sassafras {
         let settings = self.reader.read(&self.parameters);
         context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
         let guard = Guard::new(engine.latency_samples(Mode::Studio), config.max_buffer_size as usize);
-        self.active =
-            Some((engine, guard, self.parameters.frozen.connect(config.sample_rate, channels as usize, settings)));
+        let frozen = self.parameters.frozen.connect(config.sample_rate, channels as usize, settings);
+        self.active = Some(Active { engine, guard, frozen, scala: self.parameters.scala.connect() });
         self.publisher.set_outage(None);
         true
     }
@@ -134,7 +143,7 @@ impl Plugin for Sassafras {
     }
 
     fn reset(&mut self) {
-        if let Some((engine, guard, _)) = &mut self.active {
+        if let Some(Active { engine, guard, .. }) = &mut self.active {
             engine.restart();
             guard.reset();
         }
@@ -147,7 +156,7 @@ impl Plugin for Sassafras {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         // Without an engine, the host gets its input back.
-        let Some((engine, guard, frozen)) = &mut self.active else { return ProcessStatus::Normal };
+        let Some(Active { engine, guard, frozen, scala }) = &mut self.active else { return ProcessStatus::Normal };
         let settings = self.reader.read(&self.parameters);
         let latency_samples = engine.latency_samples(settings.mode());
         // A block without samples only asks for the tail: the patched framework sends one while it activates.
@@ -157,6 +166,9 @@ impl Plugin for Sassafras {
             let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
             guard.play(buffer, latency_samples, |buffer| {
                 frozen.receive(engine);
+                if scala.update() {
+                    engine.set_scala(scala.read().as_ref());
+                }
                 playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
                 frozen.report(engine, &self.parameters.frozen);
                 self.publisher.publish(engine, buffer.samples());

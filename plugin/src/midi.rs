@@ -1,8 +1,9 @@
 //! The host's note events, as the engine's MIDI messages.
 
-use nice_plug::midi::{Key, NoteEvent, VoiceID};
+use nice_plug::midi::{Channel, Key, NoteEvent, VoiceID};
 use sassafras_engine::Midi;
 
+const CHANNELS: usize = 16;
 const KEYS: usize = 128;
 const BREATH: u8 = 2;
 const SUSTAIN: u8 = 64;
@@ -11,54 +12,93 @@ const RESET_CONTROLLERS: u8 = 121;
 const ALL_NOTES_OFF: u8 = 123;
 
 pub struct Translator {
-    /// The host's id for each key's last note: a CLAP host may end a note by its id alone.
-    ids: [VoiceID; KEYS],
+    /// The host's id for each note that is down, by channel and key: a host may name a note by its id alone.
+    ids: Vec<[Option<VoiceID>; KEYS]>,
 }
 
 impl Default for Translator {
     fn default() -> Self {
-        Self { ids: [VoiceID::Wildcard; KEYS] }
+        Self { ids: vec![[None; KEYS]; CHANNELS] }
     }
 }
 
 impl Translator {
-    /// Sends the messages that an event stands for: none, one or several.
-    pub fn translate(&mut self, event: NoteEvent<()>, mut send: impl FnMut(Midi)) {
+    /// Sends the messages that an event stands for, each with its channel: none, one or several.
+    pub fn translate(&mut self, event: NoteEvent<()>, mut send: impl FnMut(u8, Midi)) {
         match event {
-            NoteEvent::NoteOn { key: Key::Number(key), voice_id, velocity, .. } => {
-                if let Some(id) = self.ids.get_mut(usize::from(key)) {
-                    *id = voice_id;
-                    send(Midi::NoteOn { key, velocity });
+            NoteEvent::NoteOn { channel, key: Key::Number(key), voice_id, velocity, .. } => {
+                let channel = if let Channel::Number(number) = channel { number } else { 0 };
+                if let Some(id) = self.ids.get_mut(usize::from(channel)).and_then(|ids| ids.get_mut(usize::from(key))) {
+                    *id = Some(voice_id);
+                    send(channel, Midi::NoteOn { key, velocity });
                 }
             }
             NoteEvent::Choke { key: Key::Wildcard, voice_id: VoiceID::Wildcard, .. }
-            | NoteEvent::MidiCC { cc: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } => send(Midi::AllNotesOff),
-            NoteEvent::NoteOff { key, voice_id, .. } | NoteEvent::Choke { key, voice_id, .. } => match key {
-                Key::Number(key) => send(Midi::NoteOff { key }),
-                Key::Wildcard => (0..=u8::MAX)
-                    .zip(self.ids)
-                    .filter(|(_, id)| voice_id.is_wildcard() || *id == voice_id)
-                    .for_each(|(key, _)| send(Midi::NoteOff { key })),
-            },
-            NoteEvent::MidiPitchBend { value, .. } => send(Midi::PitchBend(2.0 * value - 1.0)),
-            NoteEvent::MidiChannelPressure { pressure, .. } | NoteEvent::PolyPressure { pressure, .. } => {
-                send(Midi::Aftertouch(pressure))
+            | NoteEvent::MidiCC { cc: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } => send(0, Midi::AllNotesOff),
+            NoteEvent::NoteOff { channel, key, voice_id, .. } | NoteEvent::Choke { channel, key, voice_id, .. } => {
+                self.visit_notes(channel, key, voice_id, |channel, key, id| {
+                    *id = None;
+                    send(channel, Midi::NoteOff { key });
+                });
             }
-            NoteEvent::MidiCC { cc: BREATH, value, .. } => send(Midi::Breath(value)),
-            NoteEvent::MidiCC { cc: SUSTAIN, value, .. } => send(Midi::Sustain(value >= 0.5)),
-            NoteEvent::MidiCC { cc: RESET_CONTROLLERS, .. } => {
-                send(Midi::PitchBend(0.0));
-                send(Midi::Sustain(false));
+            NoteEvent::PolyTuning { channel, key, voice_id, tuning: semitones, .. } => {
+                self.visit_notes(channel, key, voice_id, |channel, key, _| {
+                    send(channel, Midi::NoteBend { key, semitones })
+                });
             }
+            NoteEvent::PolyPressure { channel, key, voice_id, pressure: amount, .. } => {
+                self.visit_notes(channel, key, voice_id, |channel, key, _| {
+                    send(channel, Midi::NotePressure { key, amount })
+                });
+            }
+            NoteEvent::MidiPitchBend { channel, value, .. } => send(channel, Midi::PitchBend(bend_of(value))),
+            NoteEvent::MidiChannelPressure { channel, pressure, .. } => send(channel, Midi::Aftertouch(pressure)),
+            NoteEvent::MidiCC { channel, cc, value, .. } => send(channel, controller(cc, value)),
             _ => {}
         }
+    }
+
+    /// Visits the notes that an event is for. A wildcard matches any, and the id counts where there is no key.
+    fn visit_notes(
+        &mut self,
+        channel: Channel,
+        key: Key,
+        voice_id: VoiceID,
+        mut visit: impl FnMut(u8, u8, &mut Option<VoiceID>),
+    ) {
+        let channels = (0..)
+            .zip(&mut self.ids)
+            .filter(|(number, _)| [Channel::Wildcard, Channel::Number(*number)].contains(&channel));
+        for (channel, ids) in channels {
+            for (number, id) in (0..).zip(ids) {
+                let is_named = |id: VoiceID| {
+                    key == Key::Number(number) || (key == Key::Wildcard && (voice_id.is_wildcard() || id == voice_id))
+                };
+                if id.is_some_and(is_named) {
+                    visit(channel, number, id);
+                }
+            }
+        }
+    }
+}
+
+/// The wheel rests at 8192 of 16383, a little above half. Over MPE's range that would be heard.
+fn bend_of(travel: f32) -> f32 {
+    let steps = 16_383.0 * travel - 8192.0;
+    if steps.abs() < 0.75 { 0.0 } else { steps / if steps < 0.0 { 8192.0 } else { 8191.0 } }
+}
+
+fn controller(number: u8, value: f32) -> Midi {
+    match number {
+        BREATH => Midi::Breath(value),
+        SUSTAIN => Midi::Sustain(value >= 0.5),
+        RESET_CONTROLLERS => Midi::ResetControllers,
+        _ => Midi::Controller { number, value: (127.0 * value).round() as u8 },
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use nice_plug::midi::Channel;
-
     use super::*;
 
     /// What an event sends while keys 60 and 64 are down, with the ids 1 and 2.
@@ -66,9 +106,9 @@ mod tests {
         let (mut translator, mut messages) = (Translator::default(), Vec::new());
         for (key, voice_id) in [(60, 1), (64, 2)].map(|(key, id)| (Key::Number(key), VoiceID::ID(id))) {
             let press = NoteEvent::NoteOn { timing: 0, voice_id, channel: Channel::Number(0), key, velocity: 1.0 };
-            translator.translate(press, |_| {});
+            translator.translate(press, |_, _| {});
         }
-        translator.translate(event, |message| messages.push(message));
+        translator.translate(event, |_, message| messages.push(message));
         messages
     }
 
@@ -85,7 +125,7 @@ mod tests {
         let off = |voice_id| messages_of(NoteEvent::NoteOff { timing: 0, voice_id, channel, key, velocity: 0.0 });
         assert_eq!(off(VoiceID::ID(2)), [Midi::NoteOff { key: 64 }]);
         assert_eq!(off(VoiceID::ID(3)), []);
-        assert_eq!(off(VoiceID::Wildcard), (0..128).map(|key| Midi::NoteOff { key }).collect::<Vec<_>>());
+        assert_eq!(off(VoiceID::Wildcard), [60, 64].map(|key| Midi::NoteOff { key }));
     }
 
     #[test]

@@ -12,6 +12,7 @@ use sassafras_engine::parameters::Kind;
 use sassafras_engine::{Control, PARAMETERS, Parameter, Settings};
 
 use crate::frozen::Frozen;
+use crate::scala::SharedScala;
 use crate::{state, window};
 
 /// Each parameter's unit after a space, since the framework joins it straight to the number.
@@ -97,6 +98,7 @@ pub struct HostParameters {
     /// Behind a lock, so not for the audio thread.
     pub window: window::Saved,
     pub frozen: Frozen,
+    pub scala: SharedScala,
 }
 
 impl Default for HostParameters {
@@ -105,6 +107,7 @@ impl Default for HostParameters {
             knobs: PARAMETERS.iter().map(Knob::new).collect(),
             window: window::Saved::default(),
             frozen: Frozen::default(),
+            scala: SharedScala::default(),
         }
     }
 }
@@ -136,12 +139,14 @@ unsafe impl Params for HostParameters {
         self.iter()
             .map(|(parameter, knob)| state::field(parameter, parameter.denormalize(knob.set_travel())))
             .chain(self.window.write())
+            .chain(self.scala.write())
             .chain(self.frozen.write().filter(|_| self.set_travel(Control::Freeze) > 0.0))
             .collect()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.window.read(fields);
+        self.scala.read(fields);
         self.frozen.read(fields, SettingsReader::default().read(self));
     }
 }

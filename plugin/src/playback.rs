@@ -22,9 +22,9 @@ pub fn play(
     let (length, mut done) = (buffer.samples(), 0);
     while let Some(event) = context.next_event() {
         let start = (event.timing() as usize).max(done).min(length);
-        translator.translate(event, |message| {
+        translator.translate(event, |channel, message| {
             play_part(engine, buffer.as_slice(), sidechain, done..start, settings);
-            engine.receive(message);
+            engine.receive_on(channel, message);
             done = start;
         });
     }

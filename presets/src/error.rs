@@ -45,6 +45,6 @@ impl std::error::Error for PresetError {}
 
 /// The word that `typed` is most like, in any letter case.
 pub(crate) fn nearest<'a>(typed: &str, words: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let likeness = |word: &str| strsim::jaro_winkler(&word.to_lowercase(), &typed.to_lowercase());
-    words.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a))).unwrap_or_default()
+    let similarity = |word: &str| strsim::jaro_winkler(&word.to_lowercase(), &typed.to_lowercase());
+    words.into_iter().min_by(|a, b| similarity(b).total_cmp(&similarity(a))).unwrap_or_default()
 }

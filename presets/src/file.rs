@@ -1,9 +1,10 @@
-//! A preset on disk.
+//! A preset or a scale on disk.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use sassafras_engine::Scala;
 use tempfile::NamedTempFile;
 
 use crate::encoding::decode;
@@ -29,11 +30,22 @@ impl Preset {
     }
 }
 
-pub fn read_text(path: &Path) -> Result<String, PresetError> {
+/// Reads a Scala file.
+pub fn read_scala(path: &Path) -> Result<Scala, PresetError> {
+    Scala::parse(&read_start(path, Scala::MOST_BYTES as u64 + 1)?)
+        .map_err(|error| PresetError::new(error).in_file(path))
+}
+
+fn read_start(path: &Path, most_bytes: u64) -> Result<Vec<u8>, PresetError> {
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(most_bytes).read_to_end(&mut bytes))
         .map_err(|error| PresetError::io("read", path, error))?;
+    Ok(bytes)
+}
+
+pub fn read_text(path: &Path) -> Result<String, PresetError> {
+    let bytes = read_start(path, MOST_BYTES + 1)?;
     if bytes.len() as u64 > MOST_BYTES {
         return Err(PresetError::new("this is too large to be a preset").in_file(path));
     }

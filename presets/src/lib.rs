@@ -3,7 +3,7 @@
 //! - `encoding`: a file's bytes to text.
 //! - `syntax`: text to keys and values.
 //! - `preset`: keys and values to a [`Preset`], and back.
-//! - `file`: a preset on disk.
+//! - `file`: a preset or a scale on disk.
 //! - `factory`: the built-in presets.
 //! - `name`: what a preset may be called.
 //! - `library`: all presets, by name.
@@ -19,5 +19,6 @@ mod preset;
 mod syntax;
 
 pub use error::PresetError;
+pub use file::read_scala;
 pub use library::{Entry, Library};
 pub use preset::Preset;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use sassafras_engine::Settings;
+use sassafras_engine::{Scala, Settings};
 
 use crate::error::nearest;
 use crate::syntax::statements;
@@ -67,12 +67,17 @@ impl Library {
     /// Saves atomically. The user's preset of this name is replaced, and keeps its description.
     /// Bypass is never saved, and Mode only over a file that names it.
     pub fn save(&self, name: &str, settings: &Settings) -> Result<(), PresetError> {
+        self.save_with_scala(name, settings, None)
+    }
+
+    /// The same, with the scale that replaces Scale.
+    pub fn save_with_scala(&self, name: &str, settings: &Settings, scala: Option<&Scala>) -> Result<(), PresetError> {
         refuse_factory(name, "choose another name")?;
         let path = match self.find(name) {
             Some(file) => file.path,
             None => self.new_path(name)?,
         };
-        let mut preset = Preset { settings: *settings, ..Preset::default() };
+        let mut preset = Preset { settings: *settings, scala: scala.cloned(), ..Preset::default() };
         // Line by line, so that a file with a mistake in it keeps its description too.
         for statement in statements(&file::read_text(&path).unwrap_or_default()).into_iter().flatten() {
             match statement.key.as_str() {

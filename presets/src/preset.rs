@@ -3,16 +3,16 @@
 use std::collections::HashMap;
 
 use sassafras_engine::parameters::Kind;
-use sassafras_engine::{Control, PARAMETERS, Parameter, Settings};
+use sassafras_engine::{Control, PARAMETERS, Parameter, Scala, Settings};
 
 use crate::error::{PresetError, nearest};
-use crate::syntax::{Statement, quote, statements};
+use crate::syntax::{Statement, quote, quote_lines, statements};
 
 /// The format that is written, and the newest that is read.
 const VERSION: u32 = 1;
 
 /// The keys that are not parameters.
-const HEADER: [&str; 4] = ["version", "name", "category", "description"];
+const HEADER: [&str; 5] = ["version", "name", "category", "description", "scala"];
 
 /// A sound with a name.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,6 +22,8 @@ pub struct Preset {
     /// One line that says what to feed it.
     pub description: String,
     pub settings: Settings,
+    /// The scale that replaces Scale.
+    pub scala: Option<Scala>,
     /// `settings` cannot tell a file that asks for the default Mode from one that leaves Mode alone.
     pub(crate) names_mode: bool,
 }
@@ -45,7 +47,7 @@ impl Preset {
         let mut preset = Self::default();
         let mut lines_by_key = HashMap::new();
         for statement in statements {
-            let Statement { line, key, value } = statement?;
+            let Statement { line, key, value, text } = statement?;
             if let Some(first) = lines_by_key.insert(key.clone(), line) {
                 return Err(PresetError::on_line(line, format!("{key} is already set on line {first}; keep one")));
             }
@@ -54,6 +56,11 @@ impl Preset {
                 "name" => preset.name = value,
                 "category" => preset.category = value,
                 "description" => preset.description = value,
+                "scala" => {
+                    let scala = Scala::parse(text.as_bytes())
+                        .map_err(|error| PresetError::on_line(line, format!("in the Scala text, {error}")));
+                    preset.scala = Some(scala?);
+                }
                 id => preset.set(id, &value).map_err(|cause| PresetError::on_line(line, cause))?,
             }
         }
@@ -84,6 +91,7 @@ impl Preset {
                 text += &format!("{} = {value}\n", parameter.id);
             }
         }
+        text.extend(self.scala.iter().map(|scala| format!("scala = {}\n", quote_lines(scala.text()))));
         text
     }
 

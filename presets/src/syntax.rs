@@ -10,6 +10,8 @@ pub struct Statement {
     pub line: usize,
     pub key: String,
     pub value: String,
+    /// The value with its line breaks.
+    pub text: String,
 }
 
 /// Straight quotes, and those that a word processor puts in their place.
@@ -33,24 +35,27 @@ pub fn statements(text: &str) -> Vec<Result<Statement, PresetError>> {
         };
         let mut value = value.trim().to_owned();
         if let Some(fence) = ["\"\"\"", "'''"].into_iter().find(|fence| value.starts_with(fence)) {
-            while value.matches(fence).count() < 2 {
-                let Some((_, more)) = lines.next() else { break };
-                value = format!("{value}\n{more}");
+            let mut is_closed = value.matches(fence).count() > 1;
+            while !is_closed && let Some((_, more)) = lines.next() {
+                value.extend(["\n", more]);
+                is_closed = more.contains(fence);
             }
         }
-        let key = key.trim().trim_matches(QUOTES).to_lowercase().replace([' ', '-'], "_");
+        let key = key.trim().trim_matches(QUOTES).to_lowercase().replace([' ', '-'], "_").replace('#', "_sharp");
         statements.push(match read_value(&value) {
-            Some(value) => Ok(Statement { line, key, value }),
+            Some(text) => {
+                Ok(Statement { line, key, value: text.split_whitespace().collect::<Vec<_>>().join(" "), text })
+            }
             None => Err(PresetError::on_line(line, format!("the value of {key} must begin and end with one quote"))),
         });
     }
     statements
 }
 
-/// A value as one line of plain text, or nothing if its quotes do not pair.
+/// A value as plain text, or nothing if its quotes do not pair.
 fn read_value(typed: &str) -> Option<String> {
     let table = format!("value = {typed}").parse::<toml::Table>().ok();
-    let text = match table.as_ref().and_then(|table| table.get("value")) {
+    Some(match table.as_ref().and_then(|table| table.get("value")) {
         Some(toml::Value::String(text)) => text.clone(),
         Some(toml::Value::Integer(number)) => number.to_string(),
         _ => match typed.strip_prefix(QUOTES) {
@@ -60,11 +65,20 @@ fn read_value(typed: &str) -> Option<String> {
             }
             None => typed.split('#').next()?.to_owned(),
         },
-    };
-    Some(text.split_whitespace().collect::<Vec<_>>().join(" "))
+    })
 }
 
 /// Text as a TOML string.
 pub fn quote(text: &str) -> String {
     toml::Value::from(text).to_string()
+}
+
+/// Text as a TOML string of several lines.
+pub fn quote_lines(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '\n' | '\t' => letter.to_string(),
+        _ if letter.is_control() || "\"\\\u{200b}".contains(letter) => format!("\\u{:04X}", u32::from(letter)),
+        _ => letter.to_string(),
+    };
+    format!("\"\"\"\n{}\"\"\"", text.chars().map(escape).collect::<String>())
 }

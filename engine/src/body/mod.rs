@@ -158,7 +158,10 @@ impl Body {
             BodyTuning::Fixed => (Some(fixed.frequency_hz), 1.0),
             BodyTuning::Input => (self.hear(frame, targets), (frame.foreground().amplitude / FULL_INPUT).min(1.0)),
             BodyTuning::Midi => (
-                keys.last.map(|key| 440.0 * ratio_of_semitones(f32::from(key.number) - 69.0 + keys.bend_semitones)),
+                keys.last.map(|key| {
+                    settings.get(Control::Reference)
+                        * ratio_of_semitones(f32::from(key.number) - 69.0 + keys.bend_semitones)
+                }),
                 keys.last.map_or(0.0, |key| keys.breath.unwrap_or(lerp(key.velocity, 1.0, keys.aftertouch))),
             ),
         };

@@ -3,15 +3,17 @@
 //! - `amplitude`, `frequency`, `color` and `warping` each change one SAS parameter and leave the other three alone.
 //! - `morph` takes them from the sidechain, with `formants` for the color.
 //! - `modulation` works out the vibrato and tremolo to add, from the melody and the `tremolo`.
-//! - `tuning` pulls the pitch to a scale, and `notes` to the keyboard.
+//! - `tuning` pulls the pitch to the `scale`, and `notes` to the keyboard. `harmony` adds voices in that scale.
 
 mod amplitude;
 mod color;
 mod formants;
 mod frequency;
+mod harmony;
 mod modulation;
 mod morph;
 mod notes;
+mod scale;
 mod tremolo;
 mod tuning;
 mod warping;
@@ -20,11 +22,13 @@ pub use morph::Morph;
 
 use crate::dsp::math::{gain_of_db, lerp};
 use crate::dsp::{Clock, TrackPoint};
-use crate::model::{Bend, Cues, MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Player, Sound, Targets, key_of_hz};
+use crate::model::{Bend, MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Performance, Player, Sound, Targets, key_of_hz};
 use crate::parameters::COLOR_BANDS;
 use crate::{Control, Settings};
+use harmony::Harmony;
 use modulation::Modulation;
 use notes::Notes;
+use scale::Scale;
 use tuning::Tuning;
 
 pub struct Effects {
@@ -34,6 +38,8 @@ pub struct Effects {
     foreground: NoteEffects,
     chord: [NoteEffects; MOST_NOTES],
     notes: Notes,
+    pub scale: Scale,
+    harmony: Harmony,
     lfo_phase: f32,
     targets: Targets,
 }
@@ -63,6 +69,8 @@ impl Effects {
             foreground: NoteEffects::new(clock),
             chord: std::array::from_fn(|_| NoteEffects::new(clock)),
             notes: Notes::new(clock),
+            scale: Scale::default(),
+            harmony: Harmony::new(clock),
             lfo_phase: 0.0,
             targets: Targets::default(),
         }
@@ -73,6 +81,7 @@ impl Effects {
         self.foreground.reset();
         self.chord.iter_mut().for_each(NoteEffects::reset);
         self.notes.reset();
+        self.harmony.reset();
         (self.lfo_phase, self.targets.rest.amplitude) = (0.0, 0.0);
     }
 
@@ -91,8 +100,16 @@ impl Effects {
         &self.targets
     }
 
-    pub fn apply(&mut self, settings: &Settings, cues: Cues, frame: &MeasuredFrame, side: Option<&MeasuredFrame>) {
-        if cues.has_jumped {
+    pub fn apply(
+        &mut self,
+        settings: &Settings,
+        performance: &Performance,
+        frame: &MeasuredFrame,
+        side: Option<&MeasuredFrame>,
+    ) {
+        self.scale.follow(settings);
+        if performance.cues.has_jumped {
+            self.harmony.reset();
             self.foreground.modulation.rewind();
             self.chord.iter_mut().for_each(|note| note.modulation.rewind());
             self.lfo_phase = 0.0;
@@ -102,7 +119,7 @@ impl Effects {
         let line = frame.melody().map(|melody| self.morph.melody(melody).line);
         self.notes
             .hear(line.or(frame.note_hz().map(|hz| key_of_hz(hz) + morphed.semitones)), frame.player() == Player::Bank);
-        let (played, presence) = (self.notes.bend(settings, &cues.keys), frame.lead.presence);
+        let (played, presence) = (self.notes.bend(settings, &performance.cues.keys), frame.lead.presence);
 
         // The tracker has the lead's pitch before the lead is taken, so its effects are under way by then.
         let melody = frame.lead.melody.map(|melody| self.morph.melody(melody));
@@ -112,15 +129,17 @@ impl Effects {
             TrackPoint { cents, db: frame.level_db() + morphed.db },
             melody,
         );
-        let tuned = self.foreground.tuning.advance(settings, melody, played.semitones + settings.get(Control::Pitch));
+        let moved = played.semitones + settings.get(Control::Pitch);
+        let tuned = self.foreground.tuning.advance(settings, &self.scale, melody, moved);
         let chord_tuned = self.bend_chord(settings, frame, played.semitones);
         let has_many_notes = frame.rest.chord.notes().count() > 1;
         let tremolo_db = if has_many_notes { presence * own.db } else { own.db };
 
         let targets = &mut self.targets;
         targets.wobble = self.foreground.modulation.wobble();
-        targets.parts = self.notes.parts(settings, &cues.keys, played.semitones + lerp(chord_tuned, tuned, presence));
+        targets.parts = self.notes.parts(settings, performance, played.semitones + lerp(chord_tuned, tuned, presence));
         targets.rest_parts = rest_parts(&targets.parts, presence);
+        targets.voices = self.harmony.advance(settings, &self.scale, melody, moved, self.foreground.tuning.aim());
         targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + tremolo_db + lfo.db + played.db));
         targets.rest_gain = lerp(1.0, gain_of_db(settings.get(Control::Rest)), presence);
         // The sidechain and the keyboard move the rest only while that is the foreground.
@@ -157,8 +176,10 @@ impl Effects {
             };
             let melody = Some(if is_alone && is_foreground { self.morph.melody(note.melody) } else { note.melody });
             let point = TrackPoint { cents: Some(100.0 * key_of_hz(note.series.frequency_hz)), db: note.series.db };
-            let (own, tuned) =
-                (effects.modulation.advance(settings, point, melody), effects.tuning.advance(settings, melody, moved));
+            let (own, tuned) = (
+                effects.modulation.advance(settings, point, melody),
+                effects.tuning.advance(settings, &self.scale, melody, moved),
+            );
             // The tremolo of a sound that is one note is that of all its layers.
             *bend = Bend { semitones: own.semitones + tuned, db: if is_alone { 0.0 } else { own.db } };
             tuned_alone = if is_alone { tuned } else { 0.0 };

@@ -2,7 +2,7 @@
 
 use crate::dsp::Clock;
 use crate::dsp::math::{lerp, ratio_of_semitones, toward_zero};
-use crate::model::{Bend, Keys, MAX_PARTS, Part};
+use crate::model::{Bend, Keys, MAX_PARTS, Part, Performance};
 use crate::{Control, MidiUse, Settings};
 
 /// A sound with no single pitch is played as it is by middle C.
@@ -10,7 +10,7 @@ const UNPITCHED_KEY: f32 = 60.0;
 /// How long a part takes to die away.
 const RELEASE_S: f32 = 0.04;
 /// The furthest that a key moves the sound, in semitones.
-const WIDEST: f32 = 48.0;
+pub const WIDEST: f32 = 48.0;
 
 pub struct Notes {
     hop_s: f32,
@@ -28,7 +28,7 @@ struct State {
     /// From 0, when the sound has its own pitch, to 1.
     share: f32,
     velocity: f32,
-    /// Each part's key, none for the sound's own, and its gain. Empty before the first hop.
+    /// Each part's bent key, none for the sound's own, and its gain. Empty before the first hop.
     parts: Option<[(Option<f32>, f32); MAX_PARTS]>,
 }
 
@@ -64,26 +64,37 @@ impl Notes {
         } else {
             state.share = toward_zero(state.share, pace.min(self.hop_s / RELEASE_S));
         }
-        let interval =
-            (state.key + keys.bend_semitones - state.own_key.unwrap_or(UNPITCHED_KEY)).clamp(-WIDEST, WIDEST);
+        let interval = (state.key + keys.bend_semitones - own_key(state.own_key, settings)).clamp(-WIDEST, WIDEST);
         Bend { semitones: state.share * interval, db: 20.0 * lerp(1.0, state.velocity, state.share).max(1e-3).log10() }
     }
 
     /// The parts of MIDI Chord, or else the one part. `bent` is what has been added to the sound's centre already.
-    pub fn parts(&mut self, settings: &Settings, keys: &Keys, bent: f32) -> [Part; MAX_PARTS] {
+    pub fn parts(
+        &mut self,
+        settings: &Settings,
+        Performance { cues, bends }: &Performance,
+        bent: f32,
+    ) -> [Part; MAX_PARTS] {
         let is_chord = settings.midi_use() == MidiUse::Chord;
-        let own_key = self.state.own_key.unwrap_or(UNPITCHED_KEY) + bent;
+        let own_key = own_key(self.state.own_key, settings) + bent;
         let parts = self.state.parts.get_or_insert([(None, 0.0); MAX_PARTS]);
         std::array::from_fn(|index| {
             let (key, gain) = &mut parts[index];
-            match keys.parts[index] {
-                Some(pressed) if is_chord => (*key, *gain) = (Some(f32::from(pressed.number)), pressed.velocity),
+            match cues.keys.parts[index] {
+                Some(pressed) if is_chord => {
+                    (*key, *gain) = (Some(f32::from(pressed.number) + bends[index]), pressed.velocity)
+                }
                 _ if !is_chord && index == 0 => (*key, *gain) = (None, 1.0),
                 _ => *gain = toward_zero(*gain, self.hop_s / RELEASE_S),
             }
-            let interval = key.map_or(0.0, |key| (key + keys.bend_semitones - own_key).clamp(-WIDEST, WIDEST));
+            let interval = key.map_or(0.0, |key| (key - own_key).clamp(-WIDEST, WIDEST));
             let slide = ratio_of_semitones(interval * settings.get(Control::FormantFollow) / 100.0);
             Part { ratio: ratio_of_semitones(interval), slide, gain: *gain }
         })
     }
+}
+
+/// The key that plays the sound as it is.
+fn own_key(centre: Option<f32>, settings: &Settings) -> f32 {
+    centre.map_or(UNPITCHED_KEY, |centre| centre - settings.reference_semitones())
 }

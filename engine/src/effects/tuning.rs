@@ -1,86 +1,67 @@
-//! Pulls the centre of a note to a scale. The vibrato swings about the centre, so it stays.
+//! Pulls the centre of a note to the scale. The vibrato swings about the centre, so it stays.
 
+use super::scale::Scale;
 use crate::dsp::Clock;
-use crate::dsp::math::lerp;
+use crate::dsp::math::{lerp, toward_zero};
 use crate::model::Melody;
 use crate::{Control, Settings};
 
-/// The semitones above the key in each choice of Scale.
-const SCALES: [&[u8]; 12] = [
-    &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
-    &[0, 2, 4, 5, 7, 9, 11],
-    &[0, 2, 3, 5, 7, 8, 10],
-    &[0, 2, 3, 5, 7, 8, 11],
-    &[0, 2, 3, 5, 7, 9, 11],
-    &[0, 2, 3, 5, 7, 9, 10],
-    &[0, 1, 3, 5, 7, 8, 10],
-    &[0, 2, 4, 6, 7, 9, 11],
-    &[0, 2, 4, 5, 7, 9, 10],
-    &[0, 2, 4, 7, 9],
-    &[0, 3, 5, 7, 10],
-    &[0, 3, 5, 6, 7, 10],
-];
-/// While a note stays where it is, another degree takes over only once it is nearer by this many semitones. Less, and a
-/// note between two flutters.
+/// While a note stays where it is, another degree takes over only once it is nearer by this share of the way between
+/// them. Less, and a note between two flutters.
 const HYSTERESIS: f32 = 0.35;
 /// It stays while it is within so many semitones of its mean over about this time. Otherwise it takes the nearest degree.
 const STILL: f32 = 0.15;
 const MEAN_S: f32 = 0.4;
+/// The mean lags by no more than so many semitones, so that a new note is soon still.
+const MOST_LAG: f32 = 0.5;
+/// With a Tune Time well under this, the moves between notes become steps too.
+const HARD_S: f32 = 0.012;
+/// Without a note, the correction falls by so many semitones a second.
+const RELEASE: f32 = 16.0;
 
 pub struct Tuning {
     hop_s: f32,
-    degree: f32,
-    /// Of the centre; none between notes.
-    mean: Option<f32>,
+    /// The pitch that the note is pulled to, and the mean of its centre; none between notes.
+    aim: Option<(f32, f32)>,
     correction: f32,
 }
 
 impl Tuning {
     pub fn new(clock: Clock) -> Self {
-        Self { hop_s: clock.hop_s(), degree: 0.0, mean: None, correction: 0.0 }
+        Self { hop_s: clock.hop_s(), aim: None, correction: 0.0 }
     }
 
     pub fn reset(&mut self) {
-        (self.mean, self.correction) = (None, 0.0);
+        (self.aim, self.correction) = (None, 0.0);
+    }
+
+    /// The pitch that the note is pulled to, while Tune is on.
+    pub fn aim(&self) -> Option<f32> {
+        self.aim.map(|(aim, _)| aim)
     }
 
     /// The semitones to add to a melody that has been `moved` by so many already.
-    pub fn advance(&mut self, settings: &Settings, melody: Option<Melody>, moved: f32) -> f32 {
-        let Some(melody) = melody.filter(|_| settings.is_on(Control::Tune)) else {
-            self.mean = None;
-            self.correction = crate::dsp::math::toward_zero(self.correction, 0.05);
-            return self.correction * settings.get(Control::Tune) / 100.0;
+    pub fn advance(&mut self, settings: &Settings, scale: &Scale, melody: Option<Melody>, moved: f32) -> f32 {
+        let (amount, time_s) = (settings.get(Control::Tune) / 100.0, 1e-3 * settings.get(Control::TuneTime));
+        let melody = melody.filter(|_| amount > 0.0);
+        self.aim = melody.and_then(|melody| self.choose(scale, melody.centre + moved));
+        let Some((melody, aim)) = melody.zip(self.aim()) else {
+            self.correction = toward_zero(self.correction, RELEASE * self.hop_s);
+            return amount * self.correction;
         };
-        let centre = melody.centre + moved;
-        let (tonic, scale) = (settings.get(Control::Key), SCALES[settings.get(Control::Scale) as usize]);
-        let near =
-            |key: f32, step: &u8| tonic + f32::from(*step) + 12.0 * ((key - tonic - f32::from(*step)) / 12.0).round();
-        let distance = |degree: f32| (degree - centre).abs();
-        let nearest = scale.iter().map(|step| near(centre, step)).min_by(|a, b| distance(*a).total_cmp(&distance(*b)));
-        let is_in_scale = scale.iter().any(|step| near(self.degree, step) == self.degree);
-        self.degree = match nearest {
-            Some(nearest)
-                if self.mean.is_none_or(|mean| (mean - centre).abs() > STILL)
-                    || !is_in_scale
-                    || distance(nearest) + HYSTERESIS < distance(self.degree) =>
-            {
-                nearest
-            }
-            _ => self.degree,
-        };
-        self.mean = Some(
-            self.mean.map_or(centre, |mean| lerp(mean, centre, self.hop_s / MEAN_S).clamp(centre - 0.5, centre + 0.5)),
-        );
-        let share = self.hop_s / (self.hop_s + 1e-3 * settings.get(Control::TuneTime));
-        self.correction = lerp(self.correction, self.degree - centre, share);
-        (self.correction + share * share * (melody.centre - melody.line)) * settings.get(Control::Tune) / 100.0
+        self.correction = lerp(self.correction, aim - melody.centre - moved, self.hop_s / (self.hop_s + time_s));
+        let hardness = 1.0 / (1.0 + (time_s / HARD_S).powi(4));
+        amount * (self.correction + hardness * (melody.centre - melody.line))
     }
-}
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn every_choice_of_scale_has_its_steps() {
-        assert_eq!(crate::Control::Scale.parameter().range().1 as usize + 1, super::SCALES.len());
+    fn choose(&self, scale: &Scale, centre: f32) -> Option<(f32, f32)> {
+        let nearest = scale.pitch(scale.nearest(centre)?);
+        let Some((last, mean)) = self.aim else { return Some((nearest, centre)) };
+        // The scale may have changed since.
+        let last = scale.pitch(scale.nearest(last)?);
+        let margin = HYSTERESIS * (last - nearest).abs().min(1.0);
+        let stays = (mean - centre).abs() < STILL && (last - centre).abs() < (nearest - centre).abs() + margin;
+        let mean = lerp(mean, centre, self.hop_s / MEAN_S).clamp(centre - MOST_LAG, centre + MOST_LAG);
+        Some((if stays { last } else { nearest }, mean))
     }
 }

@@ -6,6 +6,7 @@
 //! - `melody`: a pitch as a note, its centre and its vibrato.
 //! - `targets`: what the effects want that instant to be.
 //! - `keys`: the keyboard, and the parts that sing its notes.
+//! - `scala`: a scale from a Scala file.
 //! - `reading`: which instants of the past the playhead wants.
 //! - `schedule`: where the windows lie around an instant.
 
@@ -18,6 +19,7 @@ mod lead;
 mod melody;
 mod reading;
 mod rest;
+mod scala;
 pub(crate) mod schedule;
 mod sound;
 mod spectrum;
@@ -36,12 +38,14 @@ pub(crate) use keys::hz_of_key;
 pub use keys::{Key, Keys, MAX_PARTS, Part, key_of_hz};
 pub(crate) use lead::{AUDIBILITY_STEPS, Extraction, LONGEST_DELAY_S, Lead, Stiffness};
 pub(crate) use melody::{Melody, USUAL_VIBRATO_HZ};
+pub(crate) use reading::Performance;
 pub use reading::{Cues, Head, Reading};
 pub(crate) use rest::Rest;
+pub use scala::{Scala, ScalaError};
 pub(crate) use schedule::Schedule;
 pub(crate) use sound::PHASE_RETURN_HZ;
 pub use sound::{STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};
-pub(crate) use targets::{Bend, Targets};
+pub(crate) use targets::{Bend, HarmonyVoice, LATEST_VOICE_S, Targets};
 pub use targets::{Layers, Wobble};
 pub use warping::{MEASURED_RANKS, Warping};

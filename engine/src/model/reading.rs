@@ -1,6 +1,6 @@
 //! What passes to and from the playhead.
 
-use super::{Keys, Onset, Pitch, Player};
+use super::{Keys, MAX_PARTS, Onset, Pitch, Player};
 
 /// What happened in the host during a hop.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -11,6 +11,14 @@ pub struct Cues {
     pub note: bool,
     /// The transport started, or leapt.
     pub has_jumped: bool,
+}
+
+/// The same, with what each of its keys does on its own.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Performance {
+    pub cues: Cues,
+    /// The bend of each part's key, in semitones.
+    pub bends: [f32; MAX_PARTS],
 }
 
 /// One place on the input's tape.

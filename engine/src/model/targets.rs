@@ -1,6 +1,10 @@
 //! What the effects want an instant to be.
 
 use super::{MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Sound};
+use crate::parameters::VOICES;
+
+/// The most that a harmony voice is late. Later, it would be heard as an echo.
+pub(crate) const LATEST_VOICE_S: f32 = 0.028;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Targets {
@@ -10,12 +14,27 @@ pub(crate) struct Targets {
     /// The parts that play the lead, and those that play the rest.
     pub parts: [Part; MAX_PARTS],
     pub rest_parts: [Part; MAX_PARTS],
+    pub voices: [HarmonyVoice; VOICES.len()],
     pub layers: Layers,
     /// A further gain for all that is pitched in the rest.
     pub rest_gain: f32,
     /// What is added to each note of the rest's chord.
     pub note_bends: [Bend; MOST_NOTES],
     pub wobble: Wobble,
+}
+
+/// A part that sings the lead alone, from a place and at a time of its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HarmonyVoice {
+    pub part: Part,
+    /// From -1 for left to 1 for right.
+    pub pan: f32,
+    /// It takes effect after the next pause.
+    pub delay_s: f32,
+}
+
+impl HarmonyVoice {
+    pub const SILENT: Self = Self { part: Part::SILENT, pan: 0.0, delay_s: 0.0 };
 }
 
 /// What to add to a pitch and a level.
@@ -48,6 +67,7 @@ impl Default for Targets {
             rest: Sound::default(),
             parts: Part::SOLO,
             rest_parts: Part::SOLO,
+            voices: [HarmonyVoice::SILENT; VOICES.len()],
             layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
             rest_gain: 1.0,
             note_bends: [Bend::default(); MOST_NOTES],

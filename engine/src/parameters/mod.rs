@@ -24,6 +24,33 @@ pub const COLOR_BANDS: [Control; crate::model::BAND_COUNT] = [
     Control::Color8,
 ];
 
+/// Note C to Note B.
+pub const NOTE_SWITCHES: [Control; 12] = [
+    Control::NoteC,
+    Control::NoteCSharp,
+    Control::NoteD,
+    Control::NoteDSharp,
+    Control::NoteE,
+    Control::NoteF,
+    Control::NoteFSharp,
+    Control::NoteG,
+    Control::NoteGSharp,
+    Control::NoteA,
+    Control::NoteASharp,
+    Control::NoteB,
+];
+
+/// Each harmony voice's interval and level.
+pub const VOICES: [(Control, Control); 4] = [
+    (Control::Voice1, Control::Voice1Level),
+    (Control::Voice2, Control::Voice2Level),
+    (Control::Voice3, Control::Voice3Level),
+    (Control::Voice4, Control::Voice4Level),
+];
+
+/// The unit of a number that is always whole.
+const WHOLE_UNIT: &str = "steps";
+
 /// The declaration of one parameter. Values are plain: in the parameter's unit, or the index of a choice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameter {
@@ -83,6 +110,11 @@ impl Parameter {
         }
     }
 
+    /// Whether it takes whole numbers only.
+    pub fn is_stepped(&self) -> bool {
+        matches!(self.kind, Kind::Choice(_) | Kind::Number { unit: WHOLE_UNIT, .. })
+    }
+
     /// Mode changes the latency, which no host can follow during playback.
     pub fn is_automatable(&self) -> bool {
         self.control != Control::Mode
@@ -91,10 +123,10 @@ impl Parameter {
     /// The nearest value that the parameter can take; the default in place of NaN.
     pub fn constrain(&self, value: f32) -> f32 {
         let (min, max) = self.range();
-        match self.kind {
+        match () {
             _ if value.is_nan() => self.default,
-            Kind::Number { .. } => value.clamp(min, max),
-            Kind::Choice(_) => value.clamp(min, max).round(),
+            _ if self.is_stepped() => value.clamp(min, max).round(),
+            _ => value.clamp(min, max),
         }
     }
 

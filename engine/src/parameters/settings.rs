@@ -73,6 +73,11 @@ impl Settings {
         self.get(control) != 0.0
     }
 
+    /// How many semitones Reference lies above 440 Hz.
+    pub(crate) fn reference_semitones(&self) -> f32 {
+        12.0 * (self.get(Control::Reference) / 440.0).log2()
+    }
+
     pub fn source(&self) -> Source {
         [Source::Auto, Source::Solo, Source::Ensemble][self.get(Control::Source) as usize]
     }

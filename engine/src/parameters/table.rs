@@ -1,6 +1,6 @@
 //! The one declaration of every parameter. Ids, ranges and meanings are permanent: saved projects hold them.
 
-use super::{Group, Kind, Parameter, Taper};
+use super::{Group, Kind, Parameter, Taper, WHOLE_UNIT};
 
 macro_rules! parameters {
     ($($variant:ident, $id:literal, $name:literal, $group:ident, $kind:expr, $default:expr, $help:expr;)*) => {
@@ -49,6 +49,9 @@ const SCALES: Kind = Kind::Choice(&[
     "Minor Pentatonic",
     "Blues",
 ]);
+const STEPS: Kind = linear(-14.0, 14.0, WHOLE_UNIT);
+const VOICE_HELP: &str =
+    "A harmony voice, so many steps of the scale from the sung note: 2 is a third above, and 0 a double.";
 const BAND: Kind = linear(-48.0, 24.0, "dB");
 
 parameters! {
@@ -131,7 +134,7 @@ parameters! {
     Key, "key", "Key", Tuning, KEYS, 0.0,
         "The first note of the scale.";
     Scale, "scale", "Scale", Tuning, SCALES, 0.0,
-        "The notes that Tune pulls to.";
+        "The notes that Tune pulls to, and that the harmony voices sing. A Scala file replaces it.";
     Midi, "midi", "MIDI", Tuning, Kind::Choice(&["Off", "Pitch", "Chord"]), 0.0,
         "Pitch: the last MIDI note sets the pitch. Chord: up to eight notes each sing the input, and no note is silence.";
     Glide, "glide", "Glide", Tuning, linear(0.0, 1000.0, "ms"), 20.0,
@@ -152,4 +155,28 @@ parameters! {
         "Blows the resonator like a flute. With Body Tuning on MIDI it plays with no input.";
     Rest, "rest", "Rest", Layers, LAYER, 0.0,
         "Level of what sounds beside the lead: less bleed and room, or more. It does nothing while there is no lead.";
+    Reference, "reference", "Reference", Tuning, linear(400.0, 480.0, "Hz"), 440.0,
+        "The A that Tune, the harmony voices and MIDI notes count from.";
+    NoteC, "note_c", "Note C", Tuning, SWITCH, 1.0, "Off takes C out of the scale.";
+    NoteCSharp, "note_c_sharp", "Note C#", Tuning, SWITCH, 1.0, "Off takes C# out of the scale.";
+    NoteD, "note_d", "Note D", Tuning, SWITCH, 1.0, "Off takes D out of the scale.";
+    NoteDSharp, "note_d_sharp", "Note D#", Tuning, SWITCH, 1.0, "Off takes D# out of the scale.";
+    NoteE, "note_e", "Note E", Tuning, SWITCH, 1.0, "Off takes E out of the scale.";
+    NoteF, "note_f", "Note F", Tuning, SWITCH, 1.0, "Off takes F out of the scale.";
+    NoteFSharp, "note_f_sharp", "Note F#", Tuning, SWITCH, 1.0, "Off takes F# out of the scale.";
+    NoteG, "note_g", "Note G", Tuning, SWITCH, 1.0, "Off takes G out of the scale.";
+    NoteGSharp, "note_g_sharp", "Note G#", Tuning, SWITCH, 1.0, "Off takes G# out of the scale.";
+    NoteA, "note_a", "Note A", Tuning, SWITCH, 1.0, "Off takes A out of the scale.";
+    NoteASharp, "note_a_sharp", "Note A#", Tuning, SWITCH, 1.0, "Off takes A# out of the scale.";
+    NoteB, "note_b", "Note B", Tuning, SWITCH, 1.0, "Off takes B out of the scale.";
+    Voice1, "voice_1", "Voice 1", Tuning, STEPS, 0.0, VOICE_HELP;
+    Voice2, "voice_2", "Voice 2", Tuning, STEPS, 0.0, VOICE_HELP;
+    Voice3, "voice_3", "Voice 3", Tuning, STEPS, 0.0, VOICE_HELP;
+    Voice4, "voice_4", "Voice 4", Tuning, STEPS, 0.0, VOICE_HELP;
+    Voice1Level, "voice_1_level", "Voice 1 Level", Tuning, LAYER, f32::NEG_INFINITY, "Level of harmony voice 1, against the lead.";
+    Voice2Level, "voice_2_level", "Voice 2 Level", Tuning, LAYER, f32::NEG_INFINITY, "Level of harmony voice 2, against the lead.";
+    Voice3Level, "voice_3_level", "Voice 3 Level", Tuning, LAYER, f32::NEG_INFINITY, "Level of harmony voice 3, against the lead.";
+    Voice4Level, "voice_4_level", "Voice 4 Level", Tuning, LAYER, f32::NEG_INFINITY, "Level of harmony voice 4, against the lead.";
+    VoiceSpread, "voice_spread", "Voice Spread", Tuning, SHARE, 50.0,
+        "How far the harmony voices are set apart in stereo, time and tuning. At 0 % they are exact and centred.";
 }

@@ -27,7 +27,7 @@ impl std::error::Error for ParameterError {}
 impl Parameter {
     /// The parameter with this id or name, in any letter case.
     pub fn find(id: &str) -> Result<&'static Self, ParameterError> {
-        let wanted = id.trim().to_lowercase().replace([' ', '-'], "_");
+        let wanted = id.trim().to_lowercase().replace([' ', '-'], "_").replace('#', "_sharp");
         PARAMETERS.iter().find(|parameter| parameter.id == wanted).ok_or_else(|| {
             let similarity = |parameter: &Self| strsim::jaro_winkler(parameter.id, &wanted);
             let nearest = PARAMETERS.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
@@ -39,7 +39,7 @@ impl Parameter {
     pub fn parse(&self, text: &str) -> Result<f32, ParameterError> {
         let (min, max) = self.range();
         self.read(text)
-            .filter(|value| (min..=max).contains(value))
+            .filter(|value| (min..=max).contains(value) && (value.fract() == 0.0 || !self.is_stepped()))
             .ok_or_else(|| ParameterError::BadValue { parameter: self.control.parameter(), text: text.to_owned() })
     }
 
@@ -74,6 +74,7 @@ impl Parameter {
                     "" if self.range().1 < 0.1 => 6,
                     "" | "s" => 3,
                     "%" => 1,
+                    super::WHOLE_UNIT => 0,
                     _ => 2,
                 };
                 let text = format!("{value:.decimals$}");
@@ -95,6 +96,7 @@ impl Parameter {
     pub fn describe_range(&self) -> String {
         match self.kind {
             Kind::Choice(choices) => choices.join(", "),
+            Kind::Number { min, max, unit, .. } if self.is_stepped() => format!("{min} to {max} whole {unit}"),
             Kind::Number { min, max, unit, .. } => format!("{min} to {max} {unit}").trim_end().to_owned(),
         }
     }

@@ -7,6 +7,7 @@ use super::{Midi, PreparedFreeze, SetupError, Snapshot, Transport};
 use crate::deprecated::FrameCopies;
 use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, Tape, silent_block};
+use crate::model::Scala;
 use crate::parameters::{Control, Mode, Settings};
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Hold};
@@ -104,13 +105,14 @@ impl Engine {
     /// Makes the engine equal to a new one, without allocating.
     pub fn reset(&mut self) {
         self.pipelines[self.last_mode as usize].time.hold.release();
-        self.restart();
+        (self.mode, self.follower) = (None, Follower::new(self.clock.rate_hz));
     }
 
-    /// The same, but a frozen sound goes on if Freeze is still on. This is what a host's reset calls for.
+    /// The same, but a frozen sound goes on if Freeze is still on, and a keyboard's bend ranges stay, since it sends them only
+    /// once. This is what a host's reset calls for.
     pub fn restart(&mut self) {
         self.mode = None;
-        self.follower = Follower::new(self.clock.rate_hz);
+        self.follower.restart();
     }
 
     /// Restarts with a saved sound as its freeze, without allocating or freeing. It says whether it has: a freeze can be taken
@@ -142,7 +144,17 @@ impl Engine {
 
     /// Takes a MIDI message that falls on the next sample.
     pub fn receive(&mut self, message: Midi) {
-        self.follower.receive(message);
+        self.receive_on(0, message);
+    }
+
+    /// The same on a channel, from 0 to 15, which has a bend and a pressure of its own.
+    pub fn receive_on(&mut self, channel: u8, message: Midi) {
+        self.follower.receive(channel, message);
+    }
+
+    /// Replaces Scale with a Scala file's, or gives Scale back. This does not allocate, and outlives a reset.
+    pub fn set_scala(&mut self, scala: Option<&Scala>) {
+        self.pipelines.iter_mut().for_each(|pipeline| pipeline.set_scala(scala));
     }
 
     /// How far the playhead is behind the input.
@@ -211,10 +223,10 @@ impl Engine {
 
     fn process_hop(&mut self, mode: Mode, settings: &Settings) {
         let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
-        let (settings, cues) = self.smoothers[mode as usize].advance(settings, self.follower.take_cues());
+        let (settings, performance) = self.smoothers[mode as usize].advance(settings, self.follower.take_performance());
         pipeline.analyse(&self.input, settings, capture);
-        let motion = pipeline.time.advance(settings, cues, capture);
-        pipeline.play(motion, settings, cues, capture, &self.sidechain, &mut self.output);
+        let motion = pipeline.time.advance(settings, performance.cues, capture);
+        pipeline.play(motion, settings, &performance, capture, &self.sidechain, &mut self.output);
     }
 
     fn start(&mut self, settings: &Settings) -> Mode {

@@ -1,11 +1,13 @@
 //! Turns MIDI messages into the keys that are sounding.
 
+use super::channels::Channels;
 use crate::model::{Key, Keys, MAX_PARTS};
 
-/// How far the wheel bends, to each side.
-const BEND_SEMITONES: f32 = 2.0;
+/// With more notes sounding, the oldest ends.
+const MOST_NOTES: usize = 128;
 
-/// A MIDI message, from any channel.
+/// A MIDI message. Notes, bend and pressure belong to their channel. The pedal, the breath and the end of all notes count
+/// for every channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Midi {
@@ -20,92 +22,167 @@ pub enum Midi {
     /// From -1 to 1.
     PitchBend(f32),
     Sustain(bool),
-    /// From 0 to 1, of the channel or of any key.
+    /// From 0 to 1, of the channel.
     Aftertouch(f32),
     /// The breath controller, from 0 to 1.
     Breath(f32),
     /// Lets go of the pedal too.
     AllNotesOff,
+    /// A sounding note's own bend, on top of its channel's.
+    NoteBend {
+        key: u8,
+        semitones: f32,
+    },
+    /// Its own pressure, from 0 to 1.
+    NotePressure {
+        key: u8,
+        amount: f32,
+    },
+    /// Centres the channel's bend, and lets go of its pressure, the breath and the pedal.
+    ResetControllers,
+    /// Any other controller, with a value from 0 to 127. Those of the range of bend and of MPE's set-up count.
+    Controller {
+        number: u8,
+        value: u8,
+    },
 }
 
-#[derive(Clone, Copy, Default)]
-struct Press {
-    velocity: f32,
-    /// Counts up with each press.
+/// A key that is down, or held by the pedal.
+#[derive(Clone, Copy)]
+struct Note {
+    channel: u8,
+    key: Key,
+    /// When it was pressed, which also names it.
     order: u64,
     is_down: bool,
+    bend_semitones: f32,
+    pressure: f32,
 }
 
 pub struct Keyboard {
-    /// Of each key that is down, or held by the pedal.
-    presses: [Option<Press>; 128],
-    /// Each part's key, and when it was last taken or freed.
-    parts: [(Option<u8>, u64); MAX_PARTS],
+    notes: [Option<Note>; MOST_NOTES],
+    /// Each part's note, and when the part was last taken or freed.
+    parts: [(Option<u64>, u64); MAX_PARTS],
+    channels: Channels,
     count: u64,
     is_sustained: bool,
-    keys: Keys,
+    /// Its bend and its pressure are the last key's.
+    pub keys: Keys,
+    /// Of each part, in semitones.
+    pub bends: [f32; MAX_PARTS],
 }
 
 impl Default for Keyboard {
     fn default() -> Self {
-        Self {
-            presses: [None; 128],
-            parts: [(None, 0); MAX_PARTS],
-            count: 0,
-            is_sustained: false,
-            keys: Keys::default(),
-        }
+        let (parts, channels, count, is_sustained, keys, bends) = Default::default();
+        Self { notes: [None; MOST_NOTES], parts, channels, count, is_sustained, keys, bends }
     }
 }
 
 impl Keyboard {
-    pub fn keys(&self) -> Keys {
-        self.keys
+    /// A keyboard that is set up as this one is, and untouched.
+    pub fn at_rest(&self) -> Self {
+        let mut channels = self.channels;
+        channels.reset(|_| true);
+        Self { channels, ..Self::default() }
     }
 
-    pub fn receive(&mut self, message: Midi) {
+    pub fn receive(&mut self, channel: u8, message: Midi) {
         self.count += 1;
         match message {
-            Midi::NoteOn { key, velocity } if velocity > 0.0 && key < 128 => self.press(key, velocity.min(1.0)),
-            Midi::NoteOn { key, .. } | Midi::NoteOff { key } => {
-                if let Some(Some(press)) = self.presses.get_mut(usize::from(key)) {
-                    press.is_down = false;
-                }
+            Midi::NoteOn { key, velocity } if velocity > 0.0 && key < 128 => {
+                self.press(channel, Key { number: key, velocity: velocity.min(1.0) })
             }
-            Midi::PitchBend(amount) if amount.is_finite() => {
-                self.keys.bend_semitones = BEND_SEMITONES * amount.clamp(-1.0, 1.0)
+            Midi::NoteOn { key, .. } | Midi::NoteOff { key } => self.change(channel, key, |note| note.is_down = false),
+            Midi::PitchBend(amount)
+            | Midi::Aftertouch(amount)
+            | Midi::Breath(amount)
+            | Midi::NoteBend { semitones: amount, .. }
+            | Midi::NotePressure { amount, .. }
+                if !amount.is_finite() => {}
+            Midi::PitchBend(amount) => self.channels.get_mut(channel).bend = amount.clamp(-1.0, 1.0),
+            Midi::Aftertouch(amount) => self.channels.get_mut(channel).pressure = amount.clamp(0.0, 1.0),
+            Midi::Breath(amount) => self.keys.breath = Some(amount.clamp(0.0, 1.0)),
+            Midi::NoteBend { key, semitones } => {
+                self.change(channel, key, |note| note.bend_semitones = semitones.clamp(-128.0, 128.0))
             }
-            Midi::Aftertouch(amount) if amount.is_finite() => self.keys.aftertouch = amount.clamp(0.0, 1.0),
-            Midi::Breath(amount) if amount.is_finite() => self.keys.breath = Some(amount.clamp(0.0, 1.0)),
-            Midi::PitchBend(_) | Midi::Aftertouch(_) | Midi::Breath(_) => {}
+            Midi::NotePressure { key, amount } => {
+                self.change(channel, key, |note| note.pressure = amount.clamp(0.0, 1.0))
+            }
             Midi::Sustain(is_on) => self.is_sustained = is_on,
-            Midi::AllNotesOff => (self.presses, self.is_sustained) = ([None; 128], false),
+            Midi::AllNotesOff => {
+                self.notes.iter_mut().flatten().for_each(|note| note.is_down = false);
+                self.is_sustained = false;
+            }
+            Midi::ResetControllers => self.reset_controllers(channel),
+            Midi::Controller { number, value } => self.channels.control(channel, number, value.min(127)),
         }
-        for press in &mut self.presses {
-            press.take_if(|press| !press.is_down && !self.is_sustained);
+        self.end_notes();
+        self.show();
+    }
+
+    fn change(&mut self, channel: u8, key: u8, change: impl FnMut(&mut Note)) {
+        self.notes
+            .iter_mut()
+            .flatten()
+            .filter(|note| (note.channel, note.key.number) == (channel, key))
+            .for_each(change);
+    }
+
+    /// A key that sounds already keeps its part. A new one takes the part that has been free for longest, or else the
+    /// oldest note's.
+    fn press(&mut self, channel: u8, key: Key) {
+        let is_same = |note: &Note| (note.channel, note.key.number) == (channel, key.number);
+        let Some(slot) =
+            self.notes.iter_mut().min_by_key(|slot| (!slot.as_ref().is_some_and(is_same), slot.map(|note| note.order)))
+        else {
+            return;
+        };
+        let replaced =
+            slot.replace(Note { channel, key, order: self.count, is_down: true, bend_semitones: 0.0, pressure: 0.0 });
+        let is_replaced = |order: Option<u64>| replaced.is_some_and(|note| Some(note.order) == order);
+        if let Some(part) =
+            self.parts.iter_mut().min_by_key(|(order, since)| (!is_replaced(*order), order.is_some(), *since))
+        {
+            *part = (Some(self.count), self.count);
         }
-        let key_of =
-            |number: u8| self.presses[usize::from(number)].map(|press| Key { number, velocity: press.velocity });
-        for ((number, since), key) in self.parts.iter_mut().zip(&mut self.keys.parts) {
-            *key = number.and_then(key_of);
-            if number.take_if(|_| key.is_none()).is_some() {
+    }
+
+    fn reset_controllers(&mut self, channel: u8) {
+        let zones = self.channels;
+        self.channels.reset(|other| zones.governs(channel, other));
+        self.notes
+            .iter_mut()
+            .flatten()
+            .filter(|note| zones.governs(channel, note.channel))
+            .for_each(|note| note.pressure = 0.0);
+        (self.keys.breath, self.is_sustained) = (None, false);
+    }
+
+    /// A channel's pressure ends with its last note.
+    fn end_notes(&mut self) {
+        for index in 0..MOST_NOTES {
+            let Some(ended) = self.notes[index].take_if(|note| !note.is_down && !self.is_sustained) else { continue };
+            if self.notes.iter().flatten().all(|note| note.channel != ended.channel) {
+                self.channels.get_mut(ended.channel).pressure = 0.0;
+            }
+        }
+    }
+
+    fn show(&mut self) {
+        let expression = |note: &Note| {
+            let (bend, pressure) = self.channels.expression(note.channel);
+            (bend + note.bend_semitones, pressure.max(note.pressure))
+        };
+        for (((order, since), key), bend) in self.parts.iter_mut().zip(&mut self.keys.parts).zip(&mut self.bends) {
+            let note = order.and_then(|order| self.notes.iter().flatten().find(|note| note.order == order));
+            (*key, *bend) = (note.map(|note| note.key), note.map_or(0.0, |note| expression(note).0));
+            if order.take_if(|_| note.is_none()).is_some() {
                 *since = self.count;
             }
         }
-        let last = (0..128).max_by_key(|number| self.presses[usize::from(*number)].map(|press| press.order));
-        self.keys.last = last.and_then(key_of);
-        if self.keys.last.is_none() {
-            self.keys.aftertouch = 0.0;
-        }
-    }
-
-    /// A new key takes the part that has been free for longest, or else the oldest note's.
-    fn press(&mut self, key: u8, velocity: f32) {
-        self.presses[usize::from(key)] = Some(Press { velocity, order: self.count, is_down: true });
-        if let Some(part) =
-            self.parts.iter_mut().min_by_key(|(number, since)| (*number != Some(key), number.is_some(), *since))
-        {
-            *part = (Some(key), self.count);
-        }
+        let last = self.notes.iter().flatten().max_by_key(|note| note.order);
+        self.keys.last = last.map(|note| note.key);
+        (self.keys.bend_semitones, self.keys.aftertouch) = last.map_or((self.keys.bend_semitones, 0.0), expression);
     }
 }

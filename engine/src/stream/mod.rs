@@ -1,15 +1,17 @@
 //! The host's side of the pipeline.
 //!
 //! - `engine` cuts a stream's blocks into hops, `stretcher` changes a whole sound's length, and `frames` only measures.
-//! - `smoothing` smooths the parameters, and `transport` and `keyboard` follow the host.
+//! - `smoothing` smooths the parameters, and `transport` and `keyboard`, with its `channels`, follow the host.
 //! - `bridge` lowers a high sample rate, and `mixer` blends the result with the input.
 //! - `frozen` takes a freeze into a saved project and back.
-//! - `snapshot` shows the stages to a display, and `setup` says what cannot be played.
+//! - `snapshot` shows the stages to a display, `key` finds the key in what it shows, and `setup` says what cannot be played.
 
 mod bridge;
+mod channels;
 mod engine;
 mod frames;
 mod frozen;
+mod key;
 mod keyboard;
 mod mixer;
 mod setup;
@@ -22,6 +24,7 @@ pub(crate) use bridge::Bridge;
 pub use engine::{CAPTURE_S, Engine};
 pub use frames::FrameReader;
 pub use frozen::{FrozenMirror, FrozenSound, FrozenSoundError, Mirrored, PreparedFreeze};
+pub use key::{KeyFinder, KeyGuess};
 pub use keyboard::Midi;
 pub use setup::SetupError;
 pub use snapshot::{FrameView, MeasuredPartial, Snapshot};

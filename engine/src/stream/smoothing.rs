@@ -2,7 +2,7 @@
 
 use crate::dsp::Clock;
 use crate::dsp::math::lerp;
-use crate::model::Cues;
+use crate::model::{Cues, Performance};
 use crate::parameters::{Kind, Taper};
 use crate::{PARAMETERS, Settings};
 
@@ -13,7 +13,7 @@ const ARRIVED: f32 = 1e-5;
 
 pub struct Smoother {
     /// The settings of the last hops, oldest first.
-    waiting: Vec<(Settings, Cues)>,
+    waiting: Vec<(Settings, Performance)>,
     smoothed: Settings,
     share: f32,
 }
@@ -26,14 +26,14 @@ impl Smoother {
 
     /// Starts at these settings, without a glide.
     pub fn start(&mut self, settings: &Settings) {
-        self.waiting.fill((*settings, Cues::default()));
+        self.waiting.fill((*settings, Performance::default()));
         self.smoothed = *settings;
     }
 
     /// Takes the settings and cues of the newest hop, and gives those of the frame. A cue to retrigger is not delayed:
     /// the playhead needs the notice, to be there when the beat falls.
-    pub fn advance(&mut self, settings: &Settings, cues: Cues) -> (&Settings, Cues) {
-        self.waiting[0] = (*settings, cues);
+    pub fn advance(&mut self, settings: &Settings, performance: Performance) -> (&Settings, Performance) {
+        self.waiting[0] = (*settings, performance);
         self.waiting.rotate_left(1);
         for parameter in PARAMETERS {
             let (now, target) = (self.smoothed.get(parameter.control), self.waiting[0].0.get(parameter.control));
@@ -43,12 +43,13 @@ impl Smoother {
             let (from, to) = (parameter.normalize(now), parameter.normalize(target));
             let value = match parameter.kind {
                 _ if (to - from).abs() < ARRIVED => target,
-                Kind::Choice(_) => target,
+                _ if parameter.is_stepped() => target,
                 Kind::Number { taper: Taper::Linear, .. } => lerp(now, target, self.share),
-                Kind::Number { .. } => parameter.denormalize(lerp(from, to, self.share)),
+                _ => parameter.denormalize(lerp(from, to, self.share)),
             };
             self.smoothed.set(parameter.control, value);
         }
-        (&self.smoothed, Cues { beat: cues.beat, bar: cues.bar, note: cues.note, ..self.waiting[0].1 })
+        let (Cues { beat, bar, note, .. }, due) = (performance.cues, self.waiting[0].1);
+        (&self.smoothed, Performance { cues: Cues { beat, bar, note, ..due.cues }, ..due })
     }
 }

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::mixer::LOUDEST;
 use crate::dsp::math::{gain_of_db, sanitize};
 use crate::dsp::{Block, silent_block};
-use crate::model::Cues;
+use crate::model::{Performance, Scala};
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Motion};
 use crate::{Control, Settings, SetupError};
@@ -68,6 +68,13 @@ impl Stretcher {
         Self { sidechain: Some(read), ..self }
     }
 
+    /// Replaces Scale with a Scala file's.
+    #[must_use]
+    pub fn with_scala(mut self, scala: Option<&Scala>) -> Self {
+        self.pipeline.set_scala(scala);
+        self
+    }
+
     /// Takes the next block of each channel, and hands `write` all the output that is ready.
     pub fn push<E>(&mut self, channels: &[&[f32]], mut write: impl FnMut(&[&[f32]]) -> Result<(), E>) -> Result<(), E> {
         for index in 0..channels.iter().map(|channel| channel.len()).min().unwrap_or(0) {
@@ -119,7 +126,7 @@ impl Stretcher {
             self.pipeline.play(
                 motion,
                 &self.settings,
-                Cues::default(),
+                &Performance::default(),
                 &self.capture,
                 &self.side_hop,
                 &mut self.output,

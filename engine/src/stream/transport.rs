@@ -2,7 +2,7 @@
 
 use super::keyboard::Keyboard;
 use crate::Midi;
-use crate::model::Cues;
+use crate::model::{Cues, Performance};
 
 /// The host's transport at one sample. Beats are quarter notes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,6 +54,11 @@ impl Follower {
         }
     }
 
+    /// Forgets all but how the keyboard is set up.
+    pub fn restart(&mut self) {
+        *self = Self { keyboard: self.keyboard.at_rest(), ..Self::new(self.rate_hz as f32) };
+    }
+
     pub fn set(&mut self, transport: Transport) {
         let positive = |value: &f64| value.is_finite() && *value > 0.0;
         self.tempo_bpm = transport.tempo_bpm.filter(positive).unwrap_or(self.tempo_bpm);
@@ -64,7 +69,7 @@ impl Follower {
             position.is_some_and(|now| expected.is_none_or(|expected| now.abs_diff(expected) > JUMP_SAMPLES as u64));
         if std::mem::replace(&mut self.is_playing, transport.is_playing) && !transport.is_playing {
             // Not every host ends its notes when it stops.
-            self.keyboard.receive(Midi::AllNotesOff);
+            self.keyboard.receive(0, Midi::AllNotesOff);
         }
         if transport.is_playing {
             self.beats = transport.position_beats.filter(|beats| beats.is_finite()).unwrap_or(self.beats);
@@ -76,9 +81,9 @@ impl Follower {
         }
     }
 
-    pub fn receive(&mut self, message: Midi) {
+    pub fn receive(&mut self, channel: u8, message: Midi) {
         self.cues.note |= matches!(message, Midi::NoteOn { velocity, .. } if velocity > 0.0);
-        self.keyboard.receive(message);
+        self.keyboard.receive(channel, message);
     }
 
     pub fn advance(&mut self, samples: usize) {
@@ -87,12 +92,13 @@ impl Follower {
     }
 
     /// What has happened since the last call.
-    pub fn take_cues(&mut self) -> Cues {
+    pub fn take_performance(&mut self) -> Performance {
         // A bar that is shorter than its metre, as a pickup is, ends only when the host says so.
         let starts = self.starts(self.beats);
         let [beat, bar] = [0, 1].map(|at| starts[at] > self.cued[at] + SAME_BEATS);
         self.cued = starts;
-        Cues { beat, bar, keys: self.keyboard.keys(), ..std::mem::take(&mut self.cues) }
+        let cues = Cues { beat, bar, keys: self.keyboard.keys, ..std::mem::take(&mut self.cues) };
+        Performance { cues, bends: self.keyboard.bends }
     }
 
     /// Where the beat and the bar began that a position lies in.

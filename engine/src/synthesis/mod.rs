@@ -15,7 +15,7 @@ pub use crate::dsp::bank::{MAX_PARTIALS, OscillatorBank};
 use crate::dsp::math::lerp;
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock, Framing, Overlap, Tape};
-use crate::model::{LONGEST_DELAY_S, MeasuredFrame, Schedule, Targets};
+use crate::model::{LATEST_VOICE_S, LONGEST_DELAY_S, MeasuredFrame, Schedule, Targets};
 use lead::LeadPlayer;
 use noise::NoisePlayer;
 use vocoder::Vocoder;
@@ -60,12 +60,13 @@ struct State {
 
 impl Synthesizer {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
-        let reach = (schedule.ensemble.write.1 * clock.hop_samples).max((LONGEST_DELAY_S * clock.rate_hz) as usize);
+        let reach = (schedule.ensemble.write.1 * clock.hop_samples)
+            .max(((LONGEST_DELAY_S + LATEST_VOICE_S) * clock.rate_hz) as usize);
         let overlap = || Overlap::new(schedule.settling * clock.hop_samples + reach);
         Self {
             clock,
             schedule,
-            lead: LeadPlayer::new(clock),
+            lead: LeadPlayer::new(clock, channels),
             vocoder: Vocoder::new(clock, schedule.ensemble, channels),
             noise: NoisePlayer::new(clock, schedule.residual, channels),
             sum: overlap(),

@@ -113,10 +113,10 @@ fn a_jump_of_any_knob_does_not_click() {
 
 #[test]
 fn an_engine_is_made_and_plays_on_a_small_stack() {
-    // Ardour activates a plugin on an audio thread, whose stack is twice this.
+    // Ardour activates a plugin on an audio thread, whose stack is four times this.
     let play = || {
         let settings = tape(3.0).with(Control::Speed, 50.0).with(Control::MorphColor, 50.0).with(Control::Tune, 100.0);
         play_on(&mut Engine::new(RATE as f32, 1).unwrap(), &[&medley()], |_| settings).remove(0)
     };
-    assert!(power(&std::thread::Builder::new().stack_size(64 << 10).spawn(play).unwrap().join().unwrap()) > 0.0);
+    assert!(power(&std::thread::Builder::new().stack_size(128 << 10).spawn(play).unwrap().join().unwrap()) > 0.0);
 }

@@ -50,7 +50,7 @@ fn layout(criterion: &mut Criterion) {
         frame();
     }
     let mut partials = 0;
-    engine.sight().visit_output(|_, amplitude| partials += usize::from(amplitude > 1e-4));
+    engine.snapshot().visit_output(|_, amplitude| partials += usize::from(amplitude > 1e-4));
     assert!(partials >= 300, "{partials}");
     criterion.bench_function("a frame with 300 partials", |bencher| bencher.iter(&mut frame));
 }

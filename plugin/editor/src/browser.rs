@@ -3,7 +3,7 @@
 use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui};
 use sassafras_presets::{Entry, Library, Preset, PresetError};
 
-use crate::edits::Edits;
+use crate::edits::{Belongings, Edits};
 use crate::widgets::{Icon, button, icon_button};
 use crate::{take_left, take_right, theme};
 
@@ -40,10 +40,7 @@ impl Browser {
 
     /// The preset's line, for as long as it is true of the settings.
     pub fn description(&self, edits: &Edits) -> &str {
-        self.preset
-            .as_ref()
-            .filter(|preset| is_alike(&preset.apply_to(&edits.settings), edits))
-            .map_or("", |preset| &preset.description)
+        self.preset.as_ref().filter(|preset| is_alike(preset, edits)).map_or("", |preset| &preset.description)
     }
 
     pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, edits: &mut Edits) {
@@ -61,7 +58,7 @@ impl Browser {
         }
 
         let label = match &self.preset {
-            Some(preset) if is_alike(&preset.apply_to(&edits.settings), edits) => preset.name.clone(),
+            Some(preset) if is_alike(preset, edits) => preset.name.clone(),
             Some(preset) => format!("{} *", preset.name),
             None => edits.memory.preset_name.clone(),
         };
@@ -93,7 +90,12 @@ impl Browser {
 
     fn load(&mut self, name: &str, edits: &mut Edits) {
         name.clone_into(&mut self.cursor);
-        let loaded = self.library.load(name).map(|preset| edits.set_all(&preset.apply_to(&edits.settings)));
+        let loaded = self.library.load(name).map(|preset| {
+            edits.replace(
+                &preset.apply_to(&edits.settings),
+                Belongings { scala: preset.scala, preset_name: name.to_owned() },
+            )
+        });
         self.conclude(loaded, name, edits);
     }
 
@@ -158,7 +160,11 @@ impl Browser {
         let (name, current) = (self.typed_name.trim().to_owned(), self.cursor.clone());
         let is_taken = self.entries.iter().any(|entry| entry.is_user && entry.name.eq_ignore_ascii_case(&name));
         if ui.add_enabled(!name.is_empty(), Button::new(if is_taken { "Replace" } else { "Save" })).clicked() {
-            self.conclude(self.library.save(&name, &edits.settings), &name, edits);
+            self.conclude(
+                self.library.save_with_scala(&name, &edits.settings, edits.belongings().scala.as_ref()),
+                &name,
+                edits,
+            );
         }
         let is_users = self.is_users(&current);
         if ui.add_enabled(is_users && !name.is_empty() && name != current, Button::new("Rename")).clicked() {
@@ -175,11 +181,15 @@ impl Browser {
     }
 }
 
-/// Whether settings are the present ones, but for a host's rounding.
-fn is_alike(settings: &sassafras_engine::Settings, edits: &Edits) -> bool {
-    sassafras_engine::PARAMETERS.iter().all(|parameter| {
-        let [one, other] =
-            [settings, &edits.settings].map(|settings| parameter.normalize(settings.get(parameter.control)));
-        (one - other).abs() < 1e-5
-    })
+/// Whether a preset is what is set, but for a host's rounding and a scale's spaces.
+fn is_alike(preset: &Preset, edits: &Edits) -> bool {
+    let (settings, scala) = (&preset.apply_to(&edits.settings), edits.belongings().scala);
+    let [kept, present] =
+        [&preset.scala, &scala].map(|scala| scala.as_ref().map_or("", |scala| scala.text()).split_whitespace());
+    kept.eq(present)
+        && sassafras_engine::PARAMETERS.iter().all(|parameter| {
+            let [one, other] =
+                [settings, &edits.settings].map(|settings| parameter.normalize(settings.get(parameter.control)));
+            (one - other).abs() < 1e-5
+        })
 }

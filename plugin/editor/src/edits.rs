@@ -1,6 +1,6 @@
 //! Every change goes through here, so that the host gets begin, set and end, and so that it can be undone.
 
-use sassafras_engine::{Control, PARAMETERS, Settings};
+use sassafras_engine::{Control, PARAMETERS, Scala, Settings};
 
 use crate::{Host, Memory};
 
@@ -18,11 +18,24 @@ struct Change {
     to: f32,
 }
 
-/// A step holds only the controls that it changed, so undoing it leaves automated ones alone.
+/// What goes with the settings, and is no parameter.
+#[derive(Clone, PartialEq)]
+pub struct Belongings {
+    pub scala: Option<Scala>,
+    pub preset_name: String,
+}
+
+/// It holds only the controls that it changed, so undoing it leaves automated ones alone.
+struct Step {
+    changes: Vec<Change>,
+    /// Before and after, if they differ.
+    belongings: Option<[Belongings; 2]>,
+}
+
 #[derive(Default)]
 pub struct History {
-    done: Vec<Vec<Change>>,
-    undone: Vec<Vec<Change>>,
+    done: Vec<Step>,
+    undone: Vec<Step>,
 }
 
 struct Gesture {
@@ -81,7 +94,22 @@ impl<'a> Edits<'a> {
 
     /// One step of the history, with a gesture for each control that differs.
     pub fn set_all(&mut self, settings: &Settings) {
+        self.replace(settings, self.belongings());
+    }
+
+    pub fn belongings(&self) -> Belongings {
+        Belongings { scala: self.host.scala(), preset_name: self.memory.preset_name.clone() }
+    }
+
+    pub fn set_scala(&mut self, scala: Option<Scala>) {
+        self.replace(&{ self.settings }, Belongings { scala, ..self.belongings() });
+    }
+
+    /// As [`set_all`](Self::set_all), with what goes with the settings.
+    pub fn replace(&mut self, settings: &Settings, belongings: Belongings) {
         self.end_all();
+        let belongings = Some([self.belongings(), belongings]).filter(|[from, to]| from != to);
+        belongings.iter().for_each(|[_, to]| self.adopt(to));
         let changes = PARAMETERS.iter().map(|parameter| parameter.control).map(|control| Change {
             control,
             from: self.settings.get(control),
@@ -89,7 +117,7 @@ impl<'a> Edits<'a> {
         });
         let changes: Vec<_> = changes.filter(|change| change.from != change.to).collect();
         changes.iter().for_each(|change| self.send(change.control, change.to));
-        self.record(changes);
+        self.record(Step { changes, belongings });
     }
 
     pub fn can_undo(&self) -> bool {
@@ -103,14 +131,16 @@ impl<'a> Edits<'a> {
     pub fn undo(&mut self) {
         self.end_all();
         let Some(step) = self.memory.history.done.pop() else { return };
-        step.iter().for_each(|change| self.send(change.control, change.from));
+        step.changes.iter().for_each(|change| self.send(change.control, change.from));
+        step.belongings.iter().for_each(|[from, _]| self.adopt(from));
         self.memory.history.undone.push(step);
     }
 
     pub fn redo(&mut self) {
         self.end_all();
         let Some(step) = self.memory.history.undone.pop() else { return };
-        step.iter().for_each(|change| self.send(change.control, change.to));
+        step.changes.iter().for_each(|change| self.send(change.control, change.to));
+        step.belongings.iter().for_each(|[_, to]| self.adopt(to));
         self.memory.history.done.push(step);
     }
 
@@ -143,7 +173,7 @@ impl<'a> Edits<'a> {
                 self.host.set(change.control, 0.0);
                 self.settings.set(change.control, 0.0);
             } else if change.from != change.to {
-                self.record(vec![change]);
+                self.record(Step { changes: vec![change], belongings: None });
             }
             self.host.end(change.control);
         }
@@ -170,9 +200,14 @@ impl<'a> Edits<'a> {
         self.settings.set(control, value);
     }
 
-    fn record(&mut self, step: Vec<Change>) {
+    fn adopt(&mut self, belongings: &Belongings) {
+        self.host.set_scala(belongings.scala.clone());
+        self.memory.preset_name.clone_from(&belongings.preset_name);
+    }
+
+    fn record(&mut self, step: Step) {
         let History { done, undone } = &mut self.memory.history;
-        if !step.is_empty() {
+        if !step.changes.is_empty() || step.belongings.is_some() {
             undone.clear();
             done.push(step);
             done.drain(..done.len().saturating_sub(MOST_STEPS));

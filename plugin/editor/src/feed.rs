@@ -2,14 +2,14 @@
 //! window is open.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU32, AtomicUsize, Ordering};
 
 use crate::edits::Edits;
 use crate::lesson::{Pupil, Tutor, lesson};
 use parking_lot::Mutex;
 use sassafras_engine::body::Modes;
 use sassafras_engine::model::Wobble;
-use sassafras_engine::{Engine, FrameView, MeasuredPartial, Mode};
+use sassafras_engine::{Engine, FrameView, KeyFinder, KeyGuess, MeasuredPartial, Mode};
 
 /// The frequencies that are shown.
 pub const RANGE_HZ: (f32, f32) = (40.0, 20_000.0);
@@ -83,6 +83,8 @@ pub struct Picture {
     pub wobble: Wobble,
     pub peaks: [[f32; 2]; 2],
     pub lag_s: f32,
+    /// The key so far, with the editor's attempt that it answers.
+    pub key: Option<(u32, KeyGuess)>,
     /// In Studio and in Live mode; none until the plugin has played.
     pub latencies_ms: Option<[f32; 2]>,
 }
@@ -117,13 +119,15 @@ pub fn feed() -> (Publisher, Feed) {
     let watchers = Arc::new(AtomicUsize::new(0));
     let outage = Arc::new(AtomicU8::new(0));
     let (tutor, pupil) = lesson();
+    let key_attempt = Arc::new(AtomicU32::new(0));
     let feed = Feed {
         pupil: Arc::new(Mutex::new(pupil)),
         watchers: watchers.clone(),
         outage: outage.clone(),
+        key_attempt: key_attempt.clone(),
         ends: Arc::new(Mutex::new((latest, queue))),
     };
-    (Publisher { watchers, outage, pictures, columns, tutor, due_s: 0.0 }, feed)
+    (Publisher { watchers, outage, pictures, columns, tutor, key_attempt, key: Default::default(), due_s: 0.0 }, feed)
 }
 
 /// The audio thread's end.
@@ -133,6 +137,9 @@ pub struct Publisher {
     pictures: triple_buffer::Input<Picture>,
     columns: rtrb::Producer<Column>,
     tutor: Tutor,
+    /// Which attempt to find the key the editor is making, or 0; and the one that is being listened for.
+    key_attempt: Arc<AtomicU32>,
+    key: (u32, KeyFinder),
     due_s: f32,
 }
 
@@ -154,7 +161,14 @@ impl Publisher {
         }
         let (snapshot, mut column) = (engine.snapshot(), Column::default());
         partials(snapshot.live()).for_each(|partial| column.offer(partial.frequency_hz, partial.amplitude));
+        let attempt = self.key_attempt.load(Ordering::Relaxed);
+        if attempt != self.key.0 {
+            self.key = (attempt, KeyFinder::default());
+        }
         while self.due_s >= INTERVAL_S {
+            if attempt > 0 {
+                self.key.1.hear(snapshot.live(), INTERVAL_S);
+            }
             self.due_s -= INTERVAL_S;
             // A full queue means that the window is not drawing.
             let _ = self.columns.push(column);
@@ -167,6 +181,7 @@ impl Publisher {
             wobble: snapshot.wobble(),
             peaks: engine.peaks(),
             lag_s: engine.lag_s(),
+            key: self.key.1.guess().map(|guess| (attempt, guess)),
             latencies_ms: Some(
                 [Mode::Studio, Mode::Live]
                     .map(|mode| 1e3 * engine.latency_samples(mode) as f32 / engine.sample_rate_hz()),
@@ -187,6 +202,7 @@ impl Publisher {
 pub struct Feed {
     watchers: Arc<AtomicUsize>,
     outage: Arc<AtomicU8>,
+    key_attempt: Arc<AtomicU32>,
     pupil: Arc<Mutex<Pupil>>,
     ends: Arc<Mutex<(triple_buffer::Output<Picture>, rtrb::Consumer<Column>)>>,
 }
@@ -220,6 +236,10 @@ impl Watcher {
         self.feed.outage()
     }
 
+    pub fn listen_for_key(&self, attempt: u32) {
+        self.feed.key_attempt.store(attempt, Ordering::Relaxed);
+    }
+
     pub fn attend(&self, edits: &mut Edits) {
         self.feed.pupil.lock().attend(edits);
     }
@@ -240,6 +260,7 @@ impl Watcher {
 
 impl Drop for Watcher {
     fn drop(&mut self) {
+        self.listen_for_key(0);
         self.feed.watchers.fetch_sub(1, Ordering::Relaxed);
     }
 }

@@ -56,14 +56,15 @@ fn show_sides(ui: &Ui, rect: Rect, edits: &mut Edits) {
         let is_playing = edits.memory.is_side_b == is_b;
         let response = button(ui, part(from, 28.0), name, name, is_playing.then_some(theme::NEUTRAL));
         if response.on_hover_text("Two sets of settings, to compare").clicked() && !is_playing {
-            let other = edits.memory.other_side.replace(edits.settings).unwrap_or(edits.settings);
+            let playing = (edits.settings, edits.belongings());
+            let (other, belongings) = edits.memory.other_side.replace(playing.clone()).unwrap_or(playing);
             edits.memory.is_side_b = is_b;
-            edits.set_all(&other.with(Control::Bypass, edits.settings.get(Control::Bypass)));
+            edits.replace(&other.with(Control::Bypass, edits.settings.get(Control::Bypass)), belongings);
         }
     }
     let hint = if edits.memory.is_side_b { "Copies B to A" } else { "Copies A to B" };
     if button(ui, part(60.0, 52.0), "Copy", "Copy", None).on_hover_text(hint).clicked() {
-        edits.memory.other_side = Some(edits.settings);
+        edits.memory.other_side = Some((edits.settings, edits.belongings()));
     }
 }
 

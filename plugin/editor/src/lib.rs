@@ -4,7 +4,8 @@
 //! - `feed` carries pictures from the audio thread, and `edits` carries gestures to the host, with undo.
 //!   `lesson` carries the sound that Learn fits.
 //! - From top to bottom: `header` with the `browser` of presets; the live `view` with its `handles`, `readout` and
-//!   `meters`; the time `strip`; and the `panel` of controls.
+//!   `meters`; the time `strip`; and the `panel` of controls, whose `scale` has the `key` finder and the
+//!   `scala` chooser.
 //! - `widgets` and `theme` give them one look.
 
 mod browser;
@@ -12,10 +13,13 @@ mod edits;
 mod feed;
 mod handles;
 mod header;
+mod key;
 mod lesson;
 mod meters;
 mod panel;
 mod readout;
+mod scala;
+mod scale;
 mod strip;
 mod theme;
 mod view;
@@ -26,13 +30,13 @@ use std::time::Duration;
 
 use egui::{Rect, Ui, pos2};
 use parking_lot::Mutex;
-use sassafras_engine::{Control, Settings};
+use sassafras_engine::{Control, Scala, Settings};
 use sassafras_presets::Library;
 
 pub use feed::{Feed, Outage, Publisher, feed};
 
 use browser::Browser;
-use edits::{Edits, Gestures, History};
+use edits::{Belongings, Edits, Gestures, History};
 use feed::Watcher;
 use theme::GAP;
 
@@ -46,6 +50,13 @@ pub trait Host {
     fn begin(&self, control: Control);
     fn set(&self, control: Control, plain_value: f32);
     fn end(&self, control: Control);
+
+    /// The scale that replaces Scale. A host that keeps none needs neither method.
+    fn scala(&self) -> Option<Scala> {
+        None
+    }
+
+    fn set_scala(&self, _scala: Option<Scala>) {}
 }
 
 /// What outlives the window.
@@ -55,9 +66,10 @@ pub struct Memory {
     pub preset_name: String,
     history: History,
     /// The settings of the side of A/B that is not playing.
-    other_side: Option<Settings>,
+    other_side: Option<(Settings, Belongings)>,
     is_side_b: bool,
     tab: usize,
+    chooser: scala::Chooser,
 }
 
 /// One open window. The audio thread publishes pictures only while one is alive.
@@ -67,6 +79,7 @@ pub struct Editor {
     gestures: Gestures,
     browser: Browser,
     strip: strip::Strip,
+    key: key::KeyOffer,
     is_styled: bool,
     /// For the status line.
     notice: Option<String>,
@@ -74,13 +87,14 @@ pub struct Editor {
 
 impl Editor {
     pub fn new(feed: &Feed, library: Library, memory: Arc<Mutex<Memory>>) -> Self {
-        let (gestures, strip) = Default::default();
+        let (gestures, strip, key) = Default::default();
         Self {
             watcher: feed.watch(),
             memory,
             gestures,
             browser: Browser::new(library),
             strip,
+            key,
             is_styled: false,
             notice: None,
         }
@@ -119,7 +133,8 @@ impl Editor {
         view::show(ui, view.with_max_x(view.right() - GAP), edits, picture);
         meters::show(ui, meters, picture);
         self.strip.show(ui, strip, edits, picture);
-        panel::show(ui, panel, edits, picture);
+        panel::show(ui, panel, edits, picture, &mut self.key);
+        self.watcher.listen_for_key(self.key.attempt());
         header::show_status(ui, status, edits, &self.browser, self.watcher.outage());
         self.watcher.attend(edits);
         edits.end_idle();

@@ -6,8 +6,9 @@ use sassafras_engine::parameters::{COLOR_BANDS, Kind};
 
 use crate::edits::Edits;
 use crate::feed::Picture;
+use crate::key::KeyOffer;
 use crate::widgets::{button, choice, knob, menu};
-use crate::{take_left, take_right, take_top, theme};
+use crate::{scale, take_left, take_right, take_top, theme};
 
 struct Card {
     title: &'static str,
@@ -18,6 +19,10 @@ struct Card {
 const fn card(title: &'static str, accent: Color32, rows: &'static [&'static [Control]]) -> Card {
     Card { title, accent, rows }
 }
+
+/// It has no rows, since `scale` draws it, and takes so many columns.
+const SCALE: Card = card("SCALE", theme::FREQUENCY, &[]);
+const SCALE_COLUMNS: f32 = 5.0;
 
 const TABS: &[(&str, &[Card])] = &[
     (
@@ -31,6 +36,19 @@ const TABS: &[(&str, &[Card])] = &[
         ],
     ),
     ("Curve", &[card("COLOR CURVE, IN OCTAVES FROM 100 HZ TO 12.8 KHZ", theme::COLOR, &[&COLOR_BANDS])]),
+    ("Tune", &[card("TUNE", theme::FREQUENCY, &[&[Tune, TuneTime, Vibrato, Reference]]), SCALE]),
+    (
+        "Harmony",
+        &[
+            card(
+                "VOICES, IN STEPS OF THE SCALE",
+                theme::FREQUENCY,
+                &[&[Voice1, Voice2, Voice3, Voice4], &[Voice1Level, Voice2Level, Voice3Level, Voice4Level]],
+            ),
+            card("SPREAD", theme::FREQUENCY, &[&[VoiceSpread]]),
+            SCALE,
+        ],
+    ),
     (
         "Play",
         &[
@@ -39,7 +57,6 @@ const TABS: &[(&str, &[Card])] = &[
                 theme::SIDECHAIN,
                 &[&[MorphAmplitude, MorphFrequency, MorphColor, MorphWarping]],
             ),
-            card("TUNE TO A SCALE", theme::FREQUENCY, &[&[Tune, TuneTime], &[Key, Scale]]),
             card("PLAY FROM MIDI", theme::FREQUENCY, &[&[Glide], &[Midi]]),
         ],
     ),
@@ -58,21 +75,36 @@ const TABS: &[(&str, &[Card])] = &[
 
 const TALLEST_KNOB: f32 = 104.0;
 
-pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
+pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture, offer: &mut KeyOffer) {
     show_bar(ui, take_top(&mut rect, 24.0), edits, picture);
     let cards = TABS[edits.memory.tab].1;
-    let columns =
-        |card: &Card| card.rows.iter().map(|row| row.iter().map(|control| span(*control)).sum()).fold(1.0, f32::max);
+    let columns = |card: &Card| {
+        card.rows
+            .iter()
+            .map(|row| row.iter().map(|control| span(*control)).sum())
+            .reduce(f32::max)
+            .unwrap_or(SCALE_COLUMNS)
+    };
     let column = (rect.width() - theme::GAP * (2 * cards.len() - 1) as f32) / cards.iter().map(columns).sum::<f32>();
     for card in cards {
-        show_card(ui, take_left(&mut rect, column * columns(card) + theme::GAP), card, column, edits);
+        let place = take_left(&mut rect, column * columns(card) + theme::GAP);
+        show_card(ui, place, card, column, edits);
+        if card.rows.is_empty() {
+            scale::show(
+                ui,
+                Rect::from_min_max(place.min + vec2(11.0, 27.0), place.max - vec2(11.0, 8.0)),
+                edits,
+                picture,
+                offer,
+            );
+        }
     }
 }
 
 fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
     for (index, (name, _)) in TABS.iter().enumerate() {
         let lit = (edits.memory.tab == index).then_some(theme::NEUTRAL);
-        if button(ui, take_left(&mut rect, 72.0), &format!("{name} tab"), name, lit).clicked() {
+        if button(ui, take_left(&mut rect, 62.0), &format!("{name} tab"), name, lit).clicked() {
             edits.memory.tab = index;
         }
         rect.min.x -= theme::GAP - 2.0;
@@ -85,9 +117,9 @@ fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
     let latency =
         picture.latencies_ms.map_or("–".to_owned(), |both| format!("{:.0} ms", both[edits.settings.mode() as usize]));
     caption(&mut take_right(&mut rect, 84.0), &format!("Latency {latency}"));
-    choice(ui, take_right(&mut rect, 116.0), Mode, edits);
+    choice(ui, take_right(&mut rect, 108.0), Mode, edits);
     caption(&mut rect, "Mode");
-    choice(ui, take_right(&mut rect, 222.0), Source, edits);
+    choice(ui, take_right(&mut rect, 198.0), Source, edits);
     caption(&mut rect, "Source");
 }
 

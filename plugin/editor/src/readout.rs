@@ -9,8 +9,8 @@ const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A",
 const NONE: &str = "–";
 
 /// As in "A4 +12 ct".
-fn note_name(hz: f32) -> String {
-    let key = 69.0 + 12.0 * (hz / 440.0).log2();
+fn note_name(hz: f32, reference_hz: f32) -> String {
+    let key = 69.0 + 12.0 * (hz / reference_hz).log2();
     let nearest = key.round() as i32;
     format!(
         "{}{} {:+} ct",
@@ -20,7 +20,7 @@ fn note_name(hz: f32) -> String {
     )
 }
 
-pub fn show(painter: &Painter, rect: Rect, picture: &Picture) {
+pub fn show(painter: &Painter, rect: Rect, picture: &Picture, reference_hz: f32) {
     let source = match picture.note_hz {
         _ if picture.is_solo => "A lead",
         Some(_) => "One note",
@@ -34,8 +34,9 @@ pub fn show(painter: &Painter, rect: Rect, picture: &Picture) {
         () if wobble.depth_cents < 3.0 => ("TREMOLO", format!("{:.1} Hz ±{:.1} dB", wobble.rate_hz, wobble.depth_db)),
         () => ("VIBRATO", format!("{:.1} Hz ±{:.0} ct", wobble.rate_hz, wobble.depth_cents)),
     };
-    let [heard, played] =
-        picture.note_hz.map_or([NONE; 2].map(str::to_owned), |(heard, played)| [heard, played].map(note_name));
+    let [heard, played] = picture
+        .note_hz
+        .map_or([NONE; 2].map(str::to_owned), |(heard, played)| [heard, played].map(|hz| note_name(hz, reference_hz)));
     let fields = [
         ("HEARS", source.to_owned(), theme::TEXT, 112.0),
         ("NOTE IN", heard, theme::DIM, 98.0),
@@ -76,7 +77,7 @@ mod tests {
     #[test]
     fn notes_are_named_from_concert_pitch() {
         assert_eq!(
-            [440.0, 261.63, 30.0, 452.0].map(super::note_name),
+            [440.0, 261.63, 30.0, 452.0].map(|hz| super::note_name(hz, 440.0)),
             ["A4 +0 ct", "C4 +0 ct", "B0 -49 ct", "A4 +47 ct"]
         );
     }

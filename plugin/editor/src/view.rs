@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, picture: &Picture) {
     if let Some(modes) = picture.body {
         draw_modes(&painter, plot, modes);
     }
-    readout::show(&painter, top, picture);
+    readout::show(&painter, top, picture, edits.settings.get(sassafras_engine::Control::Reference));
     handles::show(ui, plot, edits);
 }
 

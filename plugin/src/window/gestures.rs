@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 use sassafras_editor::Host;
-use sassafras_engine::{Control, PARAMETERS, Settings};
+use sassafras_engine::{Control, PARAMETERS, Scala, Settings};
 
 use crate::parameters::HostParameters;
 
@@ -46,6 +46,14 @@ impl Host for Gestures {
             settings.set(parameter.control, slot.get().map_or(held, |sent| sent.plain));
         }
         settings
+    }
+
+    fn scala(&self) -> Option<Scala> {
+        self.parameters.scala.get()
+    }
+
+    fn set_scala(&self, scala: Option<Scala>) {
+        self.parameters.scala.set(scala);
     }
 
     fn begin(&self, control: Control) {

@@ -39,6 +39,9 @@ impl View {
         if let Some(fault) = self.window.parameters.frozen.take_fault() {
             self.editor.notify(format!("The settings have loaded, but {fault}. Play a note to freeze it again."));
         }
+        if let Some(fault) = self.window.parameters.scala.take_fault() {
+            self.editor.notify(format!("The settings have loaded, but not their Scala scale: {fault}."));
+        }
         let bounds = ui.max_rect();
         self.gestures.set_time(ui.input(|input| input.time));
         self.editor.show(ui, &self.gestures);

@@ -110,3 +110,13 @@ fn applying_keeps_bypass_and_an_unnamed_mode() {
     assert_eq!(Preset::parse("mode = studio").unwrap().apply_to(&current), kept.with(Control::Mode, 0.0));
     assert_eq!(Preset::parse("mode = live").unwrap().apply_to(&Settings::default()).mode(), Mode::Live);
 }
+
+#[test]
+fn a_scala_text_is_kept_whatever_it_holds() {
+    let mut preset = Preset::default();
+    let text = "!\n\n2\n! \"\"\" ''' \\ # = \u{1} é\n3/2 a fifth\n2/1";
+    preset.scala = Some(sassafras_engine::Scala::parse(text.as_bytes()).unwrap());
+    assert_eq!(Preset::parse(&preset.to_text()), Ok(preset));
+    let error = Preset::parse("pitch = 1\nscala = '''\nBad\n1\nx\n'''").unwrap_err().to_string();
+    assert!(error.starts_with("line 2: in the Scala text, line 3: "), "{error}");
+}

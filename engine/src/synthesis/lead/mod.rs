@@ -1,4 +1,4 @@
-//! Plays the lead on the oscillator bank, once for each part.
+//! Plays the lead on the oscillator bank, once for each part and each harmony voice.
 //!
 //! `partials` makes a part's partials from A, F, C and W, and `crossfade` fades out those that the playhead leaves.
 
@@ -8,9 +8,10 @@ mod partials;
 use super::Step;
 use super::vocoder::Vocoder;
 use crate::dsp::bank::OscillatorBank;
-use crate::dsp::math::{toward_zero, wrap};
-use crate::dsp::{Clock, Overlap};
+use crate::dsp::math::{toward_zero, turn, wrap};
+use crate::dsp::{Clock, Overlap, Phasor};
 use crate::model::{MAX_PARTS, MeasuredFrame, PHASE_RETURN_HZ, Part, Partial, Targets};
+use crate::parameters::VOICES;
 use crossfade::Crossfade;
 use partials::{PartialMaker, Pulse};
 
@@ -23,37 +24,55 @@ struct PartPlayer {
     crossfade: Crossfade,
     /// Whether it played in the last hop.
     is_sounding: bool,
+    /// How many samples late it plays.
+    delay: usize,
+}
+
+impl PartPlayer {
+    fn new(clock: Clock) -> Self {
+        let (maker, bank, crossfade) = (PartialMaker::new(clock), OscillatorBank::new(clock), Crossfade::new(clock));
+        Self { maker, bank, crossfade, is_sounding: false, delay: 0 }
+    }
+
+    /// Says whether it has anything to play in this hop.
+    fn start_hop(&mut self, gain: f32, step: Step) -> bool {
+        match (std::mem::replace(&mut self.is_sounding, gain > 0.0), gain > 0.0) {
+            (false, false) => return false,
+            (false, true) => {
+                self.maker.partials.clear();
+                self.maker.reset();
+                self.bank.reset();
+                self.crossfade.reset();
+            }
+            (true, _) if step.has_jumped => {
+                self.crossfade.take(&mut self.bank, &self.maker.partials);
+                self.maker.reset();
+            }
+            (true, _) => {}
+        }
+        true
+    }
 }
 
 pub struct LeadPlayer {
-    hop_s: f32,
-    established_samples: i64,
+    clock: Clock,
+    is_stereo: bool,
     parts: Vec<PartPlayer>,
+    voices: Vec<PartPlayer>,
     /// Where in its period the lead was played last, and how far that was ahead of where it was measured, in turns.
     phase: f32,
     advance: f32,
 }
 
 impl LeadPlayer {
-    pub fn new(clock: Clock) -> Self {
-        let part = |_| PartPlayer {
-            maker: PartialMaker::new(clock),
-            bank: OscillatorBank::new(clock),
-            crossfade: Crossfade::new(clock),
-            is_sounding: false,
-        };
-        let established_samples = (ESTABLISHED_S * clock.rate_hz) as i64;
-        Self {
-            hop_s: clock.hop_s(),
-            established_samples,
-            parts: (0..MAX_PARTS).map(part).collect(),
-            phase: 0.0,
-            advance: 0.0,
-        }
+    pub fn new(clock: Clock, channels: usize) -> Self {
+        let [parts, voices] =
+            [MAX_PARTS, VOICES.len()].map(|count| (0..count).map(|_| PartPlayer::new(clock)).collect());
+        Self { clock, is_stereo: channels == 2, parts, voices, phase: 0.0, advance: 0.0 }
     }
 
     pub fn reset(&mut self) {
-        self.parts.iter_mut().for_each(|part| part.is_sounding = false);
+        self.parts.iter_mut().chain(&mut self.voices).for_each(|part| part.is_sounding = false);
         (self.phase, self.advance) = (0.0, 0.0);
     }
 
@@ -68,21 +87,13 @@ impl LeadPlayer {
         start: usize,
     ) {
         let (lead, pulse) = (&frame.lead, self.follow_pulse(frame, step));
-        let is_established = frame.onset.is_none_or(|onset| frame.position - onset.position > self.established_samples);
+        let is_established = frame
+            .onset
+            .is_none_or(|onset| frame.position - onset.position > (ESTABLISHED_S * self.clock.rate_hz) as i64);
         let is_taking_over = !pulse.continues && lead.extraction.share() < 1.0 && is_established;
         for (index, (player, part)) in self.parts.iter_mut().zip(targets.parts).enumerate() {
-            match (std::mem::replace(&mut player.is_sounding, part.gain > 0.0), part.gain > 0.0) {
-                (false, false) => continue,
-                (false, true) => {
-                    player.maker.reset();
-                    player.bank.reset();
-                    player.crossfade.reset();
-                }
-                (true, _) if step.has_jumped => {
-                    player.crossfade.take(&mut player.bank, &player.maker.partials);
-                    player.maker.reset();
-                }
-                (true, _) => {}
+            if !player.start_hop(part.gain, step) {
+                continue;
             }
             let room = player.crossfade.play(out.delayed(start, lead.extraction.delays));
             let part = Part { gain: part.gain * room * targets.layers.partials, ..part };
@@ -95,6 +106,37 @@ impl LeadPlayer {
                 pulse.continues,
                 out.delayed(start, lead.extraction.delays),
             );
+        }
+        self.play_voices(frame, targets, step, pulse, out, start);
+    }
+
+    fn play_voices(
+        &mut self,
+        frame: &MeasuredFrame,
+        targets: &Targets,
+        step: Step,
+        pulse: Pulse,
+        out: &mut Overlap,
+        start: usize,
+    ) {
+        for (player, voice) in self.voices.iter_mut().zip(targets.voices) {
+            if !player.start_hop(voice.part.gain, step) {
+                continue;
+            }
+            // While it sings, another delay would leave a gap.
+            if player.maker.partials.is_empty() {
+                player.delay = (voice.delay_s * self.clock.rate_hz) as usize;
+            }
+            let (start, delays) = (start + player.delay, frame.lead.extraction.delays);
+            let gain = voice.part.gain * player.crossfade.play(out.delayed(start, delays)) * targets.layers.partials;
+            player.maker.make(&frame.lead, &targets.lead, pulse, Part { gain, ..voice.part });
+            if self.is_stereo && voice.pan != 0.0 {
+                // The power stays the same wherever it is.
+                let gains = turn(0.125 * (1.0 + voice.pan)) * std::f32::consts::SQRT_2;
+                let place = |Phasor([left, right]): Phasor| Phasor([left * gains.re, right * gains.im]);
+                player.maker.partials.iter_mut().for_each(|partial| partial.phasor = place(partial.phasor));
+            }
+            player.bank.play(player.maker.partials.iter().copied(), pulse.continues, out.delayed(start, delays));
         }
     }
 
@@ -110,7 +152,8 @@ impl LeadPlayer {
     }
 
     pub fn visit_partials(&self, mut visit: impl FnMut(f32, f32)) {
-        let partials = self.sounding().flat_map(|maker| &maker.partials);
+        let voices = self.voices.iter().filter(|player| player.is_sounding).map(|player| &player.maker);
+        let partials = self.sounding().chain(voices).flat_map(|maker| &maker.partials);
         partials.for_each(|partial| visit(partial.frequency_hz, partial.phasor.power().sqrt()));
     }
 
@@ -134,7 +177,7 @@ impl LeadPlayer {
         let continues = harmonics.continues && !step.has_jumped;
         self.advance = match (continues, step.is_even) {
             (false, _) => 0.0,
-            (true, true) => toward_zero(self.advance, PHASE_RETURN_HZ * self.hop_s),
+            (true, true) => toward_zero(self.advance, PHASE_RETURN_HZ * self.clock.hop_s()),
             (true, false) => wrap(self.phase + harmonics.periods + harmonics.steering - harmonics.phase),
         };
         self.phase = wrap(harmonics.phase + self.advance);

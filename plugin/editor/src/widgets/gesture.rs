@@ -38,10 +38,11 @@ pub fn adjust(
         edits.set(control, parameter.default);
     } else if response.dragged() {
         let moved = -response.drag_delta().y * scale / points_per_range;
-        edits.drag(
-            control,
-            if moved == 0.0 { value } else { parameter.denormalize(parameter.normalize(value) + moved) },
-        );
+        // The travel is kept apart from the value, or a slow drag would never get from one whole number to the next.
+        let kept = ui.data(|data| data.get_temp(response.id.with("travel"))).filter(|_| !response.drag_started());
+        let travel = (kept.unwrap_or(parameter.normalize(value)) + moved).clamp(0.0, 1.0);
+        ui.data_mut(|data| data.insert_temp(response.id.with("travel"), travel));
+        edits.drag(control, if moved == 0.0 { value } else { parameter.denormalize(travel) });
     } else {
         let notches = notches(ui, response);
         if notches != 0.0 {
@@ -91,9 +92,11 @@ fn notches(ui: &Ui, response: &Response) -> f32 {
     })
 }
 
-/// A notch is a semitone, or else a hundredth of the travel.
+/// A notch is a semitone or a whole step, or else a hundredth of the travel.
 fn stepped(parameter: &Parameter, value: f32, notches: f32) -> f32 {
-    if parameter.unit() == "st" {
+    if parameter.is_stepped() {
+        value + notches.abs().ceil().copysign(notches)
+    } else if parameter.unit() == "st" {
         value + notches
     } else {
         parameter.denormalize(parameter.normalize(value) + 0.01 * notches)

@@ -14,7 +14,7 @@ use sassafras_engine::Parameter;
 use crate::theme;
 
 /// The tooltip of a parameter.
-fn explain(response: Response, parameter: &Parameter, habits: &str) -> Response {
+pub fn explain(response: Response, parameter: &Parameter, habits: &str) -> Response {
     response.on_hover_ui(|ui: &mut Ui| {
         ui.label(RichText::new(parameter.name).color(theme::accent(parameter)));
         ui.label(RichText::new(parameter.help).color(theme::TEXT));

@@ -1,0 +1,120 @@
+//! The notes that Tune pulls to and that the harmony voices sing: Scale or a Scala file, on Key, from Reference, less
+//! the notes that are switched off. Pitches are on the keyboard's scale of semitones.
+
+use crate::model::Scala;
+use crate::parameters::NOTE_SWITCHES;
+use crate::{Control, Settings};
+
+/// The semitones above the key in each choice of Scale.
+const SCALES: [&[u8]; 12] = [
+    &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+    &[0, 2, 4, 5, 7, 9, 11],
+    &[0, 2, 3, 5, 7, 8, 10],
+    &[0, 2, 3, 5, 7, 8, 11],
+    &[0, 2, 3, 5, 7, 9, 11],
+    &[0, 2, 3, 5, 7, 9, 10],
+    &[0, 1, 3, 5, 7, 8, 10],
+    &[0, 2, 4, 6, 7, 9, 11],
+    &[0, 2, 4, 5, 7, 9, 10],
+    &[0, 2, 4, 7, 9],
+    &[0, 3, 5, 7, 10],
+    &[0, 3, 5, 6, 7, 10],
+];
+/// Key counts from middle C, which matters where the period is no octave.
+const MIDDLE_C: f32 = 60.0;
+/// The keys beyond which nothing is looked for.
+const KEYS: std::ops::Range<f32> = -24.0..160.0;
+
+/// A degree's number counts from the first, through all periods.
+pub struct Scale {
+    degrees: Vec<f32>,
+    period: f32,
+    is_scala: bool,
+    /// The first degree's key, and how far Reference moves every degree.
+    tonic: f32,
+    reference: f32,
+    switches: [bool; 12],
+}
+
+impl Default for Scale {
+    fn default() -> Self {
+        let degrees = Vec::with_capacity(Scala::MOST_DEGREES);
+        Self { degrees, period: 12.0, is_scala: false, tonic: MIDDLE_C, reference: 0.0, switches: [true; 12] }
+    }
+}
+
+impl Scale {
+    /// This does not allocate.
+    pub fn set_scala(&mut self, scala: Option<&Scala>) {
+        self.degrees.clear();
+        self.degrees.extend(scala.iter().flat_map(|scala| &scala.degrees));
+        (self.period, self.is_scala) = (scala.map_or(12.0, |scala| scala.period), scala.is_some());
+    }
+
+    pub fn follow(&mut self, settings: &Settings) {
+        if !self.is_scala {
+            self.degrees.clear();
+            self.degrees.extend(SCALES[settings.get(Control::Scale) as usize].iter().copied().map(f32::from));
+        }
+        (self.tonic, self.reference) = (MIDDLE_C + settings.get(Control::Key), settings.reference_semitones());
+        self.switches = NOTE_SWITCHES.map(|switch| settings.is_on(switch));
+    }
+
+    pub fn pitch(&self, degree: i32) -> f32 {
+        let count = self.degrees.len() as i32;
+        self.tonic
+            + self.reference
+            + degree.div_euclid(count) as f32 * self.period
+            + self.degrees[degree.rem_euclid(count) as usize]
+    }
+
+    /// The degree that is nearest to a pitch; none if every note is off.
+    pub fn nearest(&self, pitch: f32) -> Option<i32> {
+        let height = pitch.clamp(KEYS.start, KEYS.end) - self.tonic - self.reference;
+        let within = self.degrees.partition_point(|degree| *degree <= height.rem_euclid(self.period));
+        let above = height.div_euclid(self.period) as i32 * self.degrees.len() as i32 + within as i32;
+        let distance = |degree: &i32| (self.pitch(*degree) - pitch).abs();
+        [self.next(above, -1), self.next(above - 1, 1)]
+            .into_iter()
+            .flatten()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// The degree so many steps from another.
+    pub fn step(&self, degree: i32, steps: i32) -> Option<i32> {
+        (0..steps.abs()).try_fold(degree, |degree, _| self.next(degree, steps.signum()))
+    }
+
+    /// A degree goes with the switch of the nearest note in equal temperament.
+    fn is_on(&self, degree: i32) -> bool {
+        self.switches[((self.pitch(degree) - self.reference).round() as i32).rem_euclid(12) as usize]
+    }
+
+    /// The search is bounded, so that a scale of the tiniest steps cannot hold the audio thread up.
+    fn next(&self, degree: i32, direction: i32) -> Option<i32> {
+        let most = if self.switches == [false; 12] { 0 } else { Scala::MOST_DEGREES as i32 };
+        let onward = (1..=most).map(|count| degree + direction * count);
+        onward.take_while(|degree| KEYS.contains(&self.pitch(*degree))).find(|degree| self.is_on(*degree))
+    }
+}
+
+impl Settings {
+    /// Which of the twelve notes from C the scale has, before the Note switches. Of a Scala scale, those nearest to its first
+    /// period's degrees.
+    pub fn scale_notes(&self, scala: Option<&Scala>) -> [bool; 12] {
+        let own = SCALES[self.get(Control::Scale) as usize].iter().filter(|_| scala.is_none()).copied().map(f32::from);
+        let mut notes = [false; 12];
+        for degree in own.chain(scala.iter().flat_map(|scala| &scala.degrees).copied()) {
+            notes[(self.get(Control::Key) + degree).round() as usize % 12] = true;
+        }
+        notes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_choice_of_scale_has_its_steps() {
+        assert_eq!(crate::Control::Scale.parameter().range().1 as usize + 1, super::SCALES.len());
+    }
+}

@@ -1,0 +1,62 @@
+//! The card of the scale: Key, Scale or a Scala file, a keyboard of the Note switches, and Find Key.
+
+use egui::{Align2, Id, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
+use sassafras_engine::Control;
+use sassafras_engine::parameters::NOTE_SWITCHES;
+
+use crate::edits::Edits;
+use crate::feed::Picture;
+use crate::key::KeyOffer;
+use crate::widgets::{explain, menu};
+use crate::{scala, take_bottom, take_left, take_top, theme};
+
+/// Each note's left edge, in white keys.
+const LEFT_EDGES: [f32; 12] = [0.0, 0.68, 1.0, 1.68, 2.0, 3.0, 3.68, 4.0, 4.68, 5.0, 5.68, 6.0];
+/// The white keys are drawn first, so that the black ones lie on top.
+const ORDER: [usize; 12] = [0, 2, 4, 5, 7, 9, 11, 1, 3, 6, 8, 10];
+/// A black key's share of a white one's width and height.
+const BLACK: (f32, f32) = (0.64, 0.55);
+
+pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture, offer: &mut KeyOffer) {
+    let mut menus = take_top(&mut rect, 26.0);
+    let width = menus.width() - 2.0 * theme::GAP;
+    menu(ui, take_left(&mut menus, 0.2 * width), Control::Key, edits);
+    menu(ui, take_left(&mut menus, 0.45 * width), Control::Scale, edits);
+    scala::show(ui, menus, edits);
+    offer.show(ui, take_bottom(&mut rect, 24.0), edits, picture);
+    show_keyboard(ui, rect, edits, picture);
+}
+
+/// A note of the scale is lit, one that is switched off is struck out, and the one that is played has a dot.
+fn show_keyboard(ui: &Ui, rect: Rect, edits: &mut Edits, picture: &Picture) {
+    let (width, reference_hz) = (rect.width() / 7.0, edits.settings.get(Control::Reference));
+    let played =
+        picture.note_hz.map(|(_, hz)| ((12.0 * (hz / reference_hz).log2()).round() as i32 + 9).rem_euclid(12) as usize);
+    let in_scale = edits.settings.scale_notes(edits.belongings().scala.as_ref());
+    for note in ORDER {
+        let (control, left) = (NOTE_SWITCHES[note], LEFT_EDGES[note]);
+        let is_black = left.fract() > 0.0;
+        let size = if is_black { vec2(BLACK.0 * width, BLACK.1 * rect.height()) } else { vec2(width, rect.height()) };
+        let key = Rect::from_min_size(rect.min + vec2(left * width, 0.0), size).shrink2(vec2(1.0, 0.0));
+        let (is_on, name) = (edits.settings.is_on(control), control.parameter().name);
+        let response = ui.interact(key, Id::unique(("note", name)), Sense::click());
+        response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_on, name));
+
+        let plain = if is_black { theme::BACKGROUND } else { theme::LINE };
+        let fill = plain.lerp_to_gamma(theme::FREQUENCY, if is_on && in_scale[note] { 0.4 } else { 0.0 });
+        let edge = if response.has_focus() || response.hovered() { theme::TEXT } else { theme::CARD };
+        ui.painter().rect(key, 4.0, fill, Stroke::new(1.0, edge), StrokeKind::Inside);
+        let (foot, ink) = (key.center_bottom() - vec2(0.0, 11.0), if is_on { theme::TEXT } else { theme::FAINT });
+        let label =
+            theme::text(ui.painter(), foot, Align2::CENTER_CENTER, name.trim_start_matches("Note "), theme::BODY, ink);
+        if !is_on {
+            ui.painter().line_segment([label.left_bottom(), label.right_top()], Stroke::new(1.5, theme::WARNING));
+        }
+        if played == Some(note) {
+            ui.painter().circle_filled(pos2(foot.x, foot.y - 15.0), 3.5, theme::TEXT);
+        }
+        if explain(response, control.parameter(), "").clicked() {
+            edits.set(control, f32::from(!is_on));
+        }
+    }
+}
