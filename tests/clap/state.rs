@@ -149,3 +149,20 @@ fn the_windows_size_is_kept_and_a_state_without_it_loads() -> Result<()> {
     assert_eq!(saved["fields"]["window.size"], "1300x800");
     Ok(())
 }
+
+#[test]
+fn a_scala_scale_is_played_and_saved_with_the_project() -> Result<()> {
+    let mut host = active(1, &[])?;
+    let state = include_str!("../fixtures/state-scala-1.json");
+    host.load_state(&framed(state.as_bytes()))?;
+    let mut reopened = loaded(&[])?;
+    reopened.load_state(&host.save_state()?)?;
+    reopened.activate(44_100, 1)?;
+    reopened.activate(48_000, 1)?;
+    for mut host in [host, reopened] {
+        // A pure third above A 220.
+        let output = host.bounce(&tone(265.0, 1), &[])?.remove(0);
+        assert!(crate::support::level_db(&output[24_000..], 275.0) > -16.0);
+    }
+    Ok(())
+}

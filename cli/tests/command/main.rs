@@ -4,6 +4,7 @@ mod batch;
 mod files;
 mod models;
 mod sidechain;
+mod tuning;
 
 use std::f32::consts::TAU;
 use std::fs;

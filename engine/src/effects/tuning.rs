@@ -6,10 +6,12 @@ use crate::dsp::math::{lerp, toward_zero};
 use crate::model::Melody;
 use crate::{Control, Settings};
 
-/// While a note stays where it is, another degree takes over only once it is nearer by this share of the way between
-/// them. Less, and a note between two flutters.
-const HYSTERESIS: f32 = 0.35;
-/// It stays while it is within so many semitones of its mean over about this time. Otherwise it takes the nearest degree.
+/// Another degree takes over only once it is nearer, by a share of the way between them. While a note is still, less than
+/// the first makes one between two degrees flutter. While it drifts, more than the second would miss one that lands flat.
+const HYSTERESIS: (f32, f32) = (0.35, 0.2);
+/// On the way to another note the share is this, so that a degree in passing does not become a note of its own.
+const PASSING: f32 = 1.5;
+/// A note is still while it is within so many semitones of its mean over about this time.
 const STILL: f32 = 0.15;
 const MEAN_S: f32 = 0.4;
 /// The mean lags by no more than so many semitones, so that a new note is soon still.
@@ -44,7 +46,7 @@ impl Tuning {
     pub fn advance(&mut self, settings: &Settings, scale: &Scale, melody: Option<Melody>, moved: f32) -> f32 {
         let (amount, time_s) = (settings.get(Control::Tune) / 100.0, 1e-3 * settings.get(Control::TuneTime));
         let melody = melody.filter(|_| amount > 0.0);
-        self.aim = melody.and_then(|melody| self.choose(scale, melody.centre + moved));
+        self.aim = melody.and_then(|melody| self.choose(scale, melody.centre + moved, melody.is_held));
         let Some((melody, aim)) = melody.zip(self.aim()) else {
             self.correction = toward_zero(self.correction, RELEASE * self.hop_s);
             return amount * self.correction;
@@ -54,13 +56,17 @@ impl Tuning {
         amount * (self.correction + hardness * (melody.centre - melody.line))
     }
 
-    fn choose(&self, scale: &Scale, centre: f32) -> Option<(f32, f32)> {
+    fn choose(&self, scale: &Scale, centre: f32, is_held: bool) -> Option<(f32, f32)> {
         let nearest = scale.pitch(scale.nearest(centre)?);
         let Some((last, mean)) = self.aim else { return Some((nearest, centre)) };
         // The scale may have changed since.
         let last = scale.pitch(scale.nearest(last)?);
-        let margin = HYSTERESIS * (last - nearest).abs().min(1.0);
-        let stays = (mean - centre).abs() < STILL && (last - centre).abs() < (nearest - centre).abs() + margin;
+        let share = match () {
+            () if !is_held => PASSING,
+            () if (mean - centre).abs() < STILL => HYSTERESIS.0,
+            () => HYSTERESIS.1,
+        };
+        let stays = (last - centre).abs() < (nearest - centre).abs() + share * (last - nearest).abs().min(1.0);
         let mean = lerp(mean, centre, self.hop_s / MEAN_S).clamp(centre - MOST_LAG, centre + MOST_LAG);
         Some((if stays { last } else { nearest }, mean))
     }

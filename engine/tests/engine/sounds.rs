@@ -52,6 +52,13 @@ pub fn sung(seconds: f64, hz: f64, cents: impl Fn(f64) -> f64, level: impl Fn(f6
     })
 }
 
+/// The pitch at a time of notes of one length, each joined to the next by a move about its start.
+pub fn legato(notes: &[f64], note_s: f64, move_s: f64, time: f64) -> f64 {
+    let next = ((time / note_s).round() as usize).clamp(1, notes.len() - 1);
+    let share = ((time - next as f64 * note_s) / move_s + 0.5).clamp(0.0, 1.0);
+    notes[next - 1] + (notes[next] - notes[next - 1]) * share * share * (3.0 - 2.0 * share)
+}
+
 pub fn noise(seconds: f64, seed: u64) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(seed);
     sound(seconds, |_| 0.1 * (random.f64() + random.f64() + random.f64() - 1.5))

@@ -16,10 +16,11 @@ const CROWDED: (f32, f32) = (3.0, 1e-3);
 /// has a partial near everything, only those with that share do.
 const FAINTEST: f32 = 3e-4;
 const TREBLE: (f32, f32) = (2500.0, 0.1);
-/// The share of their amplitude that the notes must explain to be told apart, and to stay so; and its time constant.
-/// A band has moments in which a few notes stand out.
+/// The share of their amplitude that the notes must explain to be told apart, and to stay so. It is taken over
+/// two time constants: a band has moments in which a few notes stand out, and only the longer one knows it for a band.
 const EXPLAINED: (f32, f32) = (0.88, 0.75);
-const MEMORY_S: f32 = 0.12;
+const MEMORIES_S: [f32; 2] = [0.12, 1.5];
+
 /// A note's partial lies within so many bins, plus this share of its frequency, from its place.
 const EXACT: (f32, f32) = (0.3, 0.005);
 /// Partials that lie closer than so many bins, or so many times that tolerance, fit whatever there is.
@@ -36,19 +37,19 @@ pub struct ChordFollower {
     step_s: f32,
     window_s: f32,
     /// The fading sums of the amplitude that is explained, and of all.
-    sums: [f32; 2],
+    sums: [[f32; 2]; 2],
     is_clear: bool,
 }
 
 impl ChordFollower {
     pub fn new(step_s: f32, window_s: f32) -> Self {
         let voices = std::array::from_fn(|_| Voice { series: None, hidden_s: 0.0, melody: MelodyReader::new(step_s) });
-        Self { voices, step_s, window_s, sums: [0.0; 2], is_clear: false }
+        Self { voices, step_s, window_s, sums: [[0.0; 2]; 2], is_clear: false }
     }
 
     pub fn reset(&mut self) {
         self.voices.iter_mut().for_each(|voice| voice.series = None);
-        (self.sums, self.is_clear) = ([0.0; 2], false);
+        (self.sums, self.is_clear) = ([[0.0; 2]; 2], false);
     }
 
     /// Takes the series that were found in the next spectrum. `is_whole` says that one of them stands for all its peaks.
@@ -111,8 +112,11 @@ impl ChordFollower {
         // An attack is no partial, and says nothing against the notes that follow it.
         let tonal = peaks().map(|peak| peak.tonality * peak.power).sum::<f32>()
             / (peaks().map(|peak| peak.power).sum::<f32>() + TINY);
-        self.sums = [0, 1].map(|at| lerp(self.sums[at], tonal * tonal * sums[at], self.step_s / MEMORY_S) + TINY);
-        self.is_clear = self.sums[0] > self.sums[1] * if self.is_clear { EXPLAINED.1 } else { EXPLAINED.0 };
+        for (faded, memory_s) in self.sums.iter_mut().zip(MEMORIES_S) {
+            *faded = [0, 1].map(|at| lerp(faded[at], tonal * tonal * sums[at], self.step_s / memory_s) + TINY);
+        }
+        let [now, lately] = self.sums.map(|[explained, all]| explained / all);
+        self.is_clear = if self.is_clear { now > EXPLAINED.1 } else { now.min(lately) > EXPLAINED.0 };
     }
 }
 

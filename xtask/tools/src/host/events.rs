@@ -1,6 +1,7 @@
 //! What reaches the plugin on a given sample: automation, MIDI and the transport.
 
-use clack_host::events::event_types::{MidiEvent, ParamValueEvent};
+use clack_host::events::event_types::{MidiEvent, NoteExpressionEvent, NoteExpressionType, ParamValueEvent};
+use clack_host::events::Match;
 use clack_host::prelude::*;
 
 use super::Transport;
@@ -16,6 +17,8 @@ pub struct Change {
 enum Message {
     Value(ClapId, f64),
     Midi([u8; 3]),
+    /// A key's own bend, in semitones.
+    Tuning(u8, f64),
     Transport,
 }
 
@@ -46,6 +49,24 @@ impl Change {
         Self { sample, message: Message::Midi([0xE0, (wheel & 0x7F) as u8, (wheel >> 7) as u8]) }
     }
 
+    pub fn pressure(sample: usize, value: u8) -> Self {
+        Self { sample, message: Message::Midi([0xD0, value, 0]) }
+    }
+
+    /// A CLAP note expression for a key on any channel.
+    pub fn tuning(sample: usize, key: u8, semitones: f64) -> Self {
+        Self { sample, message: Message::Tuning(key, semitones) }
+    }
+
+    /// The same MIDI message on a channel from 0 to 15.
+    #[must_use]
+    pub fn on_channel(mut self, channel: u8) -> Self {
+        if let Message::Midi([status, ..]) = &mut self.message {
+            *status |= channel & 0x0F;
+        }
+        self
+    }
+
     pub fn note_off(sample: usize, key: u8) -> Self {
         Self { sample, message: Message::Midi([0x80, key, 0]) }
     }
@@ -59,6 +80,10 @@ pub(super) fn buffer(changes: &[Change], block_start: usize, transport: Transpor
         match change.message {
             Message::Value(id, value) => events.push(&ParamValueEvent::new(time, id, Pckn::match_all(), value)),
             Message::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
+            Message::Tuning(key, semitones) => {
+                let note = Pckn::new(0_u16, Match::All, u16::from(key), Match::All);
+                events.push(&NoteExpressionEvent::new(time, note, NoteExpressionType::Tuning, semitones));
+            }
             Message::Transport => {
                 transport.after(change.sample).event().into_iter().for_each(|event| events.push(&event.with_time(time)))
             }
