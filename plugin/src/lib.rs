@@ -5,12 +5,14 @@
 //! - `frozen`: the frozen sound, on its way into that state and out of it.
 //! - `scala`: the scale of a Scala file.
 //! - `playback`: a block through the engine, with the host's sidechain, transport and MIDI.
+//! - `latency`: when a change of Mode may take effect.
 //! - `guard`: the dry sound, should the engine panic.
 //! - `midi`: the host's note events, as the engine's messages.
 //! - `window`: the editor in the host's window.
 
 mod frozen;
 mod guard;
+mod latency;
 mod midi;
 mod parameters;
 mod playback;
@@ -24,11 +26,13 @@ use std::panic::catch_unwind;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
+use nice_plug_egui::RepaintNotifier;
 use sassafras_editor::{Feed, Outage, Publisher};
 use sassafras_engine::{Engine, Mode, Scala};
 
 use frozen::Receiver;
 use guard::Guard;
+use latency::LatencyKeeper;
 use midi::Translator;
 use parameters::{HostParameters, SettingsReader};
 use window::Window;
@@ -42,11 +46,14 @@ struct Sassafras {
     /// The audio thread's end of `feed`.
     publisher: Publisher,
     feed: Feed,
+    /// Has an open window drawn again. It only sets a flag.
+    repaint: RepaintNotifier,
 }
 
 struct Active {
     engine: Engine,
     guard: Guard,
+    latency: LatencyKeeper,
     frozen: Receiver,
     scala: triple_buffer::Output<Option<Scala>>,
 }
@@ -61,6 +68,7 @@ impl Default for Sassafras {
             active: None,
             publisher,
             feed,
+            repaint: RepaintNotifier::new(),
         }
     }
 }
@@ -104,7 +112,7 @@ impl Plugin for Sassafras {
     }
 
     fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Window> {
-        Some(Window::new(self.parameters.clone(), self.feed.clone()))
+        Some(Window::new(self.parameters.clone(), self.feed.clone(), self.repaint.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -119,6 +127,7 @@ impl Plugin for Sassafras {
     ) -> bool {
         let channels = layout.main_output_channels.map_or(0, NonZeroU32::get);
         self.deactivate();
+        self.repaint.request_repaint();
         let engine = match catch_unwind(|| Engine::new(config.sample_rate, channels as usize)) {
             Ok(Ok(engine)) => engine,
             // A refused activation would leave the user with no word of why, and in some hosts with a silent track.
@@ -132,7 +141,13 @@ impl Plugin for Sassafras {
         context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
         let guard = Guard::new(engine.latency_samples(Mode::Studio), config.max_buffer_size as usize);
         let frozen = self.parameters.frozen.connect(config.sample_rate, channels as usize, settings);
-        self.active = Some(Active { engine, guard, frozen, scala: self.parameters.scala.connect() });
+        self.active = Some(Active {
+            engine,
+            guard,
+            latency: LatencyKeeper::new(settings),
+            frozen,
+            scala: self.parameters.scala.connect(),
+        });
         self.publisher.set_outage(None);
         true
     }
@@ -156,8 +171,10 @@ impl Plugin for Sassafras {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         // Without an engine, the host gets its input back.
-        let Some(Active { engine, guard, frozen, scala }) = &mut self.active else { return ProcessStatus::Normal };
-        let settings = self.reader.read(&self.parameters);
+        let Some(Active { engine, guard, latency, frozen, scala }) = &mut self.active else {
+            return ProcessStatus::Normal;
+        };
+        let settings = &latency.allow(self.reader.read(&self.parameters), context);
         let latency_samples = engine.latency_samples(settings.mode());
         // A block without samples only asks for the tail: the patched framework sends one while it activates.
         if buffer.samples() > 0 {
@@ -169,12 +186,15 @@ impl Plugin for Sassafras {
                 if scala.update() {
                     engine.set_scala(scala.read().as_ref());
                 }
+                self.publisher.steer(engine);
                 playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
                 frozen.report(engine, &self.parameters.frozen);
                 self.publisher.publish(engine, buffer.samples());
             });
         }
+        self.repaint.request_repaint_with(self.publisher.take_news() | self.reader.take_moved());
         if guard.has_tripped() {
+            self.repaint.request_repaint_with(self.feed.outage().is_none());
             self.publisher.set_outage(Some(Outage::Panic));
             return ProcessStatus::Tail(latency_samples as u32);
         }

@@ -156,21 +156,27 @@ unsafe impl Params for HostParameters {
 pub struct SettingsReader {
     travels: [f32; PARAMETERS.len()],
     settings: Settings,
+    has_moved: bool,
 }
 
 impl Default for SettingsReader {
     fn default() -> Self {
         // NaN equals no travel, so the first reading converts them all.
-        Self { travels: [f32::NAN; PARAMETERS.len()], settings: Settings::default() }
+        Self { travels: [f32::NAN; PARAMETERS.len()], settings: Settings::default(), has_moved: false }
     }
 }
 
 impl SettingsReader {
+    /// Whether a knob has moved since the last call.
+    pub fn take_moved(&mut self) -> bool {
+        std::mem::take(&mut self.has_moved)
+    }
+
     pub fn read(&mut self, parameters: &HostParameters) -> &Settings {
         for ((parameter, knob), seen) in parameters.iter().zip(&mut self.travels) {
             let travel = knob.heard_travel();
             if travel != *seen {
-                *seen = travel;
+                (*seen, self.has_moved) = (travel, true);
                 self.settings.set(parameter.control, parameter.denormalize(travel));
             }
         }

@@ -100,7 +100,12 @@ fn resetting_the_controllers_centres_the_wheel_and_keeps_the_key() -> Result<()>
 
 #[test]
 fn a_key_that_is_down_on_two_channels_sounds_until_both_let_go() -> Result<()> {
-    let events = [Change::note_on(0, 60), Change::note_on(0, 60).on_channel(3), Change::note_off(4000, 60), Change::note_off(8000, 60).on_channel(3)];
+    let events = [
+        Change::note_on(0, 60),
+        Change::note_on(0, 60).on_channel(3),
+        Change::note_off(4000, 60),
+        Change::note_off(8000, 60).on_channel(3),
+    ];
     assert_sings(&ending(&events[..3])?, 60.0);
     assert_silent(&ending(&events)?);
     Ok(())
@@ -118,9 +123,16 @@ fn a_channels_bend_or_a_note_expression_moves_one_voice() -> Result<()> {
 
 #[test]
 fn the_range_of_bend_follows_rpn_0_and_the_mpe_set_up() -> Result<()> {
-    let registered = |channel, number, value| [(101, 0), (100, number), (6, value)].map(|(controller, value)| Change::controller(0, controller, value).on_channel(channel));
+    let registered = |channel, number, value| {
+        [(101, 0), (100, number), (6, value)]
+            .map(|(controller, value)| Change::controller(0, controller, value).on_channel(channel))
+    };
     // An eighth of the way up on the note's channel, and half of it on the first.
-    let played = [Change::note_on(100, 60).on_channel(1), Change::pitch_bend(200, 9216).on_channel(1), Change::pitch_bend(200, 12_288)];
+    let played = [
+        Change::note_on(100, 60).on_channel(1),
+        Change::pitch_bend(200, 9216).on_channel(1),
+        Change::pitch_bend(200, 12_288),
+    ];
     for (set_up, key) in [(registered(1, 0, 24), 63.0), (registered(0, 6, 15), 67.0), (registered(1, 1, 24), 60.25)] {
         assert_sings(&ending(&[set_up, played].concat())?, key);
     }
@@ -130,7 +142,8 @@ fn the_range_of_bend_follows_rpn_0_and_the_mpe_set_up() -> Result<()> {
 #[test]
 fn resetting_the_controllers_lets_go_of_breath_and_pressure() -> Result<()> {
     let flute = |events: &[Change]| -> Result<f64> {
-        let mut host = active(1, &[("Body", "100"), ("Body Tuning", "MIDI"), ("Breath", "50"), ("Body Decay", "0.05")])?;
+        let mut host =
+            active(1, &[("Body", "100"), ("Body Tuning", "MIDI"), ("Breath", "50"), ("Body Decay", "0.05")])?;
         let events = [&[Change::note_on(0, 69)], events].concat();
         let output = host.play(&vec![vec![0.0; 96_000]], &events, 512)?.remove(0);
         Ok(10.0 * output[72_000..].iter().map(|sample| f64::from(*sample).powi(2)).sum::<f64>().max(1e-9).log10())

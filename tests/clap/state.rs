@@ -82,10 +82,13 @@ fn any_settings_sound_the_same_loaded_before_or_after_activation() -> Result<()>
         let mut after = active(2, &[("Formant", "5")])?;
         after.load_state(&state)?;
         for (mut host, when) in [(before, "before"), (after, "after")] {
-            assert!(play(&mut host)? == expected, "round {round}, loaded {when} activation");
+            let mut output = play(&mut host)?;
             if host.take_notices().contains(&Notice::RestartRequested) {
+                host.load_state(&state)?;
                 host.activate(RATE_HZ, 2)?;
+                output = play(&mut host)?;
             }
+            assert!(output == expected, "round {round}, loaded {when} activation");
             assert_eq!(host.latency_samples()?, saved.latency_samples()?, "round {round}, loaded {when} activation");
         }
     }

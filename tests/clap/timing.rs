@@ -60,9 +60,11 @@ fn a_change_of_mode_announces_the_new_latency() -> Result<()> {
     let mut host = active(1, &[])?;
     host.take_notices();
     for (name, mode) in [("Live", Mode::Live), ("Studio", Mode::Studio)] {
-        let differs = host.latency_samples()? != engine.latency_samples(mode);
+        let (before, input) = (host.latency_samples()?, tone(200.0, 1));
+        let differs = before != engine.latency_samples(mode);
         host.type_in("Mode", name)?;
-        host.play(&vec![vec![0.0; 64]], &[], 64)?;
+        assert!(error_db(&host.bounce(&input, &[])?, &input) < -100.0, "the old latency holds until the restart");
+        assert_eq!(host.latency_samples()?, before);
         assert_eq!(host.take_notices(), Vec::from_iter(differs.then_some(Notice::RestartRequested)));
         host.activate(RATE_HZ, 1)?;
         assert_eq!(host.take_notices(), Vec::from_iter(differs.then_some(Notice::LatencyChanged)));

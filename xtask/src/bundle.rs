@@ -16,9 +16,7 @@ pub const NAMES: [&str; 2] = ["Sassafras.vst3", "Sassafras.clap"];
 pub fn build() -> Result<PathBuf> {
     let workspace = MetadataCommand::new().exec().context("cannot read the workspace")?;
     let target = workspace.target_directory.as_std_path();
-    let patched = framework::patched_copy(&workspace)?;
-    // Unlike `[patch]`, a path override leaves `Cargo.lock` alone.
-    let path_override = format!("paths = [{:?}]", patched.as_str());
+    let path_override = framework::path_override(&workspace)?;
     run(
         &mut cargo(&["build", "--release", "-p", PLUGIN, "-p", COMMAND, "--config", &path_override]),
         "the release build",

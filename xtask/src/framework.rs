@@ -1,4 +1,4 @@
-//! Applies `patches/nice-plug.patch` to a copy of the framework under the target folder.
+//! Applies each of `patches/` to a copy of its crate under the target folder.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -8,19 +8,25 @@ use cargo_metadata::Metadata;
 use cargo_metadata::camino::{Utf8Path, Utf8PathBuf};
 use diffy::patch_set::{ParseOptions, PatchSet};
 
-const PATCH: &str = "patches/nice-plug.patch";
+const CRATES: [&str; 2] = ["baseview", "nice-plug"];
 
-/// Brings the copy up to date and returns its folder. A file that is already right is left untouched, so that Cargo
-/// does not build it again.
-pub fn patched_copy(workspace: &Metadata) -> Result<Utf8PathBuf> {
-    let package = workspace.packages.iter().find(|package| package.name == "nice-plug");
-    let package = package.context("nice-plug is not among the dependencies")?;
-    let source = package.manifest_path.parent().context("nice-plug has no folder")?;
-    let copy = workspace.target_directory.join(format!("patched/nice-plug-{}", package.version));
+/// Brings the copies up to date, and returns the Cargo configuration that builds with them. Unlike `[patch]`, a path
+/// override leaves `Cargo.lock` alone.
+pub fn path_override(workspace: &Metadata) -> Result<String> {
+    let copies = CRATES.iter().map(|name| Ok(patched_copy(workspace, name)?.into_string()));
+    Ok(format!("paths = {:?}", copies.collect::<Result<Vec<_>>>()?))
+}
 
-    let mut files = BTreeMap::new();
+/// A file that is already right is left untouched, so that Cargo does not build it again.
+fn patched_copy(workspace: &Metadata, name: &str) -> Result<Utf8PathBuf> {
+    let package = workspace.packages.iter().find(|package| package.name == name);
+    let package = package.with_context(|| format!("{name} is not among the dependencies"))?;
+    let source = package.manifest_path.parent().with_context(|| format!("{name} has no folder"))?;
+    let copy = workspace.target_directory.join(format!("patched/{name}-{}", package.version));
+
+    let (mut files, patch) = (BTreeMap::new(), format!("patches/{name}.patch"));
     read_tree(source, source, &mut files)?;
-    apply(&mut files).with_context(|| format!("{PATCH} does not fit nice-plug {}", package.version))?;
+    apply(&patch, &mut files).with_context(|| format!("{patch} does not fit {name} {}", package.version))?;
     for (name, contents) in files {
         let path = copy.join(name);
         if fs::read(&path).ok().as_ref() != Some(&contents) {
@@ -46,9 +52,9 @@ fn read_tree(root: &Utf8Path, folder: &Utf8Path, files: &mut Files) -> Result<()
     Ok(())
 }
 
-fn apply(files: &mut Files) -> Result<()> {
+fn apply(path: &str, files: &mut Files) -> Result<()> {
     // Git may have checked the patch out with Windows line ends.
-    let text = fs::read_to_string(PATCH)?.replace("\r\n", "\n");
+    let text = fs::read_to_string(path)?.replace("\r\n", "\n");
     for file_patch in PatchSet::parse(&text, ParseOptions::unidiff()) {
         let file_patch = file_patch?;
         let patch = file_patch.patch().as_text().context("a hunk is not text")?;

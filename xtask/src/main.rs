@@ -3,7 +3,7 @@
 //! - `bench`: the benchmark, in a Cargo workspace of its own.
 //! - `bundle`: the release build, and the plugin bundles.
 //! - `dist`: the archive for users, with the `licences` of all that is in it.
-//! - `framework`: the patched copy of nice-plug that the bundles are built with.
+//! - `framework`: the patched copies of nice-plug and baseview that the bundles are built with.
 //! - `install`: the bundles into and out of the user's `folders`. It shares `files` with `dist`.
 //! - `hosts`: the tests of the VST3 in real hosts.
 //! - `score`: the scoreboard, in a Python environment of its own.

@@ -13,6 +13,8 @@ pub const RANGE_HZ: (f32, f32) = (40.0, 16_000.0);
 const REGULARITY: f32 = 0.5;
 /// It is looked for so many hops apart, and counts if a sixth of the pitched places have it.
 const PROBE_HOPS: usize = 32;
+/// So near a note's end, the window is half empty and the pitch unsure.
+const EDGE_HOPS: usize = 6;
 
 /// One instant.
 #[derive(Clone, Default)]
@@ -70,16 +72,18 @@ impl Survey {
         let loud_count = self.samples.iter().filter(|sample| sample.amplitude > loud).count();
         // The long window blurs the start of a note that becomes a lead.
         let is_voice = 2 * self.samples.iter().filter(|sample| sample.is_voice).count() > loud_count;
-        let mut pitches: Vec<f32> = self
+        let pitch =
+            |sample: &Sample| sample.frequency_hz.filter(|_| sample.amplitude > loud && (sample.is_voice || !is_voice));
+        let inside = self
             .samples
-            .iter()
-            .filter(|sample| sample.amplitude > loud && (sample.is_voice || !is_voice))
-            .filter_map(|sample| sample.frequency_hz)
-            .collect();
+            .windows(2 * EDGE_HOPS + 1)
+            .filter(|around| around.iter().all(|sample| pitch(sample).is_some()));
+        let mut pitches: Vec<f32> = inside.filter_map(|around| pitch(&around[EDGE_HOPS])).collect();
+        let pitched_count = self.samples.iter().filter_map(pitch).count();
         Summary {
             pitch_range_hz: quantile(&mut pitches, 0.03)
                 .zip(quantile(&mut pitches, 0.97))
-                .filter(|_| 3 * pitches.len() > loud_count),
+                .filter(|_| 3 * pitched_count > loud_count),
             vibrato: self.vibrato(),
             explained: if power > 0.0 { (1.0 - rest / power).max(0.0) } else { 0.0 },
         }

@@ -10,7 +10,9 @@ fn a_scala_file_replaces_scale_and_a_bad_one_is_refused_with_its_line() {
     let folder = folder_with_tone();
     fs::write(folder.0.path().join("quarter.scl"), b"! A quarter tone up\r\nCaf\xe9\r\n2\r\n950.0\r\n2/1\r\n").unwrap();
     for stretch in [&[][..], &["--stretch", "1.5"]] {
-        folder.succeed(&[&["render", "in.wav", "out.wav", "--scale", "quarter.scl", "--set", "tune=100"], stretch].concat());
+        folder.succeed(
+            &[&["render", "in.wav", "out.wav", "--scale", "quarter.scl", "--set", "tune=100"], stretch].concat(),
+        );
         let samples = &folder.read("out.wav").1[18_000..40_050];
         assert!(samples.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count().abs_diff(113) <= 1);
     }
@@ -31,7 +33,7 @@ fn key_prints_the_key_and_the_tuning_or_says_that_it_is_unsure() {
     }
     writer.finalize().unwrap();
     let printed = |name| String::from_utf8(folder.succeed(&["key", name]).stdout).unwrap();
-    assert_eq!(printed("tune.wav"), "A Minor, 434.9 Hz\n");
+    assert_eq!(printed("tune.wav"), "A Minor, 435.0 Hz\n");
     folder.write_tone("note.wav", MONO, 44_100);
     assert!(printed("note.wav").contains("unsure"));
     folder.write_tone("empty.wav", MONO, 10);

@@ -109,6 +109,20 @@ impl Settings {
         }
         notes
     }
+
+    /// The pitches that Tune pulls to within a range, on the keyboard's scale of semitones at 440 Hz. This allocates.
+    pub fn scale_keys(&self, scala: Option<&Scala>, keys: std::ops::Range<f32>) -> Vec<f32> {
+        let mut scale = Scale::default();
+        scale.set_scala(scala);
+        scale.follow(self);
+        let degrees = std::iter::successors(scale.nearest(keys.start), |degree| scale.next(*degree, 1));
+        degrees
+            .map(|degree| scale.pitch(degree))
+            .take_while(|key| *key < keys.end)
+            .filter(|key| keys.contains(key))
+            .take(Scala::MOST_DEGREES)
+            .collect()
+    }
 }
 
 #[cfg(test)]

@@ -6,16 +6,11 @@ use crate::dsp::math::{lerp, toward_zero};
 use crate::model::Melody;
 use crate::{Control, Settings};
 
-/// Another degree takes over only once it is nearer, by a share of the way between them. While a note is still, less than
-/// the first makes one between two degrees flutter. While it drifts, more than the second would miss one that lands flat.
-const HYSTERESIS: (f32, f32) = (0.35, 0.2);
+/// Another degree takes over only once it is nearer, by this share of the way between them. With less, a note between two
+/// degrees flutters; with more, one that lands a third of a semitone flat is missed.
+const HYSTERESIS: f32 = 0.26;
 /// On the way to another note the share is this, so that a degree in passing does not become a note of its own.
 const PASSING: f32 = 1.5;
-/// A note is still while it is within so many semitones of its mean over about this time.
-const STILL: f32 = 0.15;
-const MEAN_S: f32 = 0.4;
-/// The mean lags by no more than so many semitones, so that a new note is soon still.
-const MOST_LAG: f32 = 0.5;
 /// With a Tune Time well under this, the moves between notes become steps too.
 const HARD_S: f32 = 0.012;
 /// Without a note, the correction falls by so many semitones a second.
@@ -23,8 +18,8 @@ const RELEASE: f32 = 16.0;
 
 pub struct Tuning {
     hop_s: f32,
-    /// The pitch that the note is pulled to, and the mean of its centre; none between notes.
-    aim: Option<(f32, f32)>,
+    /// The pitch that the note is pulled to; none between notes.
+    aim: Option<f32>,
     correction: f32,
 }
 
@@ -39,7 +34,7 @@ impl Tuning {
 
     /// The pitch that the note is pulled to, while Tune is on.
     pub fn aim(&self) -> Option<f32> {
-        self.aim.map(|(aim, _)| aim)
+        self.aim
     }
 
     /// The semitones to add to a melody that has been `moved` by so many already.
@@ -47,27 +42,23 @@ impl Tuning {
         let (amount, time_s) = (settings.get(Control::Tune) / 100.0, 1e-3 * settings.get(Control::TuneTime));
         let melody = melody.filter(|_| amount > 0.0);
         self.aim = melody.and_then(|melody| self.choose(scale, melody.centre + moved, melody.is_held));
-        let Some((melody, aim)) = melody.zip(self.aim()) else {
+        let Some((melody, aim)) = melody.zip(self.aim) else {
             self.correction = toward_zero(self.correction, RELEASE * self.hop_s);
             return amount * self.correction;
         };
-        self.correction = lerp(self.correction, aim - melody.centre - moved, self.hop_s / (self.hop_s + time_s));
+        // Between two notes there is no centre to measure the error of.
+        if melody.is_held {
+            self.correction = lerp(self.correction, aim - melody.centre - moved, self.hop_s / (self.hop_s + time_s));
+        }
         let hardness = 1.0 / (1.0 + (time_s / HARD_S).powi(4));
-        amount * (self.correction + hardness * (melody.centre - melody.line))
+        amount * lerp(self.correction, aim - melody.line - moved, hardness)
     }
 
-    fn choose(&self, scale: &Scale, centre: f32, is_held: bool) -> Option<(f32, f32)> {
+    fn choose(&self, scale: &Scale, centre: f32, is_held: bool) -> Option<f32> {
         let nearest = scale.pitch(scale.nearest(centre)?);
-        let Some((last, mean)) = self.aim else { return Some((nearest, centre)) };
         // The scale may have changed since.
-        let last = scale.pitch(scale.nearest(last)?);
-        let share = match () {
-            () if !is_held => PASSING,
-            () if (mean - centre).abs() < STILL => HYSTERESIS.0,
-            () => HYSTERESIS.1,
-        };
-        let stays = (last - centre).abs() < (nearest - centre).abs() + share * (last - nearest).abs().min(1.0);
-        let mean = lerp(mean, centre, self.hop_s / MEAN_S).clamp(centre - MOST_LAG, centre + MOST_LAG);
-        Some((if stays { last } else { nearest }, mean))
+        let last = scale.pitch(scale.nearest(self.aim.unwrap_or(centre))?);
+        let margin = (last - nearest).abs().min(1.0) * if is_held { HYSTERESIS } else { PASSING };
+        Some(if (last - centre).abs() < (nearest - centre).abs() + margin { last } else { nearest })
     }
 }

@@ -47,5 +47,5 @@ pub(crate) use sound::PHASE_RETURN_HZ;
 pub use sound::{STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};
 pub(crate) use targets::{Bend, HarmonyVoice, LATEST_VOICE_S, Targets};
-pub use targets::{Layers, Wobble};
+pub use targets::{Layer, Layers, Wobble};
 pub use warping::{MEASURED_RANKS, Warping};

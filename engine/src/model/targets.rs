@@ -44,6 +44,15 @@ pub(crate) struct Bend {
     pub db: f32,
 }
 
+/// One of the layers that a sound is the sum of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layer {
+    Lead,
+    Rest,
+    Noise,
+    Transients,
+}
+
 /// The gains of the layers. The partials are the lead's and the rest's together.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layers {

@@ -56,6 +56,7 @@ pub struct Engine {
     output: Block,
     filled: usize,
     peaks: [[f32; 2]; 2],
+    has_had_notes: bool,
     pub(crate) copies: FrameCopies,
 }
 
@@ -82,6 +83,7 @@ impl Engine {
             output: silent_block(clock.hop_samples),
             filled: 0,
             peaks: [[0.0; 2]; 2],
+            has_had_notes: false,
         })
     }
 
@@ -149,6 +151,7 @@ impl Engine {
 
     /// The same on a channel, from 0 to 15, which has a bend and a pressure of its own.
     pub fn receive_on(&mut self, channel: u8, message: Midi) {
+        self.has_had_notes |= matches!(message, Midi::NoteOn { .. });
         self.follower.receive(channel, message);
     }
 
@@ -160,6 +163,23 @@ impl Engine {
     /// How far the playhead is behind the input.
     pub fn lag_s(&self) -> f32 {
         self.mode.map_or(0.0, |mode| self.pipelines[mode as usize].lag_s())
+    }
+
+    /// Moves the playhead to so far behind the input, or as far as there is sound. At 0 it is live. A freeze goes with it.
+    pub fn seek(&mut self, lag_s: f32) {
+        if let Some(mode) = self.mode {
+            self.pipelines[mode as usize].time.seek(lag_s);
+        }
+    }
+
+    /// Whether the sidechain's last hop held any sound.
+    pub fn has_sidechain(&self) -> bool {
+        self.sidechain.iter().flatten().any(|sample| *sample != 0.0)
+    }
+
+    /// Whether a MIDI note has ever reached it.
+    pub fn has_had_notes(&self) -> bool {
+        self.has_had_notes
     }
 
     /// The stages after the last hop.

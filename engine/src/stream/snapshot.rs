@@ -2,7 +2,7 @@
 
 use crate::body::Modes;
 use crate::effects::Effects;
-use crate::model::{MeasuredFrame, Player, Sound, Wobble};
+use crate::model::{Layer, MeasuredFrame, Player, Sound, Wobble};
 use crate::synthesis::Synthesizer;
 
 /// The engine after its last hop.
@@ -49,7 +49,12 @@ impl<'a> Snapshot<'a> {
 
     /// `F` after the effects, if the foreground is one note.
     pub fn output_note_hz(&self) -> Option<f32> {
-        self.played.note_hz().map(|_| self.effects.targets().foreground(self.played).frequency_hz)
+        self.played.note_hz().map(|_| {
+            let (targets, alone) =
+                (self.effects.targets(), self.played.rest.chord.single().filter(|_| !self.played.has_lead()));
+            let bend = alone.map_or(0.0, |(index, _)| targets.note_bends[index].semitones);
+            targets.foreground(self.played).frequency_hz * crate::dsp::math::ratio_of_semitones(bend)
+        })
     }
 
     /// The sound's own vibrato and tremolo.
@@ -65,6 +70,21 @@ impl<'a> Snapshot<'a> {
     /// Visits the frequency and amplitude of each partial that is sounding.
     pub fn visit_output(&self, visit: impl FnMut(f32, f32)) {
         self.synthesizer.visit_partials(self.played, self.effects.targets(), visit);
+    }
+
+    /// The same with their layers, and each patch of noise or of an attack too.
+    pub fn visit_layers(&self, visit: impl FnMut(Layer, f32, f32)) {
+        self.synthesizer.visit_layers(self.played, self.effects.targets(), visit);
+    }
+
+    /// The pitch of each harmony voice, while it sings.
+    pub fn voices_hz(&self) -> impl Iterator<Item = Option<f32>> + use<> {
+        let (targets, has_lead) = (self.effects.targets(), self.played.has_lead());
+        let lead_hz = targets.lead.frequency_hz;
+        targets
+            .voices
+            .into_iter()
+            .map(move |voice| (has_lead && voice.part.gain > 0.0).then_some(lead_hz * voice.part.ratio))
     }
 
     /// The amplitude that a partial of the foreground would have at a frequency: `C`, at the level `A`.
@@ -86,6 +106,11 @@ impl<'a> FrameView<'a> {
     /// Whether the track has a lead, which lasts through its consonants and pauses.
     pub fn has_lead(self) -> bool {
         self.frame.player() == Player::Bank
+    }
+
+    /// Whether it has a note that Tune and the vibrato controls can act on: the lead, or one that is told apart.
+    pub fn has_notes(self) -> bool {
+        self.has_lead() || self.frame.rest.chord.notes().next().is_some()
     }
 
     /// A, F, C and W of the lead while it sounds, and otherwise of the rest.

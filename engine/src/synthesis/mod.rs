@@ -15,7 +15,7 @@ pub use crate::dsp::bank::{MAX_PARTIALS, OscillatorBank};
 use crate::dsp::math::lerp;
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock, Framing, Overlap, Tape};
-use crate::model::{LATEST_VOICE_S, LONGEST_DELAY_S, MeasuredFrame, Schedule, Targets};
+use crate::model::{LATEST_VOICE_S, LONGEST_DELAY_S, Layer, MeasuredFrame, Part, Schedule, Targets};
 use lead::LeadPlayer;
 use noise::NoisePlayer;
 use vocoder::Vocoder;
@@ -122,9 +122,32 @@ impl Synthesizer {
 
     /// Visits the frequency and amplitude of each partial that `frame` was played with.
     pub fn visit_partials(&self, frame: &MeasuredFrame, targets: &Targets, mut visit: impl FnMut(f32, f32)) {
-        self.lead.visit_partials(&mut visit);
-        if frame.rest.idle_hops <= self.schedule.overlap_hops() {
-            self.vocoder.visit_partials(frame, targets, visit);
+        self.visit_layers(frame, targets, |layer, hz, amplitude| {
+            if matches!(layer, Layer::Lead | Layer::Rest) {
+                visit(hz, amplitude);
+            }
+        });
+    }
+
+    /// The same with their layers, and each patch of noise too.
+    pub fn visit_layers(&self, frame: &MeasuredFrame, targets: &Targets, mut visit: impl FnMut(Layer, f32, f32)) {
+        self.lead.visit_partials(|hz, amplitude| visit(Layer::Lead, hz, amplitude));
+        let has_vocoder = frame.rest.idle_hops <= self.schedule.overlap_hops();
+        if has_vocoder {
+            self.vocoder.visit_partials(frame, targets, |hz, amplitude| visit(Layer::Rest, hz, amplitude));
+        }
+        let (layer, gain) = match frame.rest.onset {
+            Some(_) => (Layer::Transients, targets.layers.transients),
+            None => (Layer::Noise, targets.layers.noise),
+        };
+        let gain = gain * Part::total_gain(&targets.parts);
+        if !has_vocoder && let Some(bins) = self.noise.bins() {
+            return bins.for_each(|(hz, amplitude)| visit(layer, hz, gain * amplitude));
+        }
+        let color = &targets.foreground(frame).color;
+        for peak in frame.rest.spectrum.peaks.iter().filter(|peak| !has_vocoder || !peak.is_partial()) {
+            let hz = peak.frequency_hz * color.slide;
+            visit(layer, hz, gain * color.shade(hz) * peak.power.sqrt());
         }
     }
 

@@ -22,6 +22,8 @@ pub struct NoisePlayer {
     lock: PhaseLock,
     scatter: Scatter,
     is_at_rest: bool,
+    /// Whether the last piece came from `moved`.
+    is_transformed: bool,
     /// Where the last piece ended in the residual; none if it was made afresh.
     position: Option<i64>,
     random: fastrand::Rng,
@@ -40,6 +42,7 @@ impl NoisePlayer {
             lock: PhaseLock::new(clock.hop_s(), bins),
             scatter: Scatter::new(&fourier, clock.hop_samples),
             is_at_rest: true,
+            is_transformed: false,
             position: None,
             random: fastrand::Rng::with_seed(1),
             spectrum: Spectrum::new(bins, clock.rate_hz / fourier.size() as f32),
@@ -90,7 +93,9 @@ impl NoisePlayer {
     ) {
         let (position, sound) =
             (self.position.unwrap_or(frame.position) - self.clock.samples(self.framing.delay), &targets.lead);
-        if self.position.is_some() && self.is_at_rest && sound.color.slide == 1.0 && !sound.color.is_shaded() {
+        self.is_transformed =
+            self.position.is_none() || !self.is_at_rest || sound.color.slide != 1.0 || sound.color.is_shaded();
+        if !self.is_transformed {
             self.fourier.cut(residual, position, &mut self.piece);
         } else {
             self.fourier.analyse(residual, position, &mut self.spectrum.bins);
@@ -109,6 +114,12 @@ impl NoisePlayer {
             position - self.clock.samples(self.framing.write.0),
         );
         self.fourier.overlap(&self.piece, out);
+    }
+
+    /// The frequencies and amplitudes of the last piece, if it took a transform.
+    pub fn bins(&self) -> Option<impl Iterator<Item = (f32, f32)>> {
+        let bin = |(index, bin): (usize, &Phasor)| (index as f32 * self.spectrum.bin_hz, bin.power().sqrt());
+        self.is_transformed.then(|| self.moved.iter().enumerate().map(bin))
     }
 
     fn slide(&mut self, ratio: f32, onset_age: Option<i64>) {

@@ -71,6 +71,10 @@ impl Time {
         self.playhead.position()
     }
 
+    pub(crate) fn seek(&mut self, lag_s: f32) {
+        self.playhead.seek(lag_s);
+    }
+
     /// The capture that readings refer to.
     pub fn source<'a>(&'a self, capture: &'a Capture) -> &'a Capture {
         self.hold.copy().unwrap_or(capture)
@@ -80,6 +84,7 @@ impl Time {
     pub fn advance(&mut self, settings: &Settings, cues: Cues, capture: &Capture) -> Motion {
         let motion = self.playhead.advance(settings, cues, capture);
         if motion.has_jumped {
+            self.hold.release();
             self.join_heads();
         }
         if motion.is_held {

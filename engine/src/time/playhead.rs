@@ -36,6 +36,8 @@ pub struct Playhead {
     is_waiting: bool,
     was_catching_up: bool,
     last_onset: Option<Onset>,
+    /// How many samples behind the input it has been asked to go.
+    sought: Option<f64>,
 }
 
 impl Playhead {
@@ -56,6 +58,7 @@ impl Playhead {
             is_waiting: false,
             was_catching_up: false,
             last_onset,
+            sought: None,
         }
     }
 
@@ -73,6 +76,10 @@ impl Playhead {
         (self.position, self.rest_hops, self.is_held, self.was_catching_up) = (Some(before_the_start), 0, true, true);
     }
 
+    pub fn seek(&mut self, lag_s: f32) {
+        self.sought = Some(f64::from(lag_s.max(0.0) * self.clock.rate_hz));
+    }
+
     pub fn nudge(&mut self, samples: f64) {
         self.position = self.position.map(|position| position + samples);
     }
@@ -84,6 +91,10 @@ impl Playhead {
         if let Some(rest_hops) = self.return_to_live(settings, cues, capture) {
             has_jumped = self.position.take().is_some();
             (self.rest_hops, self.is_held, self.is_waiting) = (rest_hops, false, is_frozen);
+        }
+        if let Some(lag) = self.sought.take() {
+            let position = (live - lag).max(self.oldest(capture) + hop).round();
+            (self.position, self.is_held, self.is_waiting, has_jumped) = (Some(position - hop), false, false, true);
         }
 
         let from = self.position.unwrap_or(live - hop);
@@ -122,17 +133,21 @@ impl Playhead {
             Retrigger::Bar => cues.bar,
             Retrigger::Note => cues.note,
         };
-        let oldest = self.floor.max(capture.oldest() + self.clock.samples(4)) as f64;
+        let (oldest, is_sent_live) = (self.oldest(capture), self.sought.take_if(|lag| *lag == 0.0).is_some());
         if is_triggered {
             // The cue comes a lookahead early, so the fade is over when the attack arrives.
             Some(self.lookahead)
-        } else if catches_up || (cues.has_jumped && !is_frozen) {
+        } else if catches_up || is_sent_live || (cues.has_jumped && !is_frozen) {
             Some(1)
         } else if !(is_frozen && self.is_held) && self.position.is_some_and(|position| position < oldest) {
             Some(self.clock.hops_in(REST_S))
         } else {
             None
         }
+    }
+
+    fn oldest(&self, capture: &Capture) -> f64 {
+        self.floor.max(capture.oldest() + self.clock.samples(4)) as f64
     }
 
     fn is_steady(&self, position: i64, capture: &Capture) -> bool {

@@ -31,7 +31,10 @@ fn tune(scale: [i32; 7], random: &mut fastrand::Rng) -> Vec<f64> {
         degree = ending;
         degrees.extend([ending; 2]);
     }
-    degrees.iter().map(|degree| 100.0 * f64::from(12 * degree.div_euclid(7) + scale[degree.rem_euclid(7) as usize])).collect()
+    degrees
+        .iter()
+        .map(|degree| 100.0 * f64::from(12 * degree.div_euclid(7) + scale[degree.rem_euclid(7) as usize]))
+        .collect()
 }
 
 #[test]
@@ -40,9 +43,13 @@ fn it_finds_nine_keys_in_ten_and_the_tuning_and_is_never_sure_of_a_wrong_one() {
     for index in 0..48_u8 {
         let (key, scale) = (index % 12, index / 12 % 2);
         let (off_cents, depth_cents) = (80.0 * random.f64() - 40.0, 20.0 + 40.0 * random.f64());
-        let notes: Vec<f64> = tune(SCALES[usize::from(scale)], &mut random).iter().map(|note| note + 24.0 * random.f64() - 12.0).collect();
+        let notes: Vec<f64> = tune(SCALES[usize::from(scale)], &mut random)
+            .iter()
+            .map(|note| note + 24.0 * random.f64() - 12.0)
+            .collect();
         let line = |time: f64| legato(&notes, 0.3, 0.05, time) + off_cents + depth_cents * (TAU * 5.7 * time).sin();
-        let guess = guess(&sung(0.3 * notes.len() as f64, 440.0 * ratio(f32::from(key) - 21.0), line, |_| 1.0)).unwrap();
+        let guess =
+            guess(&sung(0.3 * notes.len() as f64, 440.0 * ratio(f32::from(key) - 21.0), line, |_| 1.0)).unwrap();
         let is_right = guess.key_and_scale == (f32::from(key), f32::from(scale + 1));
         assert!(is_right || !guess.is_sure, "{index}: {guess}");
         assert_near(cents(guess.reference_hz.into(), 440.0), off_cents, 8.0, index);

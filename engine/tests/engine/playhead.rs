@@ -179,3 +179,28 @@ fn a_stereo_instance_holds_at_most_64_mb_and_never_more() {
         0
     );
 }
+
+#[test]
+fn a_seek_moves_the_playhead_and_a_frozen_sound_with_it() {
+    let input = sung(3.0, 200.0, |time| legato(&[0.0, 400.0, 700.0], 1.0, 0.03, time), |_| 1.0);
+    for freeze in [0.0, 1.0] {
+        let (mut engine, settings) =
+            (sassafras_engine::Engine::new(RATE as f32, 1).unwrap(), set(&[(Control::Freeze, freeze)]));
+        engine.process(&mut [&mut input.clone()], &settings);
+        // The silence of each round adds to the distance.
+        for (lag_s, want) in [(1.6, 400.0), (1.1, 700.0), (3.5, 0.0)] {
+            let mut output = vec![0.0; at(0.4)];
+            engine.seek(lag_s);
+            engine.process(&mut [&mut output], &settings);
+            assert_near(
+                cents(Spectrum::of(&output[at(0.1)..]).peak(150.0, 350.0).0, 200.0),
+                want,
+                2.0,
+                (freeze, lag_s),
+            );
+        }
+        engine.seek(0.0);
+        engine.process(&mut [&mut [0.0; 1000]], &settings);
+        assert_eq!(engine.lag_s(), 0.0);
+    }
+}

@@ -7,7 +7,8 @@ fn notes(bytes: &[u8]) -> Vec<usize> {
     (0..12).filter(|note| notes[*note]).collect()
 }
 
-const FILE: &str = "! triad.scl\n!\nTrès juste\n 4 ! notes\n!\n 386.3 cents\n\t3 / 2 G\n! between\n-100.\n2\nwhatever follows\n";
+const FILE: &str =
+    "! triad.scl\n!\nTrès juste\n 4 ! notes\n!\n 386.3 cents\n\t3 / 2 G\n! between\n-100.\n2\nwhatever follows\n";
 
 #[test]
 fn comments_cents_ratios_and_text_after_a_value_are_read_in_any_encoding() {
@@ -29,7 +30,8 @@ fn comments_cents_ratios_and_text_after_a_value_are_read_in_any_encoding() {
 fn a_bad_file_is_refused_with_its_line() {
     let pitches = ["-3/2", "3/0", "0", "3//2", "1.5/2", "701,955", "fifth", "0.0"];
     let bad_pitches = pitches.iter().map(|pitch| (format!("!\nName\n1\n{pitch}\n"), 4));
-    let others = [("", 1), ("Name\n", 2), ("Name\nseven\n", 2), ("Name\n-1\n", 2), ("Name\n1025\n", 2), ("Name\n2\n3/2\n", 4)];
+    let others =
+        [("", 1), ("Name\n", 2), ("Name\nseven\n", 2), ("Name\n-1\n", 2), ("Name\n1025\n", 2), ("Name\n2\n3/2\n", 4)];
     for (text, line) in bad_pitches.chain(others.map(|(text, line)| (text.to_owned(), line))) {
         let error = Scala::parse(text.as_bytes()).expect_err(&text).to_string();
         assert!(error.starts_with(&format!("line {line}: ")), "{text:?}: {error}");

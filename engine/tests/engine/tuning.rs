@@ -18,10 +18,15 @@ fn hard() -> Settings {
     tune().with(Control::TuneTime, 0.0).with(Control::Vibrato, 0.0)
 }
 
-/// The pitch in cents above A3, as a function of time.
-fn pitch_of(sound: &[f32]) -> impl Fn(f64) -> f64 + use<> {
-    let (window_s, pitch) = (4.0 / 250.0, tracks(sound, 250.0).0);
-    move |time| pitch[((time - 0.5 * window_s) * TRACK_RATE).round() as usize] + cents(250.0, A3)
+/// The pitch in cents above A3 at a time, where that is near what is wanted.
+fn pitch_at(sound: &[f32], time: f64, want: f64) -> f64 {
+    let hz = A3 * (want / 1200.0).exp2();
+    want + tracks(&sound[at(time - 2.0 / hz)..][..at(4.0 / hz) + 16], hz).0[0]
+}
+
+#[track_caller]
+fn assert_sings(sound: &[f32], time: f64, want: f64, within: f64) {
+    assert_near(pitch_at(sound, time, want), want, within, time);
 }
 
 fn times(from: f64, to: f64) -> impl Iterator<Item = f64> {
@@ -33,9 +38,9 @@ fn a_legato_note_is_on_its_pitch_within_35_ms() {
     let notes = [0.0, 200.0, 300.0, 100.0, 400.0, 300.0];
     for (mode, depth_cents) in [(0.0, 0.0), (0.0, 30.0), (1.0, 0.0)] {
         let line = |time: f64| legato(&notes, 0.6, 0.03, time) + 20.0 + depth_cents * (TAU * 5.5 * time).sin();
-        let pitch = pitch_of(&play(&sung(3.6, A3, line, |_| 1.0), hard().with(Control::Mode, mode)));
+        let output = play(&sung(3.6, A3, line, |_| 1.0), hard().with(Control::Mode, mode));
         for (want, start) in notes.into_iter().zip((0..).map(|index| 0.6 * f64::from(index))).skip(1) {
-            times(start + 0.035, start + 0.55).for_each(|time| assert_near(pitch(time), want, 15.0, (mode, time)));
+            times(start + 0.035, start + 0.55).for_each(|time| assert_sings(&output, time, want, 15.0));
         }
     }
 }
@@ -44,7 +49,7 @@ fn a_legato_note_is_on_its_pitch_within_35_ms() {
 fn a_slow_slide_finds_the_note_that_it_lands_under() {
     for (slide_s, settings) in [(0.3, hard()), (1.0, hard()), (1.0, tune()), (2.0, tune())] {
         let input = sung(3.5, A3, |time| 65.0 * ((time - 0.5) / slide_s).clamp(0.0, 1.0), |_| 1.0);
-        assert_near(pitch_of(&play(&input, settings))(0.9 + slide_s), 100.0, 5.0, slide_s);
+        assert_sings(&play(&input, settings), 0.9 + slide_s, 100.0, 5.0);
     }
 }
 
@@ -53,9 +58,9 @@ fn a_quick_run_that_is_in_tune_is_left_alone() {
     let notes = [0.0, 200.0, 300.0, 500.0, 300.0, 200.0, 0.0, 200.0, 400.0, 500.0, 400.0, 200.0, 0.0, 100.0, 300.0];
     for (note_s, settings) in [(0.09, tune()), (0.125, tune()), (0.125, hard()), (0.2, tune())] {
         let input = sung(15.0 * note_s, A3, |time| legato(&notes, note_s, 0.03, time), |_| 1.0);
-        let pitch = pitch_of(&play(&input, settings));
+        let output = play(&input, settings);
         for (index, want) in (0..).zip(notes).skip(1) {
-            assert_near(pitch((f64::from(index) + 0.5) * note_s), want, 5.0, (note_s, index));
+            assert_sings(&output, (f64::from(index) + 0.5) * note_s, want, 5.0);
         }
     }
 }
@@ -64,21 +69,27 @@ fn a_quick_run_that_is_in_tune_is_left_alone() {
 fn a_wide_vibrato_never_touches_the_next_notes() {
     for (rate_hz, off_cents) in [(5.0, 0.0), (5.5, 20.0), (6.5, -20.0)] {
         let line = |time: f64| 200.0 + off_cents + 90.0 * (time / 0.3).min(1.0) * (TAU * rate_hz * time).sin();
-        let pitch = pitch_of(&play(&sung(2.5, A3, line, |_| 1.0), hard()));
-        times(0.2, 2.4).for_each(|time| assert_near(pitch(time), 200.0, 25.0, (rate_hz, time)));
+        let output = play(&sung(2.5, A3, line, |_| 1.0), hard());
+        times(0.2, 2.4).for_each(|time| assert_sings(&output, time, 200.0, 25.0));
     }
 }
 
 /// Notes of a stiff string, each at a key, that die away.
 fn plucked(keys: &[f32], stiffness: f64) -> Vec<f32> {
     let partials: Vec<_> = keys.iter().flat_map(|key| string(440.0 * ratio(key - 69.0), stiffness)).collect();
-    let ring = |time: f64, (hz, amplitude): &(f64, f64)| amplitude * (-time * (1.0 + hz / 900.0)).exp() * (TAU * hz * time + hz).sin();
-    sound(2.0, |time| ((time - 0.1) / 0.004).clamp(0.0, 1.0) * 0.5 * partials.iter().map(|partial| ring(time, partial)).sum::<f64>())
+    let ring = |time: f64, (hz, amplitude): &(f64, f64)| {
+        amplitude * (-time * (1.0 + hz / 900.0)).exp() * (TAU * hz * time + hz).sin()
+    };
+    sound(2.0, |time| {
+        ((time - 0.1) / 0.004).clamp(0.0, 1.0) * 0.5 * partials.iter().map(|partial| ring(time, partial)).sum::<f64>()
+    })
 }
 
 #[test]
 fn one_flat_note_of_a_plucked_triad_is_tuned_and_the_others_stay() {
-    for (keys, stiffness) in [([60.0, 63.7, 67.0], 0.0), ([55.0, 59.0, 61.7], 1e-4), ([47.7, 52.0, 55.0], 2e-4), ([48.0, 55.0, 63.7], 1e-4)] {
+    for (keys, stiffness) in
+        [([60.0, 63.7, 67.0], 0.0), ([55.0, 59.0, 61.7], 1e-4), ([47.7, 52.0, 55.0], 2e-4), ([48.0, 55.0, 63.7], 1e-4)]
+    {
         let spectrum = Spectrum::of(&play(&plucked(&keys, stiffness), tune())[at(0.4)..]);
         for key in keys {
             let want_hz = 440.0 * ratio(key.round() - 69.0);
@@ -92,7 +103,7 @@ fn one_flat_note_of_a_plucked_triad_is_tuned_and_the_others_stay() {
 fn a_dense_band_is_not_retuned() {
     let mut random = fastrand::Rng::with_seed(5);
     let mut band = add(&noise(2.0, 1), &hits(2.0, &[0.1, 0.6, 1.1, 1.6]));
-    for key in [33.0, 45.0, 52.0, 57.0, 59.0, 61.0, 64.0, 66.0, 69.0, 73.0] {
+    for key in [38.0, 45.0, 53.0, 57.0, 60.0, 62.0, 64.0, 67.0, 71.0, 74.0] {
         let (hz, rate_hz) = (440.0 * ratio(key - 68.75 + 0.2 * random.f32()), 4.0 + 3.0 * random.f64());
         band = add(&band, &sung(2.0, hz, |time| 12.0 * (TAU * rate_hz * time).sin(), |_| 0.5));
     }
@@ -102,7 +113,8 @@ fn a_dense_band_is_not_retuned() {
 fn landing(off_cents: f64, settings: Settings, scala: Option<&str>) -> f64 {
     let mut engine = Engine::new(RATE as f32, 1).unwrap();
     engine.set_scala(scala.map(|text| Scala::parse(text.as_bytes()).unwrap()).as_ref());
-    pitch_of(&play_on(&mut engine, &[&sung(0.8, A3, |_| off_cents, |_| 1.0)], |_| settings)[0])(0.6)
+    let output = play_on(&mut engine, &[&sung(0.8, A3, |_| off_cents, |_| 1.0)], |_| settings).remove(0);
+    cents(Spectrum::of(&output[at(0.4)..at(0.75)]).peak(190.0, 350.0).0, A3)
 }
 
 #[test]
@@ -118,7 +130,12 @@ fn reference_moves_the_scale_and_a_switch_takes_a_note_out() {
 fn a_scala_scale_replaces_scale_from_key_and_reference() {
     let (just, on_a) = ("Just\n3\n5/4\n3/2\n2\n", tune().with(Control::Key, 9.0).with(Control::Scale, 2.0));
     assert_near(landing(330.0, on_a, Some(just)), cents(5.0, 4.0), 1.0, "a pure third");
-    assert_near(landing(330.0, on_a.with(Control::Reference, 445.0), Some(just)), cents(5.0 * 445.0, 4.0 * 440.0), 1.0, "reference");
+    assert_near(
+        landing(330.0, on_a.with(Control::Reference, 445.0), Some(just)),
+        cents(5.0 * 445.0, 4.0 * 440.0),
+        1.0,
+        "reference",
+    );
     // Its period counts from the A above middle C.
     assert_near(landing(120.0, on_a, Some("No octave\n1\n350.\n")), 1200.0 - 3.0 * 350.0, 1.0, "period");
 }

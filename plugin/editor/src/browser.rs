@@ -1,6 +1,7 @@
 //! The preset browser: previous and next, the list, and the user's own presets.
 
 use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui};
+use sassafras_engine::Control;
 use sassafras_presets::{Entry, Library, Preset, PresetError};
 
 use crate::edits::{Belongings, Edits};
@@ -20,13 +21,16 @@ pub struct Browser {
     /// Where previous and next go on from, so that they can pass a broken file.
     cursor: String,
     typed_name: String,
+    search: String,
+    /// In lower case, all that a search looks through for each entry. It is read when the first letter is typed.
+    texts: Vec<String>,
     /// Whether Delete has been clicked once.
     is_deleting: bool,
 }
 
 impl Browser {
     pub fn new(library: Library) -> Self {
-        let (cursor, typed_name) = Default::default();
+        let (cursor, typed_name, search, texts) = Default::default();
         Self {
             entries: library.entries(),
             library,
@@ -34,6 +38,8 @@ impl Browser {
             preset: None,
             cursor,
             typed_name,
+            search,
+            texts,
             is_deleting: false,
         }
     }
@@ -65,10 +71,12 @@ impl Browser {
         let response = button(ui, rect.expand2(egui::vec2(6.0, 0.0)), "Presets", &label, None);
         if response.clicked() {
             (self.entries, self.is_deleting) = (self.library.entries(), false);
+            (self.search, self.texts) = Default::default();
         }
         let popup =
             Popup::from_toggle_button_response(&response).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         popup.align(egui::RectAlign::BOTTOM).gap(4.0).show(|ui| {
+            self.show_search(ui, edits, response.clicked());
             self.show_list(ui, edits);
             ui.add_space(6.0);
             ui.horizontal(|ui| self.show_actions(ui, edits));
@@ -91,6 +99,10 @@ impl Browser {
     fn load(&mut self, name: &str, edits: &mut Edits) {
         name.clone_into(&mut self.cursor);
         let loaded = self.library.load(name).map(|preset| {
+            // A frozen sound is the user's work, and stays for a preset that freezes too.
+            if !(preset.settings.is_on(Control::Freeze) && edits.settings.is_on(Control::Freeze)) {
+                edits.sought_lag_s = Some(0.0);
+            }
             edits.replace(
                 &preset.apply_to(&edits.settings),
                 Belongings { scala: preset.scala, preset_name: name.to_owned() },
@@ -101,7 +113,7 @@ impl Browser {
 
     /// Shows the preset `name` after a success, and the reason after a failure.
     fn conclude(&mut self, result: Result<(), PresetError>, name: &str, edits: &mut Edits) {
-        self.entries = self.library.entries();
+        (self.entries, self.texts) = (self.library.entries(), Vec::new());
         match result {
             Ok(()) => {
                 name.clone_into(&mut edits.memory.preset_name);
@@ -112,10 +124,56 @@ impl Browser {
         }
     }
 
+    /// The entries that have every word of the search in their name, category or description.
+    fn found(&mut self) -> Vec<Entry> {
+        let search = self.search.to_lowercase();
+        if self.texts.is_empty() && !search.is_empty() {
+            let description =
+                |entry: &Entry| self.library.load(&entry.name).map(|preset| preset.description).unwrap_or_default();
+            self.texts = self
+                .entries
+                .iter()
+                .map(|entry| format!("{} {} {}", entry.name, entry.category, description(entry)).to_lowercase())
+                .collect();
+        }
+        let is_found = |index: usize| search.split_whitespace().all(|word| self.texts[index].contains(word));
+        self.entries.iter().enumerate().filter(|(index, _)| is_found(*index)).map(|(_, entry)| entry.clone()).collect()
+    }
+
+    /// Enter takes the first preset whose name fits, or else the first that is found.
+    fn show_search(&mut self, ui: &mut Ui, edits: &mut Edits, is_opening: bool) {
+        let field = ui.horizontal(|ui| {
+            let label = ui.label("Search");
+            ui.add(
+                TextEdit::singleline(&mut self.search)
+                    .hint_text("a name, or a sound such as piano")
+                    .desired_width(240.0),
+            )
+            .labelled_by(label.id)
+        });
+        if is_opening {
+            field.inner.request_focus();
+        } else if field.inner.lost_focus()
+            && ui.input(|input| input.key_pressed(egui::Key::Enter))
+            && !self.search.is_empty()
+        {
+            let (found, search) = (self.found(), self.search.trim().to_lowercase());
+            if let Some(entry) =
+                found.iter().find(|entry| entry.name.to_lowercase().contains(&search)).or(found.first())
+            {
+                self.load(&entry.name, edits);
+                ui.close();
+            }
+        }
+    }
+
     fn show_list(&mut self, ui: &mut Ui, edits: &mut Edits) {
-        let mut chosen = None;
+        let (mut chosen, found) = (None, self.found());
+        if found.is_empty() {
+            ui.label("No preset has those words.");
+        }
         let mut columns: Vec<Vec<&[Entry]>> = Vec::new();
-        for category in self.entries.chunk_by(|a, b| a.category == b.category) {
+        for category in found.chunk_by(|a, b| a.category == b.category) {
             match columns.last_mut() {
                 Some(column)
                     if column.iter().map(|entries| entries.len()).sum::<usize>() + category.len() <= COLUMN_ENTRIES =>
@@ -125,7 +183,7 @@ impl Browser {
                 _ => columns.push(vec![category]),
             }
         }
-        ui.set_width(columns.len() as f32 * (COLUMN_WIDTH + ui.spacing().item_spacing.x));
+        ui.set_width(columns.len().max(4) as f32 * (COLUMN_WIDTH + ui.spacing().item_spacing.x));
         ScrollArea::vertical().max_height(440.0).show(ui, |ui| {
             ui.horizontal_top(|ui| {
                 for column in columns {

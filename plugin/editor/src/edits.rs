@@ -2,6 +2,7 @@
 
 use sassafras_engine::{Control, PARAMETERS, Scala, Settings};
 
+use crate::feed::Missing;
 use crate::{Host, Memory};
 
 /// Turns of the wheel, or presses of a key, closer than this are one gesture.
@@ -58,8 +59,14 @@ pub struct Edits<'a> {
     pub memory: &'a mut Memory,
     pub settings: Settings,
     pub now: f64,
-    /// Whether Learn was clicked in this frame.
-    pub wants_lesson: bool,
+    pub has_scala: bool,
+    /// As the audio thread last said.
+    pub missing: Missing,
+    pub lag_s: f32,
+    /// What this frame asks for: Learn, a place for the playhead, and the time of the next frame.
+    pub wants_to_learn: bool,
+    pub sought_lag_s: Option<f32>,
+    pub wakes_at: f64,
 }
 
 impl<'a> Edits<'a> {
@@ -69,7 +76,19 @@ impl<'a> Edits<'a> {
             .open
             .iter()
             .fold(host.settings(), |settings, open| settings.with(open.change.control, open.change.to));
-        Self { host, gestures, memory, settings, now, wants_lesson: false }
+        Self {
+            host,
+            gestures,
+            memory,
+            settings,
+            now,
+            has_scala: host.scala().is_some(),
+            missing: Missing::default(),
+            lag_s: 0.0,
+            wants_to_learn: false,
+            sought_lag_s: None,
+            wakes_at: f64::INFINITY,
+        }
     }
 
     /// Part of a drag, which ends in the first frame that does not call this.
@@ -159,6 +178,22 @@ impl<'a> Edits<'a> {
 
     pub fn end_idle(&mut self) {
         self.end_before(self.now);
+        let ends = self
+            .gestures
+            .open
+            .iter()
+            .map(|open| open.until)
+            .chain(self.gestures.message.as_ref().map(|message| message.1));
+        self.wakes_at = ends.filter(|time| *time >= self.now).fold(self.wakes_at, f64::min);
+    }
+
+    /// Asks for a frame by then, although nothing else may happen.
+    pub fn wake_at(&mut self, time: f64) {
+        self.wakes_at = self.wakes_at.min(time);
+    }
+
+    pub fn is_moving(&self, control: Control) -> bool {
+        self.gestures.open.iter().any(|open| open.change.control == control)
     }
 
     pub fn end_all(&mut self) {
@@ -198,6 +233,8 @@ impl<'a> Edits<'a> {
         self.host.set(control, value);
         self.host.end(control);
         self.settings.set(control, value);
+        // What was drawn before this is out of date.
+        self.wake_at(self.now);
     }
 
     fn adopt(&mut self, belongings: &Belongings) {

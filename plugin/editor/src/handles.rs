@@ -7,8 +7,8 @@ use sassafras_engine::parameters::COLOR_BANDS;
 
 use crate::edits::Edits;
 use crate::feed::{CURVE_POINTS, hz_at};
+use crate::spectrum::x_of;
 use crate::theme;
-use crate::view::x_of;
 use crate::widgets::{adjust, value_text};
 
 pub fn show(ui: &mut Ui, plot: Rect, edits: &mut Edits) {

@@ -83,10 +83,10 @@ fn explain(outage: Outage) -> &'static str {
 pub fn show_status(ui: &mut Ui, rect: Rect, edits: &Edits, browser: &Browser, outage: Option<Outage>) {
     let complaint = match outage {
         Some(outage) => Some(explain(outage)),
-        None => edits.complaint(),
+        None => edits.complaint().or(crate::relevance::missing_input(edits)),
     };
     let (words, color) = complaint.map_or((browser.description(edits), theme::FAINT), |words| (words, theme::WARNING));
     let label = egui::Label::new(egui::RichText::new(words).size(theme::SMALL + 0.5).color(color)).truncate();
-    let room = rect.with_min_x(rect.left() + 4.0).with_max_x(rect.right() - 16.0).translate(vec2(0.0, -2.0));
+    let room = rect.with_min_x(rect.left() + 4.0).with_max_x(rect.right() - 64.0).translate(vec2(0.0, -2.0));
     ui.new_child(egui::UiBuilder::new().max_rect(room)).add(label);
 }

@@ -2,10 +2,10 @@
 //! [`Host`].
 //!
 //! - `feed` carries pictures from the audio thread, and `edits` carries gestures to the host, with undo.
-//!   `lesson` carries the sound that Learn fits.
-//! - From top to bottom: `header` with the `browser` of presets; the live `view` with its `handles`, `readout` and
-//!   `meters`; the time `strip`; and the `panel` of controls, whose `scale` has the `key` finder and the
-//!   `scala` chooser.
+//!   `learn` carries the sound that Learn fits, and `relevance` says why a control does nothing.
+//! - From top to bottom: `header` with the `browser` of presets; the live `view` with its `readout`, the `spectrum` and
+//!   its `handles` or the `pitch`, and the `meters`; the time `strip`; and the `panel` of controls, whose `scale` has the
+//!   `key` finder and the `scala` chooser.
 //! - `widgets` and `theme` give them one look.
 
 mod browser;
@@ -14,12 +14,15 @@ mod feed;
 mod handles;
 mod header;
 mod key;
-mod lesson;
+mod learn;
 mod meters;
 mod panel;
+mod pitch;
 mod readout;
+mod relevance;
 mod scala;
 mod scale;
+mod spectrum;
 mod strip;
 mod theme;
 mod view;
@@ -57,6 +60,12 @@ pub trait Host {
     }
 
     fn set_scala(&self, _scala: Option<Scala>) {}
+
+    /// Whether it has the window drawn when a parameter changes and when the [`Publisher`] has news. If not, the editor
+    /// draws all the time.
+    fn repaints_on_change(&self) -> bool {
+        false
+    }
 }
 
 /// What outlives the window.
@@ -69,6 +78,7 @@ pub struct Memory {
     other_side: Option<(Settings, Belongings)>,
     is_side_b: bool,
     tab: usize,
+    shows_pitch: bool,
     chooser: scala::Chooser,
 }
 
@@ -78,7 +88,6 @@ pub struct Editor {
     memory: Arc<Mutex<Memory>>,
     gestures: Gestures,
     browser: Browser,
-    strip: strip::Strip,
     key: key::KeyOffer,
     is_styled: bool,
     /// For the status line.
@@ -87,13 +96,12 @@ pub struct Editor {
 
 impl Editor {
     pub fn new(feed: &Feed, library: Library, memory: Arc<Mutex<Memory>>) -> Self {
-        let (gestures, strip, key) = Default::default();
+        let (gestures, key) = Default::default();
         Self {
             watcher: feed.watch(),
             memory,
             gestures,
             browser: Browser::new(library),
-            strip,
             key,
             is_styled: false,
             notice: None,
@@ -114,11 +122,11 @@ impl Editor {
         if !std::mem::replace(&mut self.is_styled, true) {
             theme::install(ui.ctx());
         }
-        ui.ctx().request_repaint_after(Duration::from_millis(16));
         let mut memory = self.memory.lock();
         let edits = &mut Edits::new(host, &mut self.gestures, &mut memory, ui.input(|input| input.time));
         self.notice.take().into_iter().for_each(|message| edits.complain(message));
-        let picture = self.watcher.look(edits.now, |column| self.strip.add(column));
+        self.watcher.look(edits);
+        let picture = &self.watcher.picture;
 
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
@@ -130,14 +138,17 @@ impl Editor {
         let (view, meters) = rest.split_left_right_at_x(rest.right() - meters::WIDTH);
 
         header::show(ui, header, edits, &mut self.browser);
-        view::show(ui, view.with_max_x(view.right() - GAP), edits, picture);
+        view::show(ui, view.with_max_x(view.right() - GAP), edits, &self.watcher);
         meters::show(ui, meters, picture);
-        self.strip.show(ui, strip, edits, picture);
+        strip::show(ui, strip, edits, &self.watcher);
         panel::show(ui, panel, edits, picture, &mut self.key);
-        self.watcher.listen_for_key(self.key.attempt());
         header::show_status(ui, status, edits, &self.browser, self.watcher.outage());
-        self.watcher.attend(edits);
+        self.watcher.ask(edits, self.key.attempt());
         edits.end_idle();
+        let pause_s = if host.repaints_on_change() { edits.wakes_at - edits.now } else { 0.016 };
+        if let Ok(pause) = Duration::try_from_secs_f64(pause_s.max(0.0)) {
+            ui.ctx().request_repaint_after(pause);
+        }
     }
 }
 

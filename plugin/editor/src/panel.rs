@@ -102,10 +102,11 @@ pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture, o
 }
 
 fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
-    for (index, (name, _)) in TABS.iter().enumerate() {
+    for (index, (name, cards)) in TABS.iter().enumerate() {
         let lit = (edits.memory.tab == index).then_some(theme::NEUTRAL);
         if button(ui, take_left(&mut rect, 62.0), &format!("{name} tab"), name, lit).clicked() {
-            edits.memory.tab = index;
+            // The pages with a scale are the ones that move notes.
+            (edits.memory.tab, edits.memory.shows_pitch) = (index, cards.iter().any(|card| card.rows.is_empty()));
         }
         rect.min.x -= theme::GAP - 2.0;
     }
@@ -130,7 +131,7 @@ fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, edits: &mut Edit
         let place =
             Rect::from_min_size(rect.right_bottom() - vec2(122.0, 0.25 * rect.height() + 11.0), vec2(96.0, 28.0));
         let hint = "Play one struck or plucked note, let it ring, and click: the resonator is fitted to it.";
-        edits.wants_lesson |= button(ui, place, "Learn", "Learn", None).on_hover_text(hint).clicked();
+        edits.wants_to_learn |= button(ui, place, "Learn", "Learn", None).on_hover_text(hint).clicked();
     }
     let room = Rect::from_min_max(rect.min + vec2(0.0, 24.0), rect.max - vec2(0.0, 3.0));
     let height = room.height() / card.rows.len() as f32;

@@ -7,7 +7,7 @@ use sassafras_engine::parameters::NOTE_SWITCHES;
 use crate::edits::Edits;
 use crate::feed::Picture;
 use crate::key::KeyOffer;
-use crate::widgets::{explain, menu};
+use crate::widgets::{dim_if_idle, explain, menu};
 use crate::{scala, take_bottom, take_left, take_top, theme};
 
 /// Each note's left edge, in white keys.
@@ -25,6 +25,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture, o
     scala::show(ui, menus, edits);
     offer.show(ui, take_bottom(&mut rect, 24.0), edits, picture);
     show_keyboard(ui, rect, edits, picture);
+    dim_if_idle(ui, rect, Control::NoteC, edits);
 }
 
 /// A note of the scale is lit, one that is switched off is struck out, and the one that is played has a dot.
@@ -55,7 +56,8 @@ fn show_keyboard(ui: &Ui, rect: Rect, edits: &mut Edits, picture: &Picture) {
         if played == Some(note) {
             ui.painter().circle_filled(pos2(foot.x, foot.y - 15.0), 3.5, theme::TEXT);
         }
-        if explain(response, control.parameter(), "").clicked() {
+        explain(&response, key, control, edits, "");
+        if response.clicked() {
             edits.set(control, f32::from(!is_on));
         }
     }

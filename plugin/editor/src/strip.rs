@@ -2,86 +2,89 @@
 
 use std::collections::VecDeque;
 
-use egui::{Align2, Mesh, Painter, Rect, Stroke, Ui, pos2, vec2};
+use egui::{Align2, CursorIcon, Id, Mesh, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 use sassafras_engine::{CAPTURE_S, Control};
 
 use crate::edits::Edits;
-use crate::feed::{Column, INTERVAL_S, Picture};
+use crate::feed::{Column, INTERVAL_S, SHOWN_S, Watcher};
 use crate::widgets::{knob, menu, switch};
 use crate::{take_left, take_right, theme};
 
-/// How much time is shown while the playhead is near; further back, the strip widens to hold it.
-const NEAR_S: f32 = 6.0;
 const RANGE_HZ: (f32, f32) = (70.0, 5000.0);
 /// A partial this far under the full scale is drawn at its faintest.
 const FAINTEST_DB: f32 = -66.0;
 
-#[derive(Default)]
-pub struct Strip {
-    /// Newest first.
-    columns: VecDeque<Column>,
+/// Within so many points of the right end, a dragged playhead is live.
+const SNAP: f32 = 6.0;
+
+pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, Watcher { picture, columns, .. }: &Watcher) {
+    show_controls(ui, take_right(&mut rect, 316.0), edits);
+    let painter = ui.painter_at(rect);
+    painter.rect_filled(rect, theme::RADIUS, theme::WELL);
+    let plot = Rect::from_min_max(rect.min + vec2(12.0, 24.0), rect.max - vec2(12.0, 18.0));
+    let span_s = drag_playhead(ui, plot, edits);
+    let x_of = |age_s: f32| plot.right() - plot.width() * (age_s / span_s).min(1.0);
+
+    let behind = plot.with_min_x(x_of(picture.lag_s));
+    painter.rect_filled(behind, 0.0, theme::NEUTRAL.gamma_multiply(0.07));
+    draw_tracks(&painter, plot, span_s, columns);
+    painter.vline(behind.left(), plot.y_range(), Stroke::new(1.5, theme::TEXT));
+    painter.circle_filled(behind.left_top(), 3.0, theme::TEXT);
+
+    let step_s = if span_s > 12.0 { 5 } else { 1 };
+    for age_s in (0..(span_s - 0.2).ceil() as u8).step_by(step_s) {
+        let (label, anchor) = if age_s == 0 {
+            ("now".to_owned(), Align2::RIGHT_TOP)
+        } else {
+            (format!("-{age_s} s"), Align2::CENTER_TOP)
+        };
+        theme::text(
+            &painter,
+            pos2(x_of(f32::from(age_s)), plot.bottom() + 2.0),
+            anchor,
+            label,
+            theme::SMALL,
+            theme::FAINT,
+        );
+    }
+    draw_heading(&painter, rect, picture.lag_s, edits.settings.is_on(Control::Freeze));
 }
 
-impl Strip {
-    pub fn add(&mut self, column: Column) {
-        self.columns.push_front(column);
-        self.columns.truncate((CAPTURE_S / INTERVAL_S) as usize);
+/// Gives the time that the strip shows. It widens to hold the playhead, but not under the pointer.
+fn drag_playhead(ui: &Ui, plot: Rect, edits: &mut Edits) -> f32 {
+    let id = Id::unique("playhead");
+    let response =
+        ui.interact(plot.expand2(vec2(SNAP, 0.0)), id, Sense::DRAG).on_hover_cursor(CursorIcon::ResizeHorizontal);
+    response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Playhead"));
+    let kept = ui.data(|data| data.get_temp(id)).filter(|_| response.dragged());
+    let wanted_s = kept.unwrap_or((1.15 * edits.lag_s).clamp(SHOWN_S, CAPTURE_S));
+    let span_s = ui.ctx().animate_value_with_time(id, wanted_s, 0.3);
+    ui.data_mut(|data| data.insert_temp(id, span_s));
+    if let Some(pointer) =
+        response.interact_pointer_pos().filter(|_| response.drag_started() || response.drag_delta().x != 0.0)
+    {
+        let behind = plot.right() - pointer.x.max(plot.left());
+        edits.sought_lag_s = Some(if behind < SNAP { 0.0 } else { span_s * behind / plot.width() });
     }
+    span_s
+}
 
-    pub fn show(&self, ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
-        show_controls(ui, take_right(&mut rect, 316.0), edits);
-        let painter = ui.painter_at(rect);
-        painter.rect_filled(rect, theme::RADIUS, theme::WELL);
-        let plot = Rect::from_min_max(rect.min + vec2(12.0, 24.0), rect.max - vec2(12.0, 18.0));
-        let span_s = ui.ctx().animate_value_with_time(
-            egui::Id::unique("span"),
-            (1.15 * picture.lag_s).clamp(NEAR_S, CAPTURE_S),
-            0.3,
-        );
-        let x_of = |age_s: f32| plot.right() - plot.width() * (age_s / span_s).min(1.0);
-
-        let behind = plot.with_min_x(x_of(picture.lag_s));
-        painter.rect_filled(behind, 0.0, theme::NEUTRAL.gamma_multiply(0.07));
-        self.draw_tracks(&painter, plot, span_s);
-        painter.vline(behind.left(), plot.y_range(), Stroke::new(1.5, theme::TEXT));
-        painter.circle_filled(behind.left_top(), 3.0, theme::TEXT);
-
-        let step_s = if span_s > 12.0 { 5 } else { 1 };
-        for age_s in (0..(span_s - 0.2).ceil() as u8).step_by(step_s) {
-            let (label, anchor) = if age_s == 0 {
-                ("now".to_owned(), Align2::RIGHT_TOP)
-            } else {
-                (format!("-{age_s} s"), Align2::CENTER_TOP)
-            };
-            theme::text(
-                &painter,
-                pos2(x_of(f32::from(age_s)), plot.bottom() + 2.0),
-                anchor,
-                label,
-                theme::SMALL,
-                theme::FAINT,
+fn draw_tracks(painter: &Painter, plot: Rect, span_s: f32, columns: &VecDeque<Column>) {
+    let count = span_s / INTERVAL_S;
+    let (mut mesh, width) = (Mesh::default(), plot.width() / count);
+    let stride = (1.5 / width).ceil().max(1.0);
+    for (age, column) in columns.iter().enumerate().take(count as usize).step_by(stride as usize) {
+        let x = plot.right() - age as f32 * width;
+        for line in column.lines.iter().filter(|line| (RANGE_HZ.0..RANGE_HZ.1).contains(&line.hz)) {
+            let y = egui::remap(line.hz.ln(), RANGE_HZ.0.ln()..=RANGE_HZ.1.ln(), plot.bottom()..=plot.top());
+            let strength = egui::remap_clamp(20.0 * line.amplitude.log10(), FAINTEST_DB..=-20.0, 0.05..=1.0);
+            mesh.add_colored_rect(
+                Rect::from_x_y_ranges(x - stride * width..=x, y - 0.8..=y + 0.8),
+                theme::FREQUENCY.gamma_multiply(strength),
             );
         }
-        draw_heading(&painter, rect, picture.lag_s, edits.settings.is_on(Control::Freeze));
     }
-
-    fn draw_tracks(&self, painter: &Painter, plot: Rect, span_s: f32) {
-        let count = span_s / INTERVAL_S;
-        let (mut mesh, width) = (Mesh::default(), plot.width() / count);
-        let stride = (1.5 / width).ceil().max(1.0);
-        for (age, column) in self.columns.iter().enumerate().take(count as usize).step_by(stride as usize) {
-            let x = plot.right() - age as f32 * width;
-            for line in column.iter().filter(|line| (RANGE_HZ.0..RANGE_HZ.1).contains(&line.hz)) {
-                let y = egui::remap(line.hz.ln(), RANGE_HZ.0.ln()..=RANGE_HZ.1.ln(), plot.bottom()..=plot.top());
-                let strength = egui::remap_clamp(20.0 * line.amplitude.log10(), FAINTEST_DB..=-20.0, 0.05..=1.0);
-                mesh.add_colored_rect(
-                    Rect::from_x_y_ranges(x - stride * width..=x, y - 0.8..=y + 0.8),
-                    theme::FREQUENCY.gamma_multiply(strength),
-                );
-            }
-        }
-        painter.add(mesh);
-    }
+    painter.add(mesh);
 }
 
 /// Where the playhead is, in words and as a share of the capture.

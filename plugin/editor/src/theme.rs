@@ -1,6 +1,9 @@
 //! Colors, type and spacing. Each SAS parameter has one accent, wherever it appears.
 
+use std::sync::{Arc, LazyLock};
+
 use egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, TextStyle, Theme, Visuals, vec2};
+use egui_system_font_provider::SystemFontProvider;
 use sassafras_engine::parameters::Group;
 use sassafras_engine::{Control, Parameter};
 
@@ -19,6 +22,10 @@ pub const FREQUENCY: Color32 = Color32::from_rgb(98, 190, 255);
 pub const COLOR: Color32 = Color32::from_rgb(110, 222, 164);
 pub const WARPING: Color32 = Color32::from_rgb(214, 140, 255);
 pub const SIDECHAIN: Color32 = Color32::from_rgb(255, 143, 160);
+pub const REST: Color32 = Color32::from_rgb(138, 132, 240);
+pub const NOISE: Color32 = Color32::from_rgb(214, 206, 190);
+pub const TRANSIENTS: Color32 = Color32::from_rgb(255, 150, 84);
+pub const VOICES: Color32 = Color32::from_rgb(110, 222, 214);
 pub const NEUTRAL: Color32 = Color32::from_rgb(200, 208, 222);
 
 pub const GAP: f32 = 8.0;
@@ -50,6 +57,9 @@ pub fn text(painter: &Painter, at: Pos2, anchor: Align2, words: impl ToString, s
 
 /// The look of egui's own popups, tooltips and text fields.
 pub fn install(context: &Context) {
+    // A preset's name may be in any script. All windows share one list of the system's fonts.
+    static SYSTEM_FONTS: LazyLock<Arc<SystemFontProvider>> = LazyLock::new(Arc::default);
+    context.add_font_provider(SYSTEM_FONTS.clone());
     context.set_theme(Theme::Dark);
     context.all_styles_mut(|style| {
         let mut visuals = Visuals::dark();

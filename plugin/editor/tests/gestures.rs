@@ -120,7 +120,7 @@ impl Window {
     }
 
     fn type_name(&mut self, text: &str) {
-        self.harness.get_by_role(Role::TextInput).focus();
+        self.harness.get_all_by_role(Role::TextInput).last().unwrap().focus();
         self.harness.run_steps(2);
         self.press(Key::A, Modifiers::COMMAND);
         self.send(Event::Text(text.into()), Modifiers::NONE);
@@ -318,7 +318,10 @@ fn the_keyboard_switches_notes_and_an_arrow_moves_a_voice_by_a_step() {
     window.harness.get_by_role_and_label(Role::Slider, "Voice 2").focus();
     window.harness.run_steps(3);
     window.press(Key::ArrowUp, Modifiers::NONE);
-    assert_eq!([Control::NoteFSharp, Control::NoteF, Control::Voice2].map(|control| window.get(control)), [0.0, 1.0, 1.0]);
+    assert_eq!(
+        [Control::NoteFSharp, Control::NoteF, Control::Voice2].map(|control| window.get(control)),
+        [0.0, 1.0, 1.0]
+    );
 }
 
 #[test]
@@ -358,5 +361,115 @@ fn find_key_listens_and_then_offers_key_scale_and_reference() {
     }
     assert_eq!(window.harness.state().1.settings(), Settings::default());
     window.click("Use this key");
-    assert_eq!([Control::Key, Control::Scale, Control::Reference].map(|control| window.get(control).round()), [2.0, 1.0, 445.0]);
+    assert_eq!(
+        [Control::Key, Control::Scale, Control::Reference].map(|control| window.get(control).round()),
+        [2.0, 1.0, 445.0]
+    );
+}
+
+/// An engine behind a window.
+struct Track {
+    window: Window,
+    publisher: sassafras_editor::Publisher,
+    engine: Engine,
+}
+
+impl Track {
+    fn new() -> Self {
+        let (publisher, feed) = feed();
+        Self { window: Window::on(&feed), publisher, engine: Engine::new(16_000.0, 1).unwrap() }
+    }
+
+    /// Plays a saw of 200 Hz, and says how often there was news.
+    fn play(&mut self, seconds: usize, gain: f32) -> usize {
+        let blocks = (0..5 * seconds).filter(|_| {
+            let mut block: Vec<f32> = (0..3200_u16).map(|at| gain * (f32::from(at % 80) / 80.0 - 0.494)).collect();
+            self.publisher.steer(&mut self.engine);
+            self.engine.process(&mut [&mut block], &self.window.harness.state().1.settings());
+            self.publisher.publish(&self.engine, 3200);
+            self.window.harness.run_steps(1);
+            self.publisher.take_news()
+        });
+        blocks.count()
+    }
+
+    fn says(&mut self, words: &str) -> bool {
+        self.window.harness.run_steps(50);
+        self.window.harness.query_all_by_label_contains(words).next().is_some()
+    }
+}
+
+#[test]
+fn a_control_that_does_nothing_says_why_and_a_missing_input_is_named() {
+    let mut track = Track::new();
+    track.window.point_at("LFO Rate");
+    assert!(track.says("No effect now: LFO Pitch and LFO Level are at 0."));
+    track.play(4, 0.5);
+    for (name, is_idle) in [("Rest", false), ("Inharmonicity", true)] {
+        track.window.point_at(name);
+        assert_eq!(track.says("No effect now"), is_idle, "{name}");
+    }
+    track.window.click("Play tab");
+    track.window.type_value("Morph Color", "50");
+    assert!(track.says("No sound reaches the sidechain"));
+    track.window.click("Undo");
+    ["MIDI", "Chord"].into_iter().for_each(|name| track.window.click(name));
+    assert!(track.says("No MIDI note has arrived"));
+    track.engine.receive(sassafras_engine::Midi::NoteOn { key: 60, velocity: 1.0 });
+    track.play(1, 0.5);
+    assert!(!track.says("No MIDI note has arrived"));
+}
+
+#[test]
+fn the_playhead_is_dragged_and_a_preset_returns_it_to_live() {
+    let mut track = Track::new();
+    track.play(5, 0.5);
+    let middle = track.window.harness.get_by_role_and_label(Role::Splitter, "Playhead").rect().center();
+    track.window.send(Event::PointerMoved(middle), Modifiers::NONE);
+    [true, false].into_iter().for_each(|pressed| track.window.button(middle, pressed));
+    track.play(1, 0.5);
+    assert!((track.engine.lag_s() - 3.0).abs() < 0.01);
+    track.window.click("Next preset");
+    track.play(1, 0.5);
+    assert_eq!(track.engine.lag_s(), 0.0);
+}
+
+#[test]
+fn a_long_silence_is_no_news() {
+    let mut track = Track::new();
+    assert_eq!([track.play(1, 0.0), track.play(2, 0.5)], [1, 10]);
+    track.play(10, 0.0);
+    assert_eq!(track.play(2, 0.0), 0);
+}
+
+#[test]
+fn a_search_finds_a_preset_and_undo_and_a_b_take_its_name_along() {
+    let memory = std::sync::Arc::<parking_lot::Mutex<sassafras_editor::Memory>>::default();
+    let mut window = Window::open();
+    window.harness.state_mut().0 = Editor::new(&feed().1, Library::at(window.folder.path().into()), memory.clone());
+    window.click("Presets");
+    window.send(Event::Text("PIANO melody".into()), Modifiers::NONE);
+    window.harness.run_steps(2);
+    assert!(window.harness.query_by_label("Old Upright").is_some() && window.harness.query_by_label("Giant").is_none());
+    window.press(Key::Enter, Modifiers::NONE);
+    for (button, name) in [
+        ("B", "Old Upright"),
+        ("Next preset", "Pure Strings"),
+        ("Undo", "Old Upright"),
+        ("Redo", "Pure Strings"),
+        ("A", "Old Upright"),
+    ] {
+        window.click(button);
+        assert_eq!(memory.lock().preset_name, name, "after {button}");
+    }
+}
+
+#[test]
+fn a_click_gives_a_knob_the_keyboard() {
+    let mut window = Window::open();
+    let pos = window.point_at("Pitch");
+    [true, false].into_iter().for_each(|pressed| window.button(pos, pressed));
+    window.harness.run_steps(2);
+    window.press(Key::ArrowUp, Modifiers::NONE);
+    assert_eq!(window.get(Control::Pitch), 1.0);
 }

@@ -1,6 +1,5 @@
 //! The editor's changes on their way to the host, and the parameters' values on their way back.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
@@ -9,43 +8,20 @@ use sassafras_engine::{Control, PARAMETERS, Scala, Settings};
 
 use crate::parameters::HostParameters;
 
-/// How long the host has to hand a value back before it counts as refused.
-const PATIENCE_SECONDS: f64 = 0.5;
-
-/// A value that the host was sent. It reaches the parameter only with a later block of audio.
-#[derive(Clone, Copy)]
-struct Sent {
-    plain: f32,
-    seconds: f64,
-}
-
 pub struct Gestures {
-    parameters: Arc<HostParameters>,
-    context: GuiContext,
-    sent: [Cell<Option<Sent>>; PARAMETERS.len()],
-    seconds: f64,
-}
-
-impl Gestures {
-    pub fn new(parameters: Arc<HostParameters>, context: GuiContext) -> Self {
-        Self { parameters, context, sent: [const { Cell::new(None) }; PARAMETERS.len()], seconds: 0.0 }
-    }
-
-    pub fn set_time(&mut self, seconds: f64) {
-        self.seconds = seconds;
-    }
+    pub parameters: Arc<HostParameters>,
+    pub context: GuiContext,
 }
 
 impl Host for Gestures {
-    /// Values under way count as arrived, or a second step of the wheel would start from where the first did.
     fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        for (parameter, slot) in PARAMETERS.iter().zip(&self.sent) {
-            let held = parameter.denormalize(self.parameters.set_travel(parameter.control));
-            slot.set(slot.get().filter(|sent| sent.plain != held && self.seconds - sent.seconds < PATIENCE_SECONDS));
-            settings.set(parameter.control, slot.get().map_or(held, |sent| sent.plain));
-        }
-        settings
+        PARAMETERS.iter().fold(Settings::default(), |settings, parameter| {
+            settings.with(parameter.control, parameter.denormalize(self.parameters.set_travel(parameter.control)))
+        })
+    }
+
+    fn repaints_on_change(&self) -> bool {
+        true
     }
 
     fn scala(&self) -> Option<Scala> {
@@ -64,9 +40,13 @@ impl Host for Gestures {
     fn set(&self, control: Control, plain: f32) {
         let parameter = control.parameter();
         let travel = parameter.normalize(parameter.constrain(plain));
-        self.sent[control as usize].set(Some(Sent { plain: parameter.denormalize(travel), seconds: self.seconds }));
-        // SAFETY: as in `begin`.
-        unsafe { self.context.raw_set_parameter_normalized(self.parameters.pointer(control), travel) }
+        let pointer = self.parameters.pointer(control);
+        // SAFETY: as in `begin`, and the value is atomic.
+        unsafe {
+            // A host hands a value back only while it processes, and Ardour only if it can be automated.
+            pointer._internal_set_normalized_value(travel);
+            self.context.raw_set_parameter_normalized(pointer, travel);
+        }
     }
 
     fn end(&self, control: Control) {

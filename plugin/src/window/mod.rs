@@ -2,7 +2,8 @@
 //!
 //! - `saved`: what the project remembers of the window.
 //! - `view`: what an open window shows, frame by frame.
-//! - `grip`: the corner that resizes it.
+//! - `size`: the menu and the corner that resize it.
+//! - `keys`: which keys are ours, and which the host's.
 //! - `gestures`: the editor's changes on their way to the host.
 //! - `handle`: the host's hold on an open window.
 //!
@@ -10,15 +11,17 @@
 //! a new size while closed. So each opening makes an adapter of its own.
 
 mod gestures;
-mod grip;
 mod handle;
+mod keys;
 mod saved;
+mod size;
 #[cfg(test)]
 mod tests;
 mod view;
 
 use std::error::Error;
 use std::sync::Arc;
+use std::time::Duration;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -26,29 +29,35 @@ use nice_plug::editor::{Editor, EditorHandle, HostMethods, ParentWindowHandle, R
 use nice_plug_egui::baseview::WindowSize;
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor};
 use parking_lot::Mutex;
-use sassafras_editor::{Feed, MIN_SIZE, Memory};
+use sassafras_editor::{Feed, Memory};
 use sassafras_presets::Library;
 
 use crate::parameters::HostParameters;
 use handle::Handle;
+use keys::Keys;
 pub use saved::Saved;
 use view::View;
 
-const RESIZE_HINT: ResizeHint = ResizeHint::RESIZABLE.with_min_logical_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]));
+const RESIZE_HINT: ResizeHint =
+    ResizeHint::RESIZABLE.with_min_logical_size(LogicalSize::new(size::SMALLEST[0], size::SMALLEST[1]));
+
+/// How often a window looks whether it has to be drawn again.
+const POLL: Duration = Duration::from_millis(30);
 
 /// What lasts from one opening to the next.
 #[derive(Clone)]
 pub struct Window {
     parameters: Arc<HostParameters>,
     feed: Feed,
+    repaint: RepaintNotifier,
     memory: Arc<Mutex<Memory>>,
     /// Pixels to a point, as last seen. It belongs to the screen, so it is not saved.
     scale: Arc<Mutex<f64>>,
 }
 
 impl Window {
-    pub fn new(parameters: Arc<HostParameters>, feed: Feed) -> Self {
-        Self { parameters, feed, memory: Arc::default(), scale: Arc::new(Mutex::new(1.0)) }
+    pub fn new(parameters: Arc<HostParameters>, feed: Feed, repaint: RepaintNotifier) -> Self {
+        Self { parameters, feed, repaint, memory: Arc::default(), scale: Arc::new(Mutex::new(1.0)) }
     }
 
     fn saved(&self) -> &Saved {
@@ -76,11 +85,15 @@ impl Editor for Window {
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
         let view = Arc::new(Mutex::new(Some(View::new(self.clone(), Library::standard(), context.clone()))));
+        let zoom = size::zoom_of(self.saved().size());
         let adapter = create_egui_editor(
-            EguiEditorState::from_size(self.points(), 1.0),
-            RepaintNotifier::new(),
-            EguiNiceSettings::new().with_tile("Sassafras").with_resize_hint(RESIZE_HINT),
-            App { window: self.clone(), view: view.clone() },
+            EguiEditorState::from_size(LogicalSize::<f32>::from(self.saved().size().map(|side| side / zoom)), zoom),
+            self.repaint.clone(),
+            EguiNiceSettings::new()
+                .with_tile("Sassafras")
+                .with_resize_hint(RESIZE_HINT)
+                .with_repaint_poll_interval(POLL),
+            App { window: self.clone(), view: view.clone(), keys: Keys::default(), zoom },
         );
         // Given the host's scale at the start, an X11 window would scale its contents but not itself.
         let SpawnedEditor { handle, window } =
@@ -107,17 +120,27 @@ struct App {
     window: Window,
     /// Emptied by the [`Handle`] when the host closes the window.
     view: Arc<Mutex<Option<View>>>,
+    keys: Keys,
+    zoom: f32,
 }
 
 impl NiceEguiApp for App {
-    fn ui(&mut self, ui: &mut egui::Ui, _frame: &mut Frame) {
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         if let Some(view) = &mut *self.view.lock() {
-            view.show(ui);
+            self.keys.filter(ui);
+            view.show(ui, frame.baseview_window().size().logical.cast::<f32>().into());
+            frame.set_key_capture(self.keys.capture(ui));
         }
     }
 
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.zoom = zoom;
+    }
+
+    /// The adapter counts the zoom into the scale.
     fn resized(&mut self, size: WindowSize) {
-        *self.window.scale.lock() = size.scale_factor;
-        self.window.saved().set_size([size.logical.width as f32, size.logical.height as f32]);
+        *self.window.scale.lock() = size.scale_factor / f64::from(self.zoom);
+        self.window.saved().set_size([size.logical.width, size.logical.height].map(|side| side as f32 * self.zoom));
+        self.window.repaint.request_repaint();
     }
 }

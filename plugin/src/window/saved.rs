@@ -6,14 +6,13 @@
 use std::collections::BTreeMap;
 
 use parking_lot::Mutex;
-use sassafras_editor::{DEFAULT_SIZE, MIN_SIZE, Memory};
+use sassafras_editor::{DEFAULT_SIZE, Memory};
+
+use super::size::constrain;
 
 // A parameter's id has no dot, so these keys meet none.
 const SIZE_KEY: &str = "window.size";
 const PRESET_KEY: &str = "window.preset";
-
-/// An 8K screen at 100 %. A damaged state must not ask for a window that cannot be made.
-const MAX_SIZE: [f32; 2] = [7680.0, 4320.0];
 
 #[derive(Clone)]
 pub struct Fields {
@@ -78,8 +77,4 @@ fn parse_size(text: &str) -> Option<[f32; 2]> {
     let (width, height) = text.split_once('x')?;
     let size: [f32; 2] = [width.parse().ok()?, height.parse().ok()?];
     size.iter().all(|side| side.is_finite()).then(|| constrain(size))
-}
-
-pub fn constrain(size: [f32; 2]) -> [f32; 2] {
-    [0, 1].map(|axis| size[axis].round().clamp(MIN_SIZE[axis], MAX_SIZE[axis]))
 }

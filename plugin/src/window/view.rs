@@ -1,22 +1,19 @@
 //! What an open window shows, frame by frame.
 
-use std::time::Duration;
-
-use egui::{Ui, ViewportCommand};
+use egui::Ui;
 use nice_plug::context::gui::GuiContext;
 use sassafras_editor::Editor;
 use sassafras_presets::Library;
 
+use super::Window;
 use super::gestures::Gestures;
-use super::{Window, grip};
-
-/// The patched VST3 wrapper does not announce automation, so even a still window looks at the parameters this often.
-const LONGEST_PAUSE: Duration = Duration::from_millis(50);
+use super::size::{self, Sizer};
 
 pub struct View {
     window: Window,
     editor: Editor,
     gestures: Gestures,
+    sizer: Sizer,
 }
 
 impl View {
@@ -26,15 +23,21 @@ impl View {
             window.memory.lock().preset_name = loaded.preset_name;
         }
         let editor = Editor::new(&window.feed, library, window.memory.clone());
-        Self { editor, gestures: Gestures::new(window.parameters.clone(), context), window }
+        Self {
+            editor,
+            gestures: Gestures { parameters: window.parameters.clone(), context },
+            sizer: Sizer::default(),
+            window,
+        }
     }
 
-    pub fn show(&mut self, ui: &mut Ui) {
-        // The scale is the system's or the host's. egui's own zoom would resize the window behind the saved size.
+    /// `size` is the window's, in the system's points.
+    pub fn show(&mut self, ui: &mut Ui, size: [f32; 2]) {
+        self.sizer.zoom(ui, size);
         ui.ctx().options_mut(|options| options.zoom_with_keyboard = false);
         if let Some(loaded) = self.window.saved().take_loaded() {
             self.window.memory.lock().preset_name = loaded.preset_name;
-            ui.send_viewport_cmd(ViewportCommand::InnerSize(loaded.size.into()));
+            size::ask_for(ui, loaded.size);
         }
         if let Some(fault) = self.window.parameters.frozen.take_fault() {
             self.editor.notify(format!("The settings have loaded, but {fault}. Play a note to freeze it again."));
@@ -43,11 +46,9 @@ impl View {
             self.editor.notify(format!("The settings have loaded, but not their Scala scale: {fault}."));
         }
         let bounds = ui.max_rect();
-        self.gestures.set_time(ui.input(|input| input.time));
         self.editor.show(ui, &self.gestures);
-        grip::show(ui, bounds);
+        self.sizer.show(ui, bounds, size);
         self.window.saved().set_preset_name(&self.window.memory.lock().preset_name);
-        ui.ctx().request_repaint_after(LONGEST_PAUSE);
     }
 }
 

@@ -5,7 +5,7 @@ use crate::analysis::melody::MelodyReader;
 use crate::dsp::math::{TINY, lerp};
 use crate::model::{Chord, ChordNote, MOST_NOTES, Peak, Series, Spectrum, key_of_hz};
 
-/// A note goes on with the nearest one within so many semitones, and outlasts being hidden for this long.
+/// A note goes on with the nearest one within so many semitones, and outlasts its first partial for this long.
 const SAME_NOTE: f32 = 1.2;
 const GRACE_S: f32 = 0.05;
 /// The partials that give a note's pitch: the lowest, which a vibrato does not smear. One that has another note's within
@@ -25,6 +25,8 @@ const MEMORIES_S: [f32; 2] = [0.12, 1.5];
 const EXACT: (f32, f32) = (0.3, 0.005);
 /// Partials that lie closer than so many bins, or so many times that tolerance, fit whatever there is.
 const RESOLVED: (f32, f32) = (5.0, 4.0);
+/// So do the partials of more notes than a seventh chord has, not counting their octaves.
+const MOST_TOLD_APART: usize = 4;
 
 struct Voice {
     series: Option<Series>,
@@ -85,7 +87,26 @@ impl ChordFollower {
                 (voice.series, voice.hidden_s) = (Some(series), 0.0);
             }
         }
-        self.voices.iter_mut().for_each(|voice| voice.series = voice.series.filter(|_| voice.hidden_s < GRACE_S));
+        // In a close chord, the other notes' partials often hide too many of a note's for its series to be found.
+        let is_kept = self.voices.each_ref().map(|voice| {
+            voice.series.is_some_and(|series| {
+                let near_hz = near_hz(series.frequency_hz, spectrum);
+                let is_first =
+                    |peak: &Peak| (peak.frequency_hz - series.frequency_hz).abs() < near_hz && peak.is_partial();
+                voice.hidden_s < GRACE_S
+                    || (!self.is_overtone(&series, spectrum) && spectrum.peaks.iter().any(is_first))
+            })
+        });
+        self.voices
+            .iter_mut()
+            .zip(is_kept)
+            .for_each(|(voice, is_kept)| voice.series = voice.series.filter(|_| is_kept));
+    }
+
+    /// Whether a note's first partial is a higher one of another's.
+    fn is_overtone(&self, series: &Series, spectrum: &Spectrum) -> bool {
+        let mut places = self.voices.iter().filter_map(|voice| Some(voice.series?.nearest(series.frequency_hz)));
+        places.any(|(rank, off_hz)| rank > 1.0 && off_hz.abs() < near_hz(series.frequency_hz, spectrum))
     }
 
     fn judge(&mut self, spectrum: &Spectrum, is_whole: bool) {
@@ -97,7 +118,7 @@ impl ChordFollower {
                 .filter(|peak| peak.power > top * if peak.frequency_hz < TREBLE.0 { FAINTEST } else { TREBLE.1 })
         };
         let is_explained = |peak: &Peak| {
-            let near_hz = EXACT.0 * spectrum.bin_hz + EXACT.1 * peak.frequency_hz;
+            let near_hz = near_hz(peak.frequency_hz, spectrum);
             let mut notes = self
                 .voices
                 .iter()
@@ -105,9 +126,17 @@ impl ChordFollower {
                 .filter(|series| series.frequency_hz > RESOLVED.1 * near_hz);
             (is_whole && peak.is_partial()) || notes.any(|series| series.nearest(peak.frequency_hz).1.abs() < near_hz)
         };
+        let are_few = self
+            .voices
+            .iter()
+            .filter_map(|voice| voice.series)
+            .filter(|series| !self.is_overtone(series, spectrum))
+            .count()
+            <= MOST_TOLD_APART;
         let mut sums = [TINY; 2];
         for peak in peaks() {
-            sums = [sums[0] + f32::from(is_explained(peak)) * peak.power.sqrt(), sums[1] + peak.power.sqrt()];
+            sums =
+                [sums[0] + f32::from(are_few && is_explained(peak)) * peak.power.sqrt(), sums[1] + peak.power.sqrt()];
         }
         // An attack is no partial, and says nothing against the notes that follow it.
         let tonal = peaks().map(|peak| peak.tonality * peak.power).sum::<f32>()
@@ -118,6 +147,10 @@ impl ChordFollower {
         let [now, lately] = self.sums.map(|[explained, all]| explained / all);
         self.is_clear = if self.is_clear { now > EXPLAINED.1 } else { now.min(lately) > EXPLAINED.0 };
     }
+}
+
+fn near_hz(hz: f32, spectrum: &Spectrum) -> f32 {
+    EXACT.0 * spectrum.bin_hz + EXACT.1 * hz
 }
 
 /// A note's pitch and level in this spectrum alone.

@@ -28,10 +28,11 @@ const LOW_SHARE: (f32, f32) = (1e-3, 0.3);
 const STEADY_SHARE: (f32, f32) = (1e-4, 0.05);
 const STEADY_S: (f32, f32) = (0.03, 0.07);
 /// Partials that have held for this long are another source's beyond doubt. A smaller share of them will do, and they
-/// count for so long after they were last seen, since each change of the lead's note hides them.
+/// count for up to so long after they were last seen, since each change of the lead's note hides them. They earn that time
+/// so many times as fast as they spend it: a note's end may splash on an old track for a moment.
 const LASTING_S: f32 = 0.2;
 const LASTING_SHARE: f32 = 1e-5;
-const RELEASE_S: f32 = 0.4;
+const RELEASE: (f32, f32) = (0.4, 4.0);
 /// One note with this share of the partials gives the sound its `F`.
 const LEADING_SHARE: f32 = 0.8;
 /// Up to so many partials that make no series are one note all the same: a pure tone, a bar or a bell.
@@ -171,7 +172,9 @@ impl RestAnalyzer {
         }
         let total = lead.sound.amplitude.powi(2) + rest.sound.amplitude.powi(2);
         if lasting > LASTING_SHARE * total && lead.harmonics.is_pitched() {
-            self.lasting_until = self.position + (RELEASE_S * self.clock.rate_hz) as i64;
+            let earned = (RELEASE.1 * self.clock.samples(self.framing.step) as f32) as i64;
+            let latest = self.position + (RELEASE.0 * self.clock.rate_hz) as i64;
+            self.lasting_until = (self.lasting_until.max(self.position) + earned).min(latest);
         }
         let [least_steady, least_low] =
             [STEADY_SHARE, LOW_SHARE].map(|shares| if lead.harmonics.is_pitched() { shares.0 } else { shares.1 });

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Id, Popup, Rect, Response, Role, Sense, Stroke, Stro
 use sassafras_engine::Control;
 use sassafras_engine::parameters::Kind;
 
-use super::explain;
+use super::{dim_if_idle, explain};
 use crate::edits::Edits;
 use crate::theme;
 
@@ -54,10 +54,27 @@ pub fn icon_button(ui: &Ui, rect: Rect, name: &str, icon: Icon, is_enabled: bool
     response.on_hover_text(name)
 }
 
+/// A button that belongs to a parameter.
+fn control_button(
+    ui: &Ui,
+    rect: Rect,
+    control: Control,
+    [name, label]: [&str; 2],
+    lit: Option<Color32>,
+    edits: &Edits,
+) -> Response {
+    let response = button(ui, rect, name, label, lit);
+    explain(&response, rect, control, edits, "");
+    if !response.hovered() {
+        dim_if_idle(ui, rect, control, edits);
+    }
+    response
+}
+
 /// Catch Up acts as it turns on, so its switch turns itself off again.
 pub fn switch(ui: &Ui, rect: Rect, control: Control, accent: Color32, edits: &mut Edits) {
     let (parameter, is_on) = (control.parameter(), edits.settings.is_on(control));
-    if explain(button(ui, rect, parameter.name, parameter.name, is_on.then_some(accent)), parameter, "").clicked() {
+    if control_button(ui, rect, control, [parameter.name; 2], is_on.then_some(accent), edits).clicked() {
         if control == Control::CatchUp && !is_on { edits.pulse(control) } else { edits.set(control, f32::from(!is_on)) }
     }
 }
@@ -75,7 +92,7 @@ pub fn choice(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
     for (label, index) in choices(control).iter().zip((0_u8..).map(f32::from)) {
         let part = Rect::from_min_size(rect.min + vec2(index * width, 0.0), vec2(width - 2.0, rect.height()));
         let lit = (edits.settings.get(control) == index).then_some(theme::accent(parameter));
-        if explain(button(ui, part, &format!("{} {label}", parameter.name), label, lit), parameter, "").clicked() {
+        if control_button(ui, part, control, [&format!("{} {label}", parameter.name), label], lit, edits).clicked() {
             edits.set(control, index);
         }
     }
@@ -86,7 +103,7 @@ pub fn menu(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
     let (parameter, value) = (control.parameter(), edits.settings.get(control));
     let label = format!("{}: {}", parameter.name, parameter.format(value));
     let lit = (value != parameter.default).then_some(theme::accent(parameter));
-    let response = explain(button(ui, rect, parameter.name, &label, lit), parameter, "");
+    let response = control_button(ui, rect, control, [parameter.name, &label], lit, edits);
     Popup::menu(&response).width(rect.width()).show(|ui| {
         for (label, index) in choices(control).iter().zip((0_u8..).map(f32::from)) {
             if ui.selectable_label(value == index, *label).clicked() {

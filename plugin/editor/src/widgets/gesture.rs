@@ -34,6 +34,9 @@ pub fn adjust(
 ) -> bool {
     let (parameter, value) = (control.parameter(), edits.settings.get(control));
     let scale = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    if response.clicked() || response.dragged() || response.drag_stopped() {
+        response.request_focus();
+    }
     if response.double_clicked() {
         edits.set(control, parameter.default);
     } else if response.dragged() {
@@ -65,7 +68,13 @@ pub fn adjust(
     let starts_typing = starts_typing || (response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)));
     let is_typing = type_value(ui, response, control, field, starts_typing, edits);
     if !is_typing && !response.dragged() {
-        explain(response.clone().on_hover_cursor(CursorIcon::ResizeVertical), parameter, HABITS);
+        explain(
+            &response.clone().on_hover_cursor(CursorIcon::ResizeVertical),
+            response.rect.union(field),
+            control,
+            edits,
+            HABITS,
+        );
     }
     is_typing
 }
@@ -112,6 +121,7 @@ fn type_value(ui: &mut Ui, owner: &Response, control: Control, field: Rect, star
         state.store(ui.ctx(), id);
         // The field opens in the next frame, or it would take this Enter for the end of the typing.
         ui.data_mut(|data| data.insert_temp(id, (text, true)));
+        ui.ctx().request_repaint();
         return false;
     }
     let Some((mut text, is_new)) = ui.data(|data| data.get_temp::<(String, bool)>(id)) else { return false };
@@ -125,6 +135,7 @@ fn type_value(ui: &mut Ui, owner: &Response, control: Control, field: Rect, star
         return true;
     }
     ui.data_mut(|data| data.remove::<(String, bool)>(id));
+    ui.ctx().request_repaint();
     let is_changed = text != parameter.format(edits.settings.get(control));
     if is_changed && !ui.input(|input| input.key_pressed(Key::Escape)) {
         match parameter.parse(&text) {

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use egui::{Align2, CursorIcon, Id, Pos2, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2};
 use sassafras_engine::{Control, Parameter};
 
-use super::{adjust, value_text};
+use super::{adjust, dim_if_idle, value_text};
 use crate::edits::Edits;
 use crate::theme;
 
@@ -53,6 +53,9 @@ pub fn knob(ui: &mut Ui, rect: Rect, control: Control, edits: &mut Edits) {
     }
     let pointer = [0.25, 0.9].map(|share| centre + share * (radius - 6.0) * direction(travel));
     painter.line_segment(pointer, Stroke::new(2.0, if is_moved || is_active { theme::TEXT } else { theme::DIM }));
+    if !is_active && !is_typing {
+        dim_if_idle(ui, rect, control, edits);
+    }
 }
 
 /// What fits over a knob, where its card tells the rest.

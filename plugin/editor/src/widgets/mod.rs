@@ -8,18 +8,35 @@ pub use buttons::{Icon, button, choice, icon_button, menu, switch};
 pub use gesture::{adjust, value_text};
 pub use knob::knob;
 
-use egui::{Response, RichText, Ui};
-use sassafras_engine::Parameter;
+use egui::{Rect, Response, RichText, Tooltip, Ui};
+use sassafras_engine::Control;
 
+use crate::edits::Edits;
+use crate::relevance::why_idle;
 use crate::theme;
 
-/// The tooltip of a parameter.
-pub fn explain(response: Response, parameter: &Parameter, habits: &str) -> Response {
-    response.on_hover_ui(|ui: &mut Ui| {
+/// Dims a control that does nothing. It can still be set.
+pub fn dim_if_idle(ui: &Ui, rect: Rect, control: Control, edits: &Edits) {
+    if why_idle(control, edits).is_some() {
+        ui.painter().rect_filled(rect, 4.0, theme::CARD.gamma_multiply(0.55));
+    }
+}
+
+/// The tooltip of a parameter. It keeps clear of `rect`, which holds the value, and waits while that changes.
+pub fn explain(response: &Response, rect: Rect, control: Control, edits: &Edits, habits: &str) {
+    let (parameter, mut tooltip) = (control.parameter(), Tooltip::for_enabled(response));
+    if edits.is_moving(control) {
+        return;
+    }
+    tooltip.popup = tooltip.popup.anchor(rect);
+    tooltip.show(|ui: &mut Ui| {
         ui.label(RichText::new(parameter.name).color(theme::accent(parameter)));
         ui.label(RichText::new(parameter.help).color(theme::TEXT));
+        if let Some(reason) = why_idle(control, edits) {
+            ui.label(RichText::new(format!("No effect now: {reason}")).color(theme::AMPLITUDE));
+        }
         if !habits.is_empty() {
             ui.label(RichText::new(habits).color(theme::FAINT).size(theme::SMALL));
         }
-    })
+    });
 }

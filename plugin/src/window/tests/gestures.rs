@@ -82,15 +82,14 @@ fn switches_and_choices_send_the_ends_of_their_travel() {
 }
 
 #[test]
-fn a_value_counts_while_it_is_on_its_way_and_lapses_if_the_host_drops_it() {
+fn a_value_counts_although_the_host_never_hands_it_back() {
     let mut open = Open::new(&closed());
     let pos = open.pull(Role::Slider, "Pitch", vec2(0.0, -60.0));
     open.button(pos, false);
     open.harness.run_steps(5);
     assert_eq!(open.daw.take_calls().last(), Some(&End(Pitch)));
+    open.harness.run_steps(60);
     assert!((open.shown("Pitch") - 18.0).abs() < 0.01);
-    open.harness.run_steps(30);
-    assert_eq!(open.shown("Pitch"), 0.0);
 }
 
 #[test]
@@ -107,4 +106,14 @@ fn closing_in_a_drag_ends_the_gesture_and_keeps_its_undo() {
     let mut open = Open::new(&window);
     open.click(Role::Button, "Undo");
     assert_eq!(travels(&open.settle(), Pitch), [0.5]);
+}
+
+#[test]
+fn a_window_in_which_nothing_happens_asks_for_no_frames() {
+    let mut open = Open::new(&closed());
+    open.click(Role::Button, "Catch Up");
+    open.send(Event::PointerGone);
+    assert_eq!(travels(&open.settle(), Control::CatchUp), [1.0, 0.0]);
+    open.harness.run_steps(60);
+    assert_eq!(open.harness.output().viewport_output[&egui::ViewportId::ROOT].repaint_delay, std::time::Duration::MAX);
 }

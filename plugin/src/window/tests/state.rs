@@ -3,10 +3,11 @@
 use egui::{Role, vec2};
 use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{Editor, Params};
-use sassafras_editor::{DEFAULT_SIZE, MIN_SIZE};
+use sassafras_editor::DEFAULT_SIZE;
 
 use super::support::{Open, closed};
 use crate::window::Window;
+use crate::window::size::SMALLEST;
 
 fn load(window: &Window, fields: &[(&str, &str)]) {
     window.parameters.deserialize_fields(&fields.iter().map(|&(key, text)| (key.into(), text.into())).collect());
@@ -14,7 +15,7 @@ fn load(window: &Window, fields: &[(&str, &str)]) {
 
 #[test]
 fn the_grip_asks_for_a_size_down_to_the_smallest() {
-    for (by, size) in [(vec2(100.0, 40.0), [1180.0, 760.0]), (vec2(-500.0, -400.0), MIN_SIZE)] {
+    for (by, size) in [(vec2(100.0, 40.0), [1180.0, 760.0]), (vec2(-500.0, -400.0), SMALLEST)] {
         let mut open = Open::new(&closed());
         open.pull(Role::Splitter, "Resize the window", by);
         assert_eq!(open.asked_size(), Some(size.into()));
@@ -44,7 +45,7 @@ fn a_missing_or_impossible_size_does_no_harm() {
     for text in ["", "wide", "1000", "NaNx700", "1000xinf"] {
         assert_eq!(size_after(&[("window.size", text)]), DEFAULT_SIZE, "{text}");
     }
-    assert_eq!(size_after(&[("window.size", "-5x1e9")]), [MIN_SIZE[0], 4320.0]);
+    assert_eq!(size_after(&[("window.size", "-5x1e9")]), [SMALLEST[0], 4320.0]);
 }
 
 #[test]

@@ -85,7 +85,7 @@ impl GuiContextInner for Daw {
 }
 
 pub fn closed() -> Window {
-    Window::new(Arc::default(), sassafras_editor::feed().1)
+    Window::new(Arc::default(), sassafras_editor::feed().1, Default::default())
 }
 
 pub struct Open {
@@ -100,8 +100,9 @@ impl Open {
             Arc::new(Daw { parameters: window.parameters.clone(), calls: Mutex::default(), queue: Mutex::default() });
         let presets = tempfile::tempdir().unwrap();
         let view = View::new(window.clone(), Library::at(presets.path().into()), GuiContext::new(daw.clone()));
-        let builder = Harness::builder().with_size(window.saved().size()).with_step_dt(0.02);
-        Self { harness: builder.build_ui_state(|ui, view| view.show(ui), view), daw, _presets: presets }
+        let size = window.saved().size();
+        let builder = Harness::builder().with_size(size).with_step_dt(0.02);
+        Self { harness: builder.build_ui_state(move |ui, view| view.show(ui, size), view), daw, _presets: presets }
     }
 
     /// Plays for longer than any gesture lingers, and returns what the DAW has been told.
@@ -155,7 +156,8 @@ impl Open {
 
     /// The size that the last frame asked the window system for.
     pub fn asked_size(&self) -> Option<Vec2> {
-        self.harness.output().viewport_output[&ViewportId::ROOT].commands.iter().find_map(|command| match command {
+        self.harness.output().viewport_output[&ViewportId::ROOT].commands.iter().rev().find_map(|command| match command
+        {
             ViewportCommand::InnerSize(size) => Some(*size),
             _ => None,
         })

@@ -4,6 +4,7 @@ use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_host::prelude::*;
 
@@ -25,7 +26,7 @@ impl HostHandlers for Callbacks {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _notices: &Notices) {
-        builder.register::<HostLatency>();
+        builder.register::<HostLatency>().register::<HostGui>();
     }
 }
 
@@ -61,6 +62,25 @@ impl SharedHandler<'_> for Notices {
     fn request_callback(&self) {
         self.wants_callback.store(true, Ordering::SeqCst);
     }
+}
+
+// The window keeps whatever size it takes, within a parent that is large enough.
+impl HostGuiImpl for Notices {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, _size: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Err(HostError::Message("only the host shows the window"))
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Err(HostError::Message("only the host hides the window"))
+    }
+
+    fn closed(&self, _was_destroyed: bool) {}
 }
 
 pub struct MainThread<'a>(pub &'a Notices);

@@ -1,7 +1,7 @@
 //! What reaches the plugin on a given sample: automation, MIDI and the transport.
 
-use clack_host::events::event_types::{MidiEvent, NoteExpressionEvent, NoteExpressionType, ParamValueEvent};
 use clack_host::events::Match;
+use clack_host::events::event_types::{MidiEvent, NoteExpressionEvent, NoteExpressionType, ParamValueEvent};
 use clack_host::prelude::*;
 
 use super::Transport;

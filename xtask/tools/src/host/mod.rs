@@ -1,4 +1,4 @@
-//! A CLAP host without a window. It knows the plugin only through the CLAP interface, as a DAW does.
+//! A CLAP host. It knows the plugin only through the CLAP interface, as a DAW does.
 //!
 //! - here: loading, activation and saved state.
 //! - `callbacks`: what the plugin tells the host.
@@ -6,12 +6,14 @@
 //! - `parameters`: parameters by their names, and values as typed text.
 //! - `playback`: sound and automation through the plugin.
 //! - `transport`: the song's position.
+//! - `window`: the editor, while audio runs.
 
 mod callbacks;
 mod events;
 mod parameters;
 mod playback;
 mod transport;
+mod window;
 
 use std::path::Path;
 
@@ -30,6 +32,7 @@ use callbacks::{Callbacks, MainThread, Notices};
 pub use events::Change;
 pub use parameters::ParameterInfo;
 use transport::Transport;
+pub use window::Gui;
 
 /// The longest block that the host sends.
 pub const MAX_BLOCK_SAMPLES: usize = 8192;

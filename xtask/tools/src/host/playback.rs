@@ -67,7 +67,7 @@ impl Host {
     }
 }
 
-fn play_blocks(
+pub(super) fn play_blocks(
     processor: &mut StartedPluginAudioProcessor<Callbacks>,
     mut ports: Vec<Sound>,
     mut automation: &[Change],

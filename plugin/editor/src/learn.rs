@@ -9,37 +9,37 @@ use sassafras_engine::body::learn;
 
 use crate::edits::Edits;
 
-const LESSON_S: f32 = 6.0;
+const LEARNT_S: f32 = 6.0;
 /// The capture's rate is always below this.
 const HIGHEST_RATE_HZ: f32 = 88_200.0;
 const CHUNK: usize = 2048;
 /// How long to wait for a host that may not be processing.
 const PATIENCE_S: f64 = 4.0;
 
-/// A lesson is NaN, which no captured sample is, then the sample rate, then the samples.
-pub fn lesson() -> (Tutor, Pupil) {
-    let (queue, received) = rtrb::RingBuffer::new((LESSON_S * HIGHEST_RATE_HZ) as usize + 2);
+/// A transfer is NaN, which no captured sample is, then the sample rate, then the samples.
+pub fn learn_channel() -> (LearnSender, LearnReceiver) {
+    let (queue, received) = rtrb::RingBuffer::new((LEARNT_S * HIGHEST_RATE_HZ) as usize + 2);
     let is_asked = Arc::new(AtomicBool::new(false));
     (
-        Tutor { is_asked: is_asked.clone(), queue, left: 0..0 },
-        Pupil { is_asked, queue: received, heard: Vec::new(), asked_at: None },
+        LearnSender { is_asked: is_asked.clone(), queue, left: 0..0 },
+        LearnReceiver { is_asked, queue: received, heard: Vec::new(), asked_at: None },
     )
 }
 
 /// The audio thread's end.
-pub struct Tutor {
+pub struct LearnSender {
     is_asked: Arc<AtomicBool>,
     queue: rtrb::Producer<f32>,
     /// The positions that are yet to be sent.
     left: Range<i64>,
 }
 
-impl Tutor {
-    /// Sends eight times as much as the block held, if a lesson is under way.
-    pub fn teach(&mut self, engine: &Engine, block_samples: usize) {
+impl LearnSender {
+    /// Sends eight times as much as the block held, if a transfer is under way.
+    pub fn send(&mut self, engine: &Engine, block_samples: usize) {
         let (tape, rate_hz) = engine.captured();
         if self.is_asked.load(Ordering::Relaxed) && self.is_asked.swap(false, Ordering::Relaxed) {
-            self.left = tape.end() - (LESSON_S * rate_hz) as i64..tape.end();
+            self.left = tape.end() - (LEARNT_S * rate_hz) as i64..tape.end();
             [f32::NAN, rate_hz].into_iter().for_each(|value| _ = self.queue.push(value));
         }
         let mut budget = (8 * block_samples).min((self.left.end - self.left.start) as usize);
@@ -55,36 +55,36 @@ impl Tutor {
 }
 
 /// The editor's end.
-pub struct Pupil {
+pub struct LearnReceiver {
     is_asked: Arc<AtomicBool>,
     queue: rtrb::Consumer<f32>,
     heard: Vec<f32>,
     asked_at: Option<f64>,
 }
 
-impl Pupil {
-    /// Asks for a lesson if the button was clicked, and sets the Body controls once it has all come.
-    pub fn attend(&mut self, edits: &mut Edits) {
+impl LearnReceiver {
+    /// Asks for the sound if the button was clicked, and sets the Body controls once it has all come.
+    pub fn receive(&mut self, edits: &mut Edits) {
         while let Ok(value) = self.queue.pop() {
             if value.is_nan() { self.heard.clear() } else { self.heard.push(value) }
         }
-        if std::mem::take(&mut edits.wants_lesson) {
+        if std::mem::take(&mut edits.wants_to_learn) {
             self.heard.clear();
             self.asked_at = Some(edits.now);
             self.is_asked.store(true, Ordering::Relaxed);
         }
         let Some(asked_at) = self.asked_at else { return };
         match self.heard.split_first() {
-            Some((rate_hz, sound)) if *rate_hz > 1000.0 && sound.len() == (LESSON_S * rate_hz) as usize => {
+            Some((rate_hz, sound)) if *rate_hz > 1000.0 && sound.len() == (LEARNT_S * rate_hz) as usize => {
                 match learn(sound, *rate_hz) {
                     Ok(modes) => {
                         edits.set_all(&modes.apply_to(edits.settings));
                         edits.forgive();
                     }
-                    Err(error) => edits.complain(format!("In the last {LESSON_S} seconds, {error}.")),
+                    Err(error) => edits.complain(format!("In the last {LEARNT_S} seconds, {error}.")),
                 }
             }
-            _ if (0.0..PATIENCE_S).contains(&(edits.now - asked_at)) => return,
+            _ if (0.0..PATIENCE_S).contains(&(edits.now - asked_at)) => return edits.wake_at(edits.now + 0.05),
             _ => edits.complain("Learn heard nothing: the host is not playing this track."),
         }
         (self.asked_at, self.heard) = (None, Vec::new());

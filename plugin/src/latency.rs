@@ -1,0 +1,32 @@
+//! When a change of the latency may take effect. VST3 lets it change at any time. CLAP lets it change only during
+//! activation, so there the old one holds until the host has restarted the plugin.
+
+use nice_plug::prelude::{PluginApi, ProcessContext};
+use sassafras_engine::{PARAMETERS, Settings};
+
+use crate::Sassafras;
+
+pub struct LatencyKeeper {
+    activated: Settings,
+    has_asked: bool,
+}
+
+impl LatencyKeeper {
+    pub fn new(settings: &Settings) -> Self {
+        Self { activated: *settings, has_asked: false }
+    }
+
+    /// The settings that may be played now.
+    pub fn allow(&mut self, wanted: &Settings, context: &impl ProcessContext<Sassafras>) -> Settings {
+        let fixed = PARAMETERS
+            .iter()
+            .filter(|parameter| context.plugin_api() == PluginApi::Clap && !parameter.is_automatable());
+        let allowed = fixed.fold(*wanted, |settings, parameter| {
+            settings.with(parameter.control, self.activated.get(parameter.control))
+        });
+        if allowed != *wanted && !std::mem::replace(&mut self.has_asked, true) {
+            context.request_restart();
+        }
+        allowed
+    }
+}

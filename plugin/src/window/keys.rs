@@ -1,0 +1,67 @@
+//! Shares the keyboard with the host. A text field takes every key, a control with the focus takes those that work it, and
+//! all others are the host's.
+
+use egui::{Event, Ui, ViewportCommand};
+use nice_plug_egui::{Key, KeyCapture};
+
+const NAMED: [&str; 7] = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Tab", "Escape"];
+const WITH_COMMAND: [&str; 4] = ["z", "y", "Z", "Y"];
+/// For so long after a click, the window manager may still give the focus to the host's window instead.
+const CONTESTED_S: f64 = 0.4;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Taken {
+    #[default]
+    None,
+    Named,
+    Shortcuts,
+    All,
+}
+
+#[derive(Default)]
+pub struct Keys {
+    taken: Taken,
+    clicked_at: Option<f64>,
+}
+
+impl Keys {
+    /// Before a frame: drops the keys that went to the host, so that none acts twice.
+    pub fn filter(&self, ui: &Ui) {
+        use egui::Key::*;
+        let is_ours = |event: &Event| match event {
+            Event::Key { key: ArrowUp | ArrowDown | ArrowLeft | ArrowRight | Enter | Tab | Escape, .. } => {
+                self.taken != Taken::None
+            }
+            Event::Key { key: Z | Y, .. } if self.taken == Taken::Shortcuts => true,
+            Event::Key { .. } => self.taken == Taken::All,
+            _ => true,
+        };
+        ui.input_mut(|input| input.events.retain(is_ours));
+    }
+
+    /// After it: says which keys to keep from the host until the next.
+    pub fn capture(&mut self, ui: &Ui) -> KeyCapture {
+        self.hold_focus(ui);
+        self.taken = match () {
+            () if ui.ctx().text_edit_focused() => Taken::All,
+            () if ui.memory(|memory| memory.focused().is_none()) => Taken::None,
+            () if ui.input(|input| input.modifiers.command) => Taken::Shortcuts,
+            () => Taken::Named,
+        };
+        let names = NAMED.iter().chain(WITH_COMMAND.iter().filter(|_| self.taken == Taken::Shortcuts));
+        match self.taken {
+            Taken::All => KeyCapture::CaptureAll,
+            Taken::None => KeyCapture::IgnoreAll,
+            _ => KeyCapture::CaptureKeys(names.filter_map(|name| name.parse::<Key>().ok()).collect()),
+        }
+    }
+
+    fn hold_focus(&mut self, ui: &Ui) {
+        let (now, is_released, is_focused) =
+            ui.input(|input| (input.time, input.pointer.any_released(), input.focused));
+        self.clicked_at = is_released.then_some(now).or(self.clicked_at).filter(|time| now - time < CONTESTED_S);
+        if is_released || (self.clicked_at.is_some() && !is_focused) {
+            ui.send_viewport_cmd(ViewportCommand::Focus);
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The real window of both formats, on an X server. `cargo xtask hosts` starts one, and runs these.
+//!
+//! - `screen`: a host's window, its pixels, and the mouse and keyboard.
+//! - `vst3_host`: enough of a VST3 host to open the editor while audio runs.
+#![cfg(target_os = "linux")]
+
+mod screen;
+mod vst3_host;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use sassafras_tools::host::{Gui, Host};
+
+use screen::{Parent, xdotool};
+use vst3_host::{Edit, Vst3};
+
+/// Where the Pitch knob and its value are, at the default size.
+const PITCH: (i32, i32) = (256, 560);
+const PITCH_VALUE: (i32, i32) = (256, 590);
+
+fn bundle(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("bundled").join(name)
+}
+
+/// A twentieth of a second, in whole periods.
+fn saw(gain: f32) -> Vec<f32> {
+    (0..2400_u16).map(|at| gain * (f32::from(at % 240) / 240.0 - 0.5)).collect()
+}
+
+fn clap() -> Result<Host> {
+    let mut host = Host::load(&bundle("Sassafras.clap"))?;
+    host.activate(48_000, 2)?;
+    Ok(host)
+}
+
+trait Editor {
+    fn open(&mut self, parent: &Parent) -> Result<()>;
+    fn close(&mut self);
+    fn idle(&mut self);
+
+    /// Serves the plugin until something holds. The time only keeps a failure from hanging.
+    fn wait_for(&mut self, what: &str, mut holds: impl FnMut(&mut Self) -> Result<bool>) -> Result<()> {
+        let start = Instant::now();
+        while !holds(self)? {
+            ensure!(start.elapsed() < Duration::from_secs(30), "gave up waiting for {what}");
+            self.pause(20);
+        }
+        Ok(())
+    }
+
+    fn pause(&mut self, milliseconds: u64) {
+        for _ in 0..milliseconds / 10 {
+            self.idle();
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+
+    fn show(&mut self) -> Result<Parent> {
+        let parent = Parent::new()?;
+        self.open(&parent)?;
+        self.wait_for("the first frame", |_| parent.shows_editor())?;
+        Ok(parent)
+    }
+
+    /// Slowly enough for a frame to see each step.
+    fn mouse(&mut self, parent: &Parent, (x, y): (i32, i32), action: &str) -> Result<()> {
+        for command in [format!("mousemove --window {} {x} {y}", parent.id), action.to_owned()] {
+            xdotool(&command)?;
+            self.pause(300);
+        }
+        Ok(())
+    }
+
+    fn type_pitch(&mut self, parent: &Parent, text: &str) -> Result<()> {
+        self.mouse(parent, PITCH_VALUE, "click 1")?;
+        self.pause(500);
+        xdotool(&format!("type -- {text}\r"))?;
+        self.pause(500);
+        Ok(())
+    }
+}
+
+impl Editor for Gui<'_> {
+    fn open(&mut self, parent: &Parent) -> Result<()> {
+        // SAFETY: every test closes the editor before it drops the parent.
+        unsafe { Gui::open(self, parent.id.into()) }
+    }
+    fn close(&mut self) {
+        Gui::close(self);
+    }
+    fn idle(&mut self) {
+        Gui::idle(self);
+    }
+}
+
+/// Closes at every stage: at once, while the first frames are drawn, and after them. The parent goes at once too.
+fn open_and_close_50_times(editor: &mut impl Editor) -> Result<()> {
+    let count = |folder: &str| Ok::<_, anyhow::Error>(std::fs::read_dir(folder)?.count());
+    let mut after_ten = [0; 2];
+    for round in 0..50 {
+        let parent = Parent::new()?;
+        editor.open(&parent)?;
+        if round % 5 == 4 {
+            editor.wait_for("a frame", |_| parent.shows_editor())?;
+        }
+        editor.pause(20 * (round % 5));
+        editor.close();
+        ensure!(parent.child()?.is_none(), "the window outlives its closing");
+        if round == 10 {
+            after_ten = [count("/proc/self/fd")?, count("/proc/self/task")?];
+        }
+    }
+    ensure!(
+        count("/proc/self/fd")? < after_ten[0] + 8 && count("/proc/self/task")? < after_ten[1] + 8,
+        "files or threads leak"
+    );
+    Ok(())
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn clap_opens_and_closes_50_times_while_audio_runs() -> Result<()> {
+    clap()?.while_playing(&vec![saw(0.3); 2], |gui| open_and_close_50_times(gui))
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn vst3_opens_and_closes_50_times_while_audio_runs() -> Result<()> {
+    open_and_close_50_times(&mut Vst3::playing(saw(0.3))?)
+}
+
+fn type_into_both(first: &mut impl Editor, second: &mut impl Editor) -> Result<()> {
+    let parents = [first.show()?, second.show()?];
+    parents[1].move_aside()?;
+    first.type_pitch(&parents[0], "9")?;
+    second.type_pitch(&parents[1], "-18")?;
+    first.close();
+    second.wait_for("the other window to go on", |_| parents[1].shows_editor())?;
+    second.close();
+    Ok(())
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn two_instances_are_open_at_once_and_keep_their_own_values() -> Result<()> {
+    let (mut first, mut second, sound) = (clap()?, clap()?, vec![saw(0.0); 2]);
+    first.while_playing(&sound, |first| second.while_playing(&sound, |second| type_into_both(first, second)))?;
+    assert_eq!([first.shown("Pitch")?, second.shown("Pitch")?], ["9.00 st", "-18.00 st"]);
+
+    let (mut first, mut second) = (Vst3::playing(saw(0.0))?, Vst3::playing(saw(0.0))?);
+    type_into_both(&mut first, &mut second)?;
+    for (host, travel) in [(first, 0.625), (second, 0.25)] {
+        assert_eq!(
+            host.take_edits(),
+            [Edit::Begin, Edit::Perform(travel), Edit::End].map(|edit| (edit, true)),
+            "each is on the UI thread"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn keys_that_the_editor_does_not_use_reach_the_host() -> Result<()> {
+    let mut host = Vst3::playing(saw(0.0))?;
+    let parent = host.show()?;
+    host.mouse(&parent, PITCH, "click 1")?;
+    xdotool("key Up space")?;
+    host.pause(1000);
+    assert_eq!((parent.take_key_presses()?, host.value_of("Pitch")), (1, 37.0 / 72.0_f32));
+    host.type_pitch(&parent, "-9")?;
+    assert_eq!((parent.take_key_presses()?, host.value_of("Pitch")), (0, 0.375));
+    host.close();
+    Ok(())
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn an_idle_window_is_not_drawn_until_a_stopped_host_moves_a_knob() -> Result<()> {
+    let mut host = Vst3::playing(saw(0.0))?;
+    xdotool("mousemove 2300 900")?;
+    let parent = host.show()?;
+    let wait_for_rest = |host: &mut Vst3| {
+        host.wait_for("the drawing to stop", |host| {
+            parent.paint_over()?;
+            host.pause(1000);
+            Ok(!parent.shows_editor()?)
+        })
+    };
+    wait_for_rest(&mut host)?;
+    host.stop();
+    wait_for_rest(&mut host)?;
+    host.set("Pitch", 0.75);
+    host.wait_for("the knob to be drawn", |_| parent.shows_editor())?;
+    assert_eq!(host.value_of("Pitch"), 0.75);
+    host.close();
+    Ok(())
+}
+
+#[test]
+#[ignore = "runs with the other tests of this host"]
+fn the_hidden_wheels_of_vst3_rest_in_the_middle() -> Result<()> {
+    let host = Vst3::playing(saw(0.0))?;
+    for name in ["MIDI Ch. 1 Pitch Bend", "MIDI Ch. 16 Pitch Bend"] {
+        assert_eq!((host.info_of(name).defaultNormalizedValue * 16_383.0).round(), 8192.0);
+    }
+    assert_eq!(host.value_of("MIDI Ch. 1 CC 64"), 0.0);
+    Ok(())
+}

@@ -1,0 +1,66 @@
+//! A host's window, its pixels, and the mouse and keyboard.
+
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    ConfigureWindowAux, ConnectionExt, CreateGCAux, CreateWindowAux, EventMask, ImageFormat, Rectangle, WindowClass,
+};
+use x11rb::rust_connection::RustConnection;
+
+/// The editor's background, as blue, green and red.
+const BACKGROUND: [u8; 3] = [20, 16, 14];
+
+/// It goes with its connection.
+pub struct Parent {
+    connection: RustConnection,
+    pub id: u32,
+}
+
+impl Parent {
+    pub fn new() -> Result<Self> {
+        let (connection, screen) = x11rb::connect(None).context("there is no X server")?;
+        let (id, root) = (connection.generate_id()?, connection.setup().roots[screen].root);
+        let attributes = CreateWindowAux::new().background_pixel(0xFF_FFFF).event_mask(EventMask::KEY_PRESS);
+        connection.create_window(0, id, root, 0, 0, 1080, 720, 0, WindowClass::INPUT_OUTPUT, 0, &attributes)?;
+        connection.map_window(id)?.check()?;
+        Ok(Self { connection, id })
+    }
+
+    pub fn move_aside(&self) -> Result<()> {
+        Ok(self.connection.configure_window(self.id, &ConfigureWindowAux::new().x(1100))?.check()?)
+    }
+
+    pub fn child(&self) -> Result<Option<u32>> {
+        Ok(self.connection.query_tree(self.id)?.reply()?.children.first().copied())
+    }
+
+    pub fn shows_editor(&self) -> Result<bool> {
+        let pixel = self.connection.get_image(ImageFormat::Z_PIXMAP, self.id, 3, 3, 1, 1, u32::MAX)?.reply()?.data;
+        Ok(pixel.iter().zip(BACKGROUND).all(|(found, wanted)| found.abs_diff(wanted) <= 2))
+    }
+
+    /// Spoils the editor's corner, until its next frame.
+    pub fn paint_over(&self) -> Result<()> {
+        let (child, pen) = (self.child()?.context("there is no editor")?, self.connection.generate_id()?);
+        self.connection.create_gc(pen, child, &CreateGCAux::new().foreground(u32::MAX))?;
+        Ok(self
+            .connection
+            .poly_fill_rectangle(child, pen, &[Rectangle { x: 0, y: 0, width: 8, height: 8 }])?
+            .check()?)
+    }
+
+    pub fn take_key_presses(&self) -> Result<usize> {
+        self.child()?;
+        Ok(std::iter::from_fn(|| self.connection.poll_for_event().ok()?)
+            .filter(|event| matches!(event, Event::KeyPress(_)))
+            .count())
+    }
+}
+
+pub fn xdotool(command: &str) -> Result<()> {
+    ensure!(Command::new("xdotool").args(command.split(' ')).status()?.success(), "xdotool {command} failed");
+    Ok(())
+}

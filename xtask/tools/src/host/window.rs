@@ -1,0 +1,67 @@
+//! The plugin's editor in an X11 window, while another thread plays.
+
+use std::ffi::c_ulong;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+use std::{panic, thread};
+
+use anyhow::{Context, Result};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_host::prelude::*;
+
+use super::playback::play_blocks;
+use super::{Callbacks, Host, Notices};
+use crate::Sound;
+
+/// The main thread's side of an instance.
+pub struct Gui<'a> {
+    instance: &'a mut PluginInstance<Callbacks>,
+    extension: PluginGui,
+}
+
+impl Host {
+    /// Plays a sound over and over, at about its own speed at 48 kHz, for as long as `work` takes.
+    pub fn while_playing<R>(&mut self, sound: &Sound, work: impl FnOnce(&mut Gui) -> Result<R>) -> Result<R> {
+        let (extension, transport, is_over) = (self.extension()?, self.transport, AtomicBool::new(false));
+        let processor = self.processor.as_mut().context("the plugin is not active")?;
+        thread::scope(|scope| {
+            let audio = scope.spawn(|| -> Result<()> {
+                while !is_over.load(Ordering::Relaxed) {
+                    play_blocks(processor.ensure_processing_started()?, vec![sound.clone()], &[], transport, &[512])?;
+                    thread::sleep(Duration::from_secs_f64(sound[0].len() as f64 / 48e3));
+                }
+                Ok(())
+            });
+            let result = panic::catch_unwind(panic::AssertUnwindSafe(|| {
+                work(&mut Gui { instance: &mut self.instance, extension })
+            }));
+            is_over.store(true, Ordering::Relaxed);
+            audio.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?;
+            result.unwrap_or_else(|cause| panic::resume_unwind(cause))
+        })
+    }
+}
+
+impl Gui<'_> {
+    /// # Safety
+    ///
+    /// The parent must outlive the editor.
+    pub unsafe fn open(&mut self, parent: c_ulong) -> Result<()> {
+        let plugin = self.instance.plugin_handle();
+        self.extension.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        // SAFETY: the caller's promise.
+        unsafe { self.extension.set_parent(&plugin, Window::from_x11_handle(parent))? };
+        Ok(self.extension.show(&plugin)?)
+    }
+
+    pub fn close(&mut self) {
+        self.extension.destroy(&self.instance.plugin_handle());
+    }
+
+    /// Gives the plugin the main thread, if it has asked for it.
+    pub fn idle(&mut self) {
+        if self.instance.access_shared_handler(Notices::take_callback_request) {
+            self.instance.call_on_main_thread_callback();
+        }
+    }
+}
