@@ -17,8 +17,8 @@ use screen::{Parent, xdotool};
 use vst3_host::{Edit, Vst3};
 
 /// Where the Pitch knob and its value are, at the default size.
-const PITCH: (i32, i32) = (256, 560);
-const PITCH_VALUE: (i32, i32) = (256, 590);
+const PITCH: (i32, i32) = (221, 567);
+const PITCH_VALUE: (i32, i32) = (221, 597);
 
 fn bundle(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("bundled").join(name)
