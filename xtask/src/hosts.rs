@@ -1,45 +1,48 @@
-//! Runs `tests/hosts` on the built VST3: in pedalboard, dawdreamer and Ardour.
+//! Runs the tests that need other programs: `tests/hosts` on the VST3 in pedalboard, dawdreamer and Ardour, and
+//! `tests/window` on both formats' windows.
 
 use std::env;
 use std::ffi::OsString;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use crate::score::{environment, find_python, succeeds};
-use crate::{bundle, run};
+use crate::score::{environment, find_python};
+use crate::{apt, bundle, cargo, run};
 
-/// Ardour's scripts are those of Debian's package, so other systems run the other two hosts only.
-const WITH_ARDOUR: bool = cfg!(target_os = "linux");
+/// Ardour's scripts are those of Debian's package, and the windows need X11. Other systems run the rest.
+const IS_LINUX: bool = cfg!(target_os = "linux");
 
-/// `arguments` go to Python's `unittest`.
+/// Ardour's package also brings the X11 and sound libraries that the Python hosts link to.
+const PACKAGES: [&str; 10] =
+    ["ardour", "libatomic1", "libegl1", "libgl1", "libgl1-mesa-dri", "libxkbcommon-x11-0", "openbox", "xauth", "xdotool", "xvfb"];
+
+/// `arguments` go to Python's `unittest`. With any, only those tests run.
 pub fn hosts(arguments: &[OsString]) -> Result<()> {
     let system_python = find_python()?;
-    if WITH_ARDOUR && !has_ardour() {
-        install_ardour().context("cannot install Ardour; install it with your system's package manager")?;
+    if IS_LINUX {
+        apt::install(&PACKAGES)?;
     }
     let bundles = bundle::build()?;
     let target = bundles.parent().context("the bundles have no target folder")?;
     let tests = env::current_dir()?.join("tests").join("hosts");
     let python = environment(system_python, &target.join("hosts-venv"), &tests.join("requirements.txt"))?;
 
-    let mut command = Command::new(python);
-    command.current_dir(tests).args(["-B", "-m", "unittest", "--verbose"]).args(arguments);
-    run(command.env("SASSAFRAS_VST3", bundles.join("Sassafras.vst3")), "the test in hosts")
-}
-
-fn has_ardour() -> bool {
-    succeeds(Command::new("sh").args(["-c", "ls /usr/bin/ardour*-lua"]))
-}
-
-/// Ardour's package also brings the X11 and sound libraries that the Python hosts link to.
-fn install_ardour() -> Result<()> {
-    eprintln!("Installing Ardour with apt-get");
-    let is_root = Command::new("id").arg("-u").output()?.stdout.trim_ascii() == b"0";
-    for arguments in [&["update"][..], &["install", "--no-install-recommends", "ardour", "libgl1", "libatomic1"]] {
-        let mut command = Command::new(if is_root { "env" } else { "sudo" });
-        run(command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-y"]).args(arguments), "apt-get")?;
+    if IS_LINUX && arguments.is_empty() {
+        // They share the mouse and the keyboard, so they take turns.
+        let tests = cargo(&["test", "--workspace", "--test", "window", "--", "--ignored", "--test-threads", "1"]);
+        run(&mut on_a_screen(tests), "the test of the windows")?;
     }
-    ensure!(has_ardour(), "the package has no Lua interpreter");
-    Ok(())
+    let mut command = Command::new(python);
+    command.args(["-B", "-m", "unittest", "--verbose"]).args(arguments);
+    let mut command = if IS_LINUX { on_a_screen(command) } else { command };
+    run(command.current_dir(tests).env("SASSAFRAS_VST3", bundles.join("Sassafras.vst3")), "the test in hosts")
+}
+
+/// Gives a program an X server of its own, wide enough for two editors.
+pub fn on_a_screen(program: Command) -> Command {
+    let mut command = Command::new("xvfb-run");
+    command.args(["--auto-servernum", "--server-args=-screen 0 2400x1300x24 -noreset"]);
+    command.arg(program.get_program()).args(program.get_args());
+    command
 }

@@ -5,10 +5,11 @@
 //! - `dist`: the archive for users, with the `licences` of all that is in it.
 //! - `framework`: the patched copies of nice-plug and baseview that the bundles are built with.
 //! - `install`: the bundles into and out of the user's `folders`. It shares `files` with `dist`.
-//! - `hosts`: the tests of the VST3 in real hosts.
+//! - `hosts`: the tests in real hosts and of the real window. `apt` installs what they need.
 //! - `score`: the scoreboard, in a Python environment of its own.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
 
+mod apt;
 mod bench;
 mod bundle;
 mod dist;
@@ -50,7 +51,7 @@ enum Task {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// Builds the bundles, and tests the VST3 in pedalboard, dawdreamer and Ardour, which it installs
+    /// Builds the bundles, tests their windows, and tests the VST3 in pedalboard, dawdreamer and Ardour; installs all three
     Hosts {
         /// Passed on to Python's unittest, such as test_ardour
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]

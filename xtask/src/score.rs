@@ -53,7 +53,7 @@ pub fn find_python() -> Result<Command> {
     found.map(command).context("this task needs Python 3.11 or 3.12, and neither is on the PATH")
 }
 
-pub fn succeeds(command: &mut Command) -> bool {
+fn succeeds(command: &mut Command) -> bool {
     command.output().is_ok_and(|output| output.status.success())
 }
 

@@ -1,8 +1,8 @@
--- Makes an Ardour session with Sassafras on a stereo track, whose inputs play a sine of 440 Hz.
+-- Makes an Ardour session with Sassafras on a stereo track, whose inputs play sines of 397 and 500 Hz.
 local folder, rate = arg[1], tonumber(arg[2])
 
 AudioEngine:set_backend("None (Dummy)", "", "")
-AudioEngine:set_device_name("Sine Wave")
+AudioEngine:set_device_name("Sine Wave 1K, 1/3 Oct")
 assert(create_session(folder, "song", rate), "cannot create the session")
 local order, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
 track = Session:new_audio_track(2, 2, nil, 1, "Voice", order, normal, true):front()

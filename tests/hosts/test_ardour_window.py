@@ -1,0 +1,76 @@
+"""The editor in Ardour's own window, worked with the mouse and the keyboard, and read back from what Ardour saves."""
+
+import base64
+import json
+import os
+import shutil
+import time
+from xml.etree import ElementTree
+
+from screen import Window, act, start, wait_for
+from session import SCRIPTS, SessionTest
+from sounds import RATE, cents_off, pitch_travel, tone
+
+# Where things are at the default size.
+PITCH_VALUE, FORMANT, KEEP_VIBRATO, LIVE, GRIP = (221, 597), (499, 567), (888, 420), (948, 480), (1073, 713)
+
+
+class ArdourWindow(SessionTest):
+    def setUp(self) -> None:
+        super().setUp()
+        self.create("plain.lua", tone(200, 2))
+        self.file = self.session / "song.ardour"
+        self.ask_for_the_window()
+        settings = self.home / ".config" / self.name
+        shutil.copy(SCRIPTS / "config.xml", settings / "config")
+        (settings / "instant.xml").write_text("<instant><no-memory-warning/></instant>")
+        (settings / f".a{self.name.removeprefix('ardour')}").touch()
+        start(self, "openbox")
+
+    def ask_for_the_window(self) -> None:
+        tree = ElementTree.parse(self.file)
+        ids = [tree.find(path).get("id") for path in (".//Route[@name='Voice']", ".//Processor[@name='Sassafras']")]
+        extra = next(tree.getroot().iterfind("Extra"), None)
+        extra = ElementTree.SubElement(tree.getroot(), "Extra") if extra is None else extra
+        place = {"x-off": "40", "y-off": "40", "x-size": "-1", "y-size": "-1", "custom-ui": "1", "visible": "1"}
+        ElementTree.SubElement(ElementTree.SubElement(extra, "UI"), "Window", place, name="-".join(["P", *ids]))
+        tree.write(self.file)
+
+    def open(self) -> Window:
+        display = {name: os.environ[name] for name in ("DISPLAY", "XAUTHORITY") if name in os.environ}
+        self.ardour = start(self, "ardour", "-n", "-a", self.session, env=self.environment | display)
+        editor = Window("^Sassafras$")
+        # Ardour shows the plugin's window before its own has settled.
+        time.sleep(4)
+        act("windowraise", Window("Voice: Sassafras").id)
+        return editor
+
+    def save_and_quit(self) -> ElementTree.Element:
+        """The editor has no use for this shortcut, so it has to reach Ardour."""
+        before = self.file.stat().st_mtime_ns
+        act("key", "ctrl+s")
+        wait_for("the session to be saved", lambda: self.file.stat().st_mtime_ns != before)
+        self.ardour.kill()
+        self.ardour.wait()
+        return ElementTree.parse(self.file).find(".//Processor[@name='Sassafras']")
+
+    def test_a_click_a_drag_a_typed_value_live_and_the_size_reach_the_session(self) -> None:
+        editor = self.open()
+        editor.click(KEEP_VIBRATO)
+        editor.drag(FORMANT, (0, -60))
+        editor.click(LIVE)
+        editor.click(PITCH_VALUE)
+        act("type", "7\r")
+        editor.drag(GRIP, (200, 120))
+        wait_for("the window to grow", lambda: editor.size() == (1280, 840))
+
+        insert = self.save_and_quit()
+        values = {control.get("name"): float(control.get("value")) for control in insert.iter("Controllable")}
+        self.assertEqual(values["Keep Vibrato"], 0)
+        self.assertGreater(values["Formant"], 0.6)
+        self.assertAlmostEqual(values["Pitch"], pitch_travel(7), 5)
+        # Mode is not automatable, so Ardour knows it only as a part of the plugin's state.
+        state = base64.b64decode(insert.find(".//chunk").text).decode("latin-1")
+        self.assertEqual(json.JSONDecoder().raw_decode(state, state.index('{"version"'))[0]["params"]["mode"], {"i32": 1})
+        self.assertLess(cents_off(self.export()[:, RATE // 2 : -RATE // 2], 200 * 2 ** (7 / 12)), 2)
+        self.assertEqual(self.open().size(), (1280, 840))
