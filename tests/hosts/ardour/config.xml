@@ -8,7 +8,7 @@
   <Extra>
     <AudioMIDISetup>
       <EngineStates>
-        <State backend="None (Dummy)" driver="Normal Speed" device="Sine Wave" input-device="" output-device=""
+        <State backend="None (Dummy)" driver="Normal Speed" device="Sine Wave 1K, 1/3 Oct" input-device="" output-device=""
                sample-rate="48000" buffer-size="1024" n-periods="0" input-latency="0" output-latency="0"
                input-channels="0" output-channels="0" lm-input="" lm-output="" active="1" use-buffered-io="0"
                midi-option="1 in, 1 out, Silence" lru="1">
