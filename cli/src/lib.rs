@@ -5,6 +5,8 @@
 //! - `batch`: many files into one folder.
 //! - `key`: the key of a file.
 //! - `learn`: a recorded note into a preset for the body.
+//! - `metadata`: tags, markers and loops, from one file to another.
+//! - `midi`: the file of `--midi`.
 //! - `models`: the files of `analyze`, `synth` and `inspect`.
 //! - `output`: a render's file, and its limit of length.
 //! - `preset`: the value of `--preset`.
@@ -12,6 +14,7 @@
 //! - `render`: a file through the engine.
 //! - `sidechain`: the file of `--sidechain`.
 //! - `stretch`: a file made longer or shorter.
+//! - `synth`: a model through the effects.
 //! - `warnings`: settings that will not do what was meant, and clipping.
 
 pub mod atomic;
@@ -19,6 +22,8 @@ pub mod audio;
 pub mod batch;
 pub mod key;
 pub mod learn;
+mod metadata;
+pub mod midi;
 pub mod models;
 pub mod output;
 pub mod preset;
@@ -26,4 +31,8 @@ pub mod progress;
 pub mod render;
 pub mod sidechain;
 pub mod stretch;
+pub mod synth;
 pub mod warnings;
+
+#[cfg(fuzzing)]
+pub mod fuzzing;

@@ -60,7 +60,7 @@ pub fn inspect(input: &Path, output: &Path) -> Result<Summary> {
     Ok(summary)
 }
 
-fn read_model(path: &Path) -> Result<Model> {
+pub(crate) fn read_model(path: &Path) -> Result<Model> {
     let read = || {
         ensure!(fs::metadata(path)?.len() <= LARGEST_FILE, "it is larger than 2 GiB");
         match fs::read(path)? {

@@ -1,10 +1,13 @@
-//! The file that a render writes: its limit of length, its progress and its report.
+//! The file that a render writes: its limit of length, its tags and its report.
 
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::audio::{Reader, Writer};
+use sassafras_engine::Control;
+
+use crate::audio::{Format, Reader, Writer};
+use crate::metadata::{Losses, Metadata};
 use crate::render::{Job, Report};
 
 /// The longest output. At 384 kHz, FLAC cannot count to 50 hours.
@@ -15,28 +18,43 @@ pub(crate) struct Output<'a> {
     writer: Writer,
     sample_rate_hz: u32,
     frames: f64,
-    expected_frames: Option<f64>,
+    losses: Losses,
 }
 
 impl<'a> Output<'a> {
     /// Begins an output `factor` times as long as the input, unless that is known to be too long.
     pub fn create(job: &'a Job, reader: &Reader, factor: f64) -> Result<Self> {
-        let format = reader.format();
-        let expected_frames = reader.frames().map(|frames| frames as f64 * factor);
-        check_length(job.input, expected_frames.unwrap_or(0.0), format.sample_rate_hz)?;
-        let writer = Writer::create(job.output, format)?;
-        Ok(Self { job, writer, sample_rate_hz: format.sample_rate_hz, frames: 0.0, expected_frames })
+        let frames = reader.frames().unwrap_or(0) as f64 * factor;
+        let semitones = if job.settings.is_on(Control::Bypass) { 0.0 } else { job.settings.get(Control::Pitch) };
+        Self::with_metadata(job, reader.format(), frames, &reader.metadata().moved(factor, semitones.into()))
+    }
+
+    /// Begins one of about so many frames.
+    pub fn with_metadata(job: &'a Job, format: Format, frames: f64, metadata: &Metadata) -> Result<Self> {
+        check_length(job.input, frames, format.sample_rate_hz)?;
+        let mut losses = metadata.losses.clone();
+        let writer = Writer::with_metadata(job.output, format, metadata, &mut losses)?;
+        Ok(Self { job, writer, sample_rate_hz: format.sample_rate_hz, frames: 0.0, losses })
+    }
+
+    /// Takes a reader that has reached its end, and closes it: the output may replace the input, which some systems refuse
+    /// while that is open.
+    pub fn close(&mut self, reader: Reader) {
+        self.losses.extend(reader.has_late_chunks().then(|| "what follows the sound in a pipe".into()));
     }
 
     pub fn write(&mut self, block: &[&[f32]]) -> Result<()> {
         self.frames += block[0].len() as f64;
         check_length(self.job.input, self.frames, self.sample_rate_hz)?;
-        (self.job.progress)(self.expected_frames.map_or(0.0, |expected| (self.frames / expected).min(1.0)));
         self.writer.write(block)
     }
 
-    /// Completes the file, and adds its levels to the report.
-    pub fn finish(self, report: Report) -> Result<Report> {
+    /// Completes the file, and adds its levels and its losses to the report.
+    pub fn finish(self, mut report: Report) -> Result<Report> {
+        if !self.losses.is_empty() {
+            let (Job { input, output, .. }, losses) = (self.job, Vec::from_iter(self.losses).join("; "));
+            report.warnings.push(format!("{output:?} does not keep this of {input:?}: {losses}"));
+        }
         let report = Report { clipped_samples: self.writer.clipped_samples(), peak: self.writer.peak(), ..report };
         self.writer.finish()?;
         Ok(report)

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use sassafras_engine::{Engine, Scala, Settings};
+use sassafras_engine::{Control, MultichannelEngine, PARAMETERS, Scala, Settings, TimedMidi};
 
 use crate::audio::Reader;
 use crate::output::Output;
@@ -25,6 +25,8 @@ pub struct Job<'a> {
 pub struct Extras<'a> {
     /// The scale that replaces Scale.
     pub scala: Option<&'a Scala>,
+    /// In the order of time.
+    pub midi: &'a [TimedMidi],
 }
 
 /// What a finished render has to tell.
@@ -48,53 +50,81 @@ pub fn render(job: &Job) -> Result<Report> {
 /// As [`render`].
 pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     let Job { input, sidechain, settings, .. } = *job;
+    let settings = &if is_neutral(settings) { settings.with(Control::Bypass, 1.0) } else { *settings };
     let mut reader = Reader::open(input)?;
     let format = reader.format();
-    let mut engine = Engine::new(format.sample_rate_hz as f32, format.channels)
+    let mut engine = MultichannelEngine::new(format.sample_rate_hz as f32, format.channels)
         .with_context(|| format!("cannot process {input:?}"))?;
     engine.set_scala(extras.scala);
     let sidechain = sidechain.map(|path| Sidechain::open(path, format)).transpose()?;
     let warnings = reader.warning().into_iter().chain(sidechain.as_ref().and_then(Sidechain::warning)).collect();
     let mut report = Report { warnings, ..Report::default() };
-    let latency_samples = engine.latency_samples(settings.mode());
-    let mut aligned = Aligned { engine, sidechain, settings, samples_to_skip: latency_samples };
+    let latency_samples = engine.latency_samples(settings);
+    let (midi, rate_hz) = (extras.midi, f64::from(format.sample_rate_hz));
+    let mut aligned = Aligned { engine, sidechain, settings, midi, rate_hz, position: 0, samples_to_skip: latency_samples };
     let mut writer = Output::create(job, &reader, 1.0)?;
 
     let mut block = Vec::new();
     while reader.read(&mut block)? {
         report.dry_peak = block.iter().flatten().fold(report.dry_peak, |peak, sample| peak.max(sample.abs()));
         aligned.play(&mut block, &mut writer)?;
+        (job.progress)(reader.progress());
     }
-    // The output may replace the input, which some systems refuse while it is open.
-    drop(reader);
+    writer.close(reader);
     // Silence pushes out what the engine still holds.
     aligned.play(&mut vec![vec![0.0; latency_samples]; format.channels], &mut writer)?;
-    // It may replace the sidechain too.
+    // The output may replace the sidechain too.
     drop(aligned);
 
     writer.finish(report)
 }
 
+/// Whether the settings change nothing. The engine's rounding, 130 dB down, would still change the last of 24 bits.
+fn is_neutral(settings: &Settings) -> bool {
+    PARAMETERS.iter().all(|parameter| settings.get(parameter.control) == parameter.default || !parameter.is_automatable())
+}
+
 /// The engine without the first samples of its output, which come before the input's start.
 struct Aligned<'a> {
-    engine: Engine,
+    engine: MultichannelEngine,
     sidechain: Option<Sidechain>,
     settings: &'a Settings,
+    /// The messages that are yet to come.
+    midi: &'a [TimedMidi],
+    rate_hz: f64,
+    position: u64,
     samples_to_skip: usize,
 }
 
 impl Aligned<'_> {
     fn play(&mut self, block: &mut [Vec<f32>], writer: &mut Output) -> Result<()> {
-        let mut channels: Vec<_> = block.iter_mut().map(Vec::as_mut_slice).collect();
-        let mut side = Vec::new();
+        let (length, mut side) = (block[0].len(), Vec::new());
         if let Some(sidechain) = &mut self.sidechain {
-            side = vec![vec![0.0; channels[0].len()]; channels.len()];
+            side = vec![vec![0.0; length]; block.len().min(2)];
             sidechain.fill(&mut side.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
         }
-        let side: Vec<_> = side.iter().map(Vec::as_slice).collect();
-        self.engine.process_with_sidechain(&mut channels, &side, self.settings);
-        let skipped = self.samples_to_skip.min(channels[0].len());
+        let mut done = 0;
+        while done < length {
+            let part = done..done + self.send_midi().min((length - done) as u64) as usize;
+            let mut channels: Vec<_> = block.iter_mut().map(|channel| &mut channel[part.clone()]).collect();
+            let side: Vec<_> = side.iter().map(|channel| &channel[part.clone()]).collect();
+            self.engine.process(&mut channels, &side, self.settings);
+            (done, self.position) = (part.end, self.position + part.len() as u64);
+        }
+        let skipped = self.samples_to_skip.min(length);
         self.samples_to_skip -= skipped;
-        writer.write(&channels.iter().map(|channel| &channel[skipped..]).collect::<Vec<_>>())
+        writer.write(&block.iter().map(|channel| &channel[skipped..]).collect::<Vec<_>>())
+    }
+
+    /// Sends the messages that are due, and gives the samples until the next.
+    fn send_midi(&mut self) -> u64 {
+        while let [next, later @ ..] = self.midi {
+            match ((next.time_s * self.rate_hz).round() as u64).saturating_sub(self.position) {
+                0 => self.engine.receive_on(next.channel, next.message),
+                wait => return wait,
+            }
+            self.midi = later;
+        }
+        u64::MAX
     }
 }

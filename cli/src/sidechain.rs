@@ -1,8 +1,11 @@
 //! The file of `--sidechain`, at the input's rate and with its channels.
 
 use std::path::Path;
+use std::sync::mpsc::{Receiver, channel};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
+
+use sassafras_engine::SidechainReader;
 
 use crate::audio::{Format, Resampled};
 
@@ -21,7 +24,6 @@ impl Sidechain {
     pub fn open(path: &Path, input: Format) -> Result<Self> {
         let file = Resampled::open(path, input.sample_rate_hz).context(CONTEXT)?;
         let channels = file.channels();
-        ensure!((1..=2).contains(&channels), "{CONTEXT}: {path:?} has {channels} channels; use a mono or stereo file");
         Ok(Self { file, block: vec![Vec::new(); channels], given: 0 })
     }
 
@@ -30,13 +32,23 @@ impl Sidechain {
         self.file.warning().map(|warning| format!("{CONTEXT}: {warning}"))
     }
 
-    /// Fills one or two channels of the same length. Mono goes to both of two, and stereo is averaged into one.
+    /// As the engine reads it. That cannot fail, so an error waits in the receiver.
+    pub(crate) fn into_reader(mut self) -> (SidechainReader, Receiver<anyhow::Error>) {
+        let (failures, failure) = channel();
+        (Box::new(move |channels| _ = self.fill(channels).map_err(|error| failures.send(error))), failure)
+    }
+
+    /// Fills one or two channels of the same length. Mono goes to both of two. Stereo is averaged into one, and so are more
+    /// channels than two.
     pub fn fill(&mut self, channels: &mut [&mut [f32]]) -> Result<()> {
         for index in 0..channels[0].len() {
             if self.given == self.block[0].len() {
                 (self.block, self.given) = (self.file.read().context(CONTEXT)?, 0);
             }
-            let (left, right) = (self.block[0][self.given], self.block[self.block.len() - 1][self.given]);
+            let (left, right) = match &self.block[..] {
+                [left, right] => (left[self.given], right[self.given]),
+                all => [all.iter().map(|channel| channel[self.given]).sum::<f32>() / all.len() as f32; 2].into(),
+            };
             self.given += 1;
             if let [first, second] = channels {
                 (first[index], second[index]) = (left, right);

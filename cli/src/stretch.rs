@@ -1,11 +1,11 @@
 //! Streams a file through the engine's stretcher.
 
-use std::sync::mpsc;
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use sassafras_engine::{Control, STRETCH_RANGE, Settings, Stretcher};
 
-use crate::audio::Reader;
+use crate::audio::{Reader, is_standard};
 use crate::output::Output;
 use crate::render::{Extras, Job, Report, render_with};
 use crate::sidechain::Sidechain;
@@ -19,6 +19,42 @@ pub fn parse_factor(text: &str) -> Result<f64> {
     let (least, most) = STRETCH_RANGE.into_inner();
     let factor = text.trim().parse().ok().filter(|factor| STRETCH_RANGE.contains(factor));
     factor.with_context(|| format!("--stretch cannot be {text:?}; it takes a number from {least} to {most}"))
+}
+
+/// Reads the value of `--tempo`, as the factor that it stands for.
+pub fn parse_tempo(text: &str) -> Result<f64> {
+    let tempo = |text: &str| text.trim().parse::<f64>().ok().filter(|bpm| bpm.is_normal() && *bpm > 0.0);
+    let factor = text.split_once(':').and_then(|(from, to)| Some(tempo(from)? / tempo(to)?));
+    let factor = factor.with_context(|| format!("--tempo cannot be {text:?}; it takes FROM:TO in beats a minute, as in 120:90"))?;
+    within_range(factor, &format!("--tempo {text}"))
+}
+
+/// Reads the value of `--duration`: seconds, or minutes and seconds as in 1:30.
+pub fn parse_duration(text: &str) -> Result<f64> {
+    let part = |text: &str| text.trim().parse::<f64>().ok().filter(|part| part.is_finite() && *part >= 0.0);
+    let seconds = text.split(':').try_fold(0.0, |sum, text| Some(60.0 * sum + part(text)?)).filter(|seconds| *seconds > 0.0);
+    seconds.with_context(|| format!("--duration cannot be {text:?}; it takes seconds, as in 12.5"))
+}
+
+/// The factor that makes a file last so long. No header is trusted for that, so the file is read through.
+pub fn factor_for_duration(input: &Path, seconds: f64) -> Result<f64> {
+    ensure!(!is_standard(input) && (input.is_file() || !input.exists()), "--duration needs the length of {input:?}, so it has to be a file; use --stretch");
+    let (mut reader, mut block, mut frames) = (Reader::open(input)?, Vec::new(), 0_u64);
+    while reader.read(&mut block)? {
+        frames += block[0].len() as u64;
+    }
+    factor_between(frames as f64 / f64::from(reader.format().sample_rate_hz), seconds)
+}
+
+/// The factor from one length in seconds to that of `--duration`.
+pub(crate) fn factor_between(own_s: f64, wanted_s: f64) -> Result<f64> {
+    within_range(wanted_s / own_s, &format!("--duration {wanted_s}, for a sound of {own_s:.3} s,"))
+}
+
+fn within_range(factor: f64, what: &str) -> Result<f64> {
+    let (least, most) = STRETCH_RANGE.into_inner();
+    ensure!(STRETCH_RANGE.contains(&factor), "{what} is a stretch of {factor:.3}, and that takes {least} to {most}");
+    Ok(factor)
 }
 
 /// Returns the controls that a stretch cannot use to their defaults, and gives the ids of those that it changed.
@@ -37,7 +73,7 @@ pub fn leave_out_meaningless(settings: &mut Settings) -> Vec<&'static str> {
 pub fn check_settings(settings: &Settings) -> Result<()> {
     for parameter in MEANINGLESS.map(Control::parameter) {
         let (id, is_default) = (parameter.id, settings.get(parameter.control) == parameter.default);
-        ensure!(is_default, "{id} cannot be set together with --stretch; leave one of them out");
+        ensure!(is_default, "{id} cannot be set together with --stretch, --duration or --tempo; leave one of them out");
     }
     Ok(())
 }
@@ -58,32 +94,27 @@ pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
 
     let mut reader = Reader::open(input)?;
     let format = reader.format();
-    let mut stretcher = Stretcher::new(format.sample_rate_hz as f32, format.channels, factor, settings)
+    let mut stretcher = Stretcher::multichannel(format.sample_rate_hz as f32, format.channels, factor, settings)
         .with_context(|| format!("cannot process {input:?}"))?
-        .with_scala(extras.scala);
+        .with_scala(extras.scala).with_midi(extras.midi);
     let mut warnings = Vec::from_iter(reader.warning());
-    // The stretcher's reader cannot fail, so its error waits here for the next write.
-    let (failures, failure) = mpsc::channel();
-    if let Some(path) = sidechain {
-        let mut sidechain = Sidechain::open(path, format)?;
+    let mut failure = None;
+    if let Some(sidechain) = sidechain.map(|path| Sidechain::open(path, format)).transpose()? {
         warnings.extend(sidechain.warning());
-        stretcher = stretcher.with_sidechain(Box::new(move |channels| {
-            if let Err(error) = sidechain.fill(channels) {
-                failures.send(error).ok();
-            }
-        }));
+        let (read, failures) = sidechain.into_reader();
+        (stretcher, failure) = (stretcher.with_sidechain(read), Some(failures));
     }
     let mut writer = Output::create(job, &reader, factor)?;
-    let mut write = |stretched: &[&[f32]]| failure.try_recv().map_or_else(|_| writer.write(stretched), Err);
+    let check = || failure.as_ref().and_then(|failure| failure.try_recv().ok()).map_or(Ok(()), Err);
 
     let mut block = Vec::new();
     while reader.read(&mut block)? {
         let channels: Vec<_> = block.iter().map(Vec::as_slice).collect();
-        stretcher.push(&channels, &mut write)?;
+        stretcher.push(&channels, |stretched| check().and_then(|()| writer.write(stretched)))?;
+        (job.progress)(reader.progress());
     }
-    // The output may replace the input, which some systems refuse while it is open.
-    drop(reader);
-    stretcher.finish(write)?;
+    writer.close(reader);
+    stretcher.finish(|stretched| check().and_then(|()| writer.write(stretched)))?;
 
     writer.finish(Report { warnings, ..Report::default() })
 }

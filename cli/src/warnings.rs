@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sassafras_engine::parameters::{Group, VOICES};
-use sassafras_engine::{Control, MidiUse, PARAMETERS, Settings};
+use sassafras_engine::{BodyTuning, Control, MidiUse, PARAMETERS, Retrigger, Settings};
 
 use crate::render::Report;
 
@@ -12,6 +12,11 @@ const HIGHEST_TRUE_PEAK: f32 = 15.0;
 
 /// One line for each input that the settings need and lack, or have and ignore.
 pub fn about_inputs(settings: &Settings, has_sidechain: bool) -> Vec<String> {
+    about_sidechain(settings, has_sidechain).into_iter().chain(about_midi(settings, false)).collect()
+}
+
+/// For Morph controls without a sidechain, or a sidechain without them.
+pub fn about_sidechain(settings: &Settings, has_sidechain: bool) -> Vec<String> {
     let morphs = PARAMETERS.iter().filter(|parameter| parameter.group == Group::Morph);
     let set: Vec<_> = morphs.filter(|morph| settings.is_on(morph.control)).map(|morph| morph.id).collect();
     let mut warnings = Vec::new();
@@ -21,10 +26,19 @@ pub fn about_inputs(settings: &Settings, has_sidechain: bool) -> Vec<String> {
     if !has_sidechain && !set.is_empty() {
         warnings.push(format!("there is no sidechain for {}; add --sidechain FILE", set.join(", ")));
     }
-    if settings.midi_use() == MidiUse::Chord {
-        warnings.push("midi is Chord and a file has no notes, so the effect is silent; add --set midi=Off".to_owned());
-    }
     warnings
+}
+
+/// For settings that need notes and have none, or notes that nothing uses.
+pub fn about_midi(settings: &Settings, has_midi: bool) -> Option<String> {
+    let plays_body = settings.is_on(Control::Body) && (settings.body_tuning() == BodyTuning::Midi || settings.is_on(Control::Breath));
+    let is_used = settings.midi_use() != MidiUse::Off || settings.retrigger() == Retrigger::Note || plays_body;
+    let warning = match (has_midi, settings.midi_use()) {
+        (false, MidiUse::Chord) => "midi is Chord and a file has no notes, so the effect is silent; add --midi FILE or --set midi=Off",
+        (true, _) if !is_used => "--midi does nothing while midi is Off; try --set midi=Chord or --set midi=Pitch",
+        _ => return None,
+    };
+    Some(warning.to_owned())
 }
 
 /// For a render with `--scale`, if nothing uses a scale.

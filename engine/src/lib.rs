@@ -56,6 +56,6 @@ pub use model::{Scala, ScalaError};
 pub use parameters::{BodyTuning, Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
 pub use stream::{
     CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, KeyFinder, KeyGuess,
-    MeasuredPartial, Midi, Mirrored, PreparedFreeze, STRETCH_RANGE, SetupError, SidechainReader, Snapshot, Stretcher,
+    MOST_CHANNELS, ModelPlayer, MultichannelEngine, TimedMidi, MeasuredPartial, Midi, Mirrored, PreparedFreeze, STRETCH_RANGE, SetupError, SidechainReader, Snapshot, Stretcher,
     Transport,
 };

@@ -1,5 +1,7 @@
 //! The one driver: a hop's way through the stages. The plugin, a stretch and an analysis differ only in where the playhead
 //! is, and in whether frames are played.
+//!
+//! A pipeline has two channels. With more, one that hears their mixdown is the guide, and each pair follows its decisions.
 
 use crate::analysis::{Analyzer, Options, SidechainAnalyzer};
 use crate::body::Body;
@@ -72,7 +74,7 @@ impl Pipeline {
     pub fn analyse(&mut self, hop: &Block, settings: &Settings, capture: &mut Capture) {
         let options = Options { source: settings.source(), prunes: self.prunes && Effects::keep_the_balance(settings) };
         self.analyzer.analyse(self.bridge.input(hop), options, &mut capture.input, &mut capture.residual);
-        capture.keep(self.analyzer.frame());
+        capture.keep(self.live(), self.live().offset);
         capture.newest_onset = self.analyzer.newest_onset();
     }
 
@@ -86,13 +88,7 @@ impl Pipeline {
         side_hop: &Block,
         out: &mut Block,
     ) {
-        let reading = self.time.read(motion, settings, capture);
-        let capture = self.time.source(capture);
-        match &reading {
-            Some(reading) => self.unpacker.unpack(reading, &self.time.bands, capture),
-            None => self.unpacker.skip(self.analyzer.frame()),
-        }
-        self.is_live = reading.is_none();
+        self.read(motion, settings, capture);
         let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
         lap(Stage::Time);
 
@@ -103,10 +99,44 @@ impl Pipeline {
             None
         };
         self.effects.apply(settings, performance, frame, side);
-        let targets = self.effects.targets();
         lap(Stage::Effects);
+        self.synthesize(motion, settings, performance, capture, None, out);
+    }
 
-        self.synthesizer.play(frame, targets, motion.has_jumped, &capture.residual, self.bridge.played());
+    pub fn make_guide(&mut self) {
+        self.analyzer.make_guide();
+    }
+
+    /// As [`analyse`](Self::analyse), after a guide. The capture keeps the guide's frames, so the playheads move alike.
+    pub fn analyse_like(&mut self, guide: &Self, hop: &Block, capture: &mut Capture) {
+        self.analyzer.analyse_like(&guide.analyzer, self.bridge.input(hop), &mut capture.input, &mut capture.residual);
+        capture.keep(guide.live(), self.live().offset);
+        capture.newest_onset = guide.analyzer.newest_onset();
+    }
+
+    /// As [`play`](Self::play), after a guide. This allocates.
+    pub fn play_like(&mut self, guide: &Self, motion: Motion, settings: &Settings, performance: &Performance, capture: &Capture, out: &mut Block) {
+        self.read(motion, settings, capture);
+        if !self.is_live {
+            self.unpacker.adopt(&guide.unpacker);
+        }
+        self.effects.apply_like(&guide.effects, if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() });
+        self.synthesize(motion, settings, performance, capture, Some(&guide.synthesizer), out);
+    }
+
+    fn read(&mut self, motion: Motion, settings: &Settings, capture: &Capture) {
+        let reading = self.time.read(motion, settings, capture);
+        match &reading {
+            Some(reading) => self.unpacker.unpack(reading, &self.time.bands, self.time.source(capture)),
+            None => self.unpacker.skip(self.analyzer.frame()),
+        }
+        self.is_live = reading.is_none();
+    }
+
+    fn synthesize(&mut self, motion: Motion, settings: &Settings, performance: &Performance, capture: &Capture, guide: Option<&Synthesizer>, out: &mut Block) {
+        let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
+        let (targets, residual) = (self.effects.targets(), &self.time.source(capture).residual);
+        self.synthesizer.play(frame, targets, motion.has_jumped, residual, guide, self.bridge.played());
         self.body.play(settings, &performance.cues.keys, frame, targets, self.bridge.played());
         self.bridge.output(self.is_live.then(|| targets.passing_gain()), out);
     }

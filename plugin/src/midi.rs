@@ -5,11 +5,6 @@ use sassafras_engine::Midi;
 
 const CHANNELS: usize = 16;
 const KEYS: usize = 128;
-const BREATH: u8 = 2;
-const SUSTAIN: u8 = 64;
-const ALL_SOUND_OFF: u8 = 120;
-const RESET_CONTROLLERS: u8 = 121;
-const ALL_NOTES_OFF: u8 = 123;
 
 pub struct Translator {
     /// The host's id for each note that is down, by channel and key: a host may name a note by its id alone.
@@ -33,8 +28,7 @@ impl Translator {
                     send(channel, Midi::NoteOn { key, velocity });
                 }
             }
-            NoteEvent::Choke { key: Key::Wildcard, voice_id: VoiceID::Wildcard, .. }
-            | NoteEvent::MidiCC { cc: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } => send(0, Midi::AllNotesOff),
+            NoteEvent::Choke { key: Key::Wildcard, voice_id: VoiceID::Wildcard, .. } => send(0, Midi::AllNotesOff),
             NoteEvent::NoteOff { channel, key, voice_id, .. } | NoteEvent::Choke { channel, key, voice_id, .. } => {
                 self.visit_notes(channel, key, voice_id, |channel, key, id| {
                     *id = None;
@@ -51,9 +45,9 @@ impl Translator {
                     send(channel, Midi::NotePressure { key, amount })
                 });
             }
-            NoteEvent::MidiPitchBend { channel, value, .. } => send(channel, Midi::PitchBend(bend_of(value))),
+            NoteEvent::MidiPitchBend { channel, value, .. } => send(channel, Midi::wheel(value)),
             NoteEvent::MidiChannelPressure { channel, pressure, .. } => send(channel, Midi::Aftertouch(pressure)),
-            NoteEvent::MidiCC { channel, cc, value, .. } => send(channel, controller(cc, value)),
+            NoteEvent::MidiCC { channel, cc, value, .. } => send(channel, Midi::controller(cc, value)),
             _ => {}
         }
     }
@@ -79,21 +73,6 @@ impl Translator {
                 }
             }
         }
-    }
-}
-
-/// The wheel rests at 8192 of 16383, a little above half. Over MPE's range that would be heard.
-fn bend_of(travel: f32) -> f32 {
-    let steps = 16_383.0 * travel - 8192.0;
-    if steps.abs() < 0.75 { 0.0 } else { steps / if steps < 0.0 { 8192.0 } else { 8191.0 } }
-}
-
-fn controller(number: u8, value: f32) -> Midi {
-    match number {
-        BREATH => Midi::Breath(value),
-        SUSTAIN => Midi::Sustain(value >= 0.5),
-        RESET_CONTROLLERS => Midi::ResetControllers,
-        _ => Midi::Controller { number, value: (127.0 * value).round() as u8 },
     }
 }
 

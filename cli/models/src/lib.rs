@@ -1,6 +1,7 @@
 //! Sounds as models: the tracks of their partials, and the envelope of their noise.
 //!
-//! - `analysis` makes one with the plugin's analysis, and `player` plays one on the plugin's oscillator bank.
+//! - `analysis` makes one with the plugin's analysis, `tracks` hands one to the plugin's effects and oscillator bank,
+//!   and `player` plays one as it is.
 //! - [`sdif`] and [`sas`] are its files.
 //! - `survey` sums a sound up, and `picture` draws it.
 
@@ -11,9 +12,11 @@ mod player;
 pub mod sas;
 pub mod sdif;
 mod survey;
+mod tracks;
 
 pub use analysis::analyze;
 pub use model::{BANDS, LONGEST_S, Model, Noise, Point, Track, point_at};
 pub use picture::draw;
 pub use player::play;
 pub use survey::{Sample, Summary, Survey};
+pub use tracks::IndexedModel;

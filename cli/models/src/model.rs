@@ -76,6 +76,11 @@ pub fn band_of(hz: f32) -> Option<usize> {
     Some((BANDS as f32 * (hz / 700.0).ln_1p() / (20_000.0_f32 / 700.0).ln_1p()) as usize).filter(|band| *band < BANDS)
 }
 
+/// The frequency at which a band begins.
+pub fn band_start_hz(band: usize) -> f32 {
+    700.0 * (band as f32 / BANDS as f32 * (20_000.0_f32 / 700.0).ln_1p()).exp_m1()
+}
+
 /// A track between its points; none outside them. The phase is the earlier point's.
 pub fn point_at(track: &[Point], time_s: f64) -> Option<Point> {
     let next = track.partition_point(|point| point.time_s <= time_s);

@@ -8,6 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::model::{Model, Point, Track};
 
 const TEXT: u32 = 0x301;
+/// The stream that IRCAM's library keeps for name-value tables.
+const TABLE_STREAM: u32 = 0xffff_fffd;
 /// For a file that does not say.
 const USUAL_RATE_HZ: u32 = 44_100;
 
@@ -15,7 +17,7 @@ pub fn write(model: &Model) -> Vec<u8> {
     let mut bytes = [*b"SDIF", 8_u32.to_be_bytes(), 3_u32.to_be_bytes(), 1_u32.to_be_bytes()].concat();
     let (rate_hz, samples, points) = (model.rate_hz, model.sample_count(), model.tracks.iter().flatten().count());
     let text = format!("Creator\tSassafras\nSampleRate\t{rate_hz}\nSampleCount\t{samples}\nPointCount\t{points}\n\0");
-    write_frame(&mut bytes, b"1NVT", f64::MIN, [TEXT, text.len() as u32, 1], text.as_bytes());
+    write_frame(&mut bytes, b"1NVT", (TABLE_STREAM, f64::MIN), [TEXT, text.len() as u32, 1], text.as_bytes());
 
     let indexed =
         model.tracks.iter().enumerate().flat_map(|(index, track)| track.iter().map(move |point| (index, point)));
@@ -25,17 +27,17 @@ pub fn write(model: &Model) -> Vec<u8> {
         let rows =
             frame.iter().flat_map(|(index, point)| [*index as f32, point.frequency_hz, point.amplitude, point.phase]);
         let data: Vec<u8> = rows.flat_map(f32::to_be_bytes).collect();
-        write_frame(&mut bytes, b"1TRC", frame[0].1.time_s, [4, frame.len() as u32, 4], &data);
+        write_frame(&mut bytes, b"1TRC", (0, frame[0].1.time_s), [4, frame.len() as u32, 4], &data);
     }
     bytes
 }
 
 /// A frame of one matrix, whose `shape` is its element type, rows and columns.
-fn write_frame(bytes: &mut Vec<u8>, kind: &[u8; 4], time_s: f64, shape: [u32; 3], data: &[u8]) {
+fn write_frame(bytes: &mut Vec<u8>, kind: &[u8; 4], (stream, time_s): (u32, f64), shape: [u32; 3], data: &[u8]) {
     let padded = data.len().next_multiple_of(8);
     bytes.extend(kind.iter().chain(&(32 + padded as u32).to_be_bytes()).chain(&time_s.to_be_bytes()));
     bytes.extend(
-        [0_u32, 1]
+        [stream, 1]
             .map(u32::to_be_bytes)
             .as_flattened()
             .iter()

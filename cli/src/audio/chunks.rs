@@ -1,157 +1,187 @@
-//! Finds the samples of a WAV, RF64 or AIFF file, and puts a plain header before them.
+//! The chunks of a WAV or AIFF file: where its sound lies, and what else it holds.
 //!
-//! `symphonia` decodes them, but knows no RF64, refuses some valid headers, and trusts sizes that a crashed recorder
-//! never filled in.
+//! `symphonia` decodes the samples, but knows no RF64 or RIFX, refuses some valid headers, and trusts sizes that a pipe or
+//! a crashed recorder never filled in.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use anyhow::{Context, Result, ensure};
 
-use anyhow::{Context, Result, bail, ensure};
+use super::source::{MOST_HEADER_BYTES, Source};
 
-const DAMAGED: &str = "its header is damaged or cut short; save or copy it again";
-const UNKNOWN_SIZE: [u8; 4] = [0xff; 4];
+pub const DAMAGED: &str = "its header is damaged or cut short; save or copy it again";
+/// Writers to a pipe state a size of zero, or one of about 2 or 4 GB.
+const LEAST_PLACEHOLDER: u64 = 0x7f00_0000;
 /// More than any description of a format needs.
 const MOST_DESCRIPTION_BYTES: u64 = 4096;
+const MOST_CHUNKS: usize = 4096;
 
-/// A file as `symphonia` can read it.
-pub struct Plain {
-    pub stream: Box<dyn Read + Send + Sync>,
-    /// For WAV, whose stream has no end, the number of blocks that hold sound.
-    pub blocks: Option<u64>,
-    /// Whether the header's length is not the sound's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Wav,
+    /// RIFX.
+    BigEndianWav,
+    Aiff,
+    Aifc,
+}
+
+impl Form {
+    pub fn is_aiff(self) -> bool {
+        matches!(self, Self::Aiff | Self::Aifc)
+    }
+
+    /// An unsigned field of any width.
+    pub fn number(self, bytes: &[u8]) -> u64 {
+        let push = |size: u64, byte: &u8| (size << 8) | u64::from(*byte);
+        if self == Self::Wav { bytes.iter().rev().fold(0, push) } else { bytes.iter().fold(0, push) }
+    }
+
+    /// The same at an offset, where there are that many bytes.
+    pub fn field(self, bytes: &[u8], at: usize, width: usize) -> Option<u64> {
+        bytes.get(at..at + width).map(|bytes| self.number(bytes))
+    }
+
+    /// A chunk as it stands in a file.
+    pub fn chunk(self, id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+        let size = if self == Self::Wav { (body.len() as u32).to_le_bytes() } else { (body.len() as u32).to_be_bytes() };
+        [id, &size, body, &[0][..body.len() % 2]].concat()
+    }
+
+    /// The chunks within a list's body, as far as they are whole.
+    pub fn list(self, mut body: &[u8]) -> impl Iterator<Item = Chunk> {
+        std::iter::from_fn(move || {
+            let size = self.field(body, 4, 4)? as usize;
+            let chunk = Chunk { id: *body.first_chunk()?, body: body[8..].get(..size)?.to_vec() };
+            // Some writers leave out the padding.
+            body = &body[8 + size..];
+            body = if size % 2 == 1 { body.strip_prefix(&[0]).unwrap_or(body) } else { body };
+            Some(chunk)
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Chunk {
+    pub id: [u8; 4],
+    pub body: Vec<u8>,
+}
+
+pub struct Layout {
+    pub form: Form,
+    /// The body of `fmt ` or `COMM`.
+    pub description: Vec<u8>,
+    /// Where the samples begin, and how many bytes they take if that is known.
+    pub start: u64,
+    pub bytes: Option<u64>,
+    /// Whether a file's header gives a length that is not its sound's.
     pub is_unfinished: bool,
+    pub others: Vec<Chunk>,
+    /// Whether some were too large to hold.
+    pub has_dropped_chunks: bool,
 }
 
 /// None for a file of another kind.
-pub fn make_plain(file: &File) -> Result<Option<Plain>> {
-    let metadata = file.metadata()?;
-    if !metadata.is_file() {
-        return Ok(None);
-    }
-    let start = read_at(file, 0, 12)?;
-    (&mut &*file).rewind()?;
-    let Some(form) = start.get(8..12) else { return Ok(None) };
-    let is_aiff = match (&start[..4], form) {
-        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => false,
-        (b"FORM", b"AIFF" | b"AIFC") => true,
-        (b"RIFX", _) => bail!("it is a big-endian WAV file (RIFX); convert it to plain WAV"),
+pub fn survey(source: &mut Source) -> Result<Option<Layout>> {
+    let start = source.read_at(0, 12)?;
+    let form = match start.get(..4).zip(start.get(8..12)) {
+        Some((b"RIFF" | b"RF64" | b"BW64", b"WAVE")) => Form::Wav,
+        Some((b"RIFX", b"WAVE")) => Form::BigEndianWav,
+        Some((b"FORM", b"AIFF")) => Form::Aiff,
+        Some((b"FORM", b"AIFC")) => Form::Aifc,
         _ => return Ok(None),
     };
-    let chunks = Chunks { file, length: metadata.len(), is_aiff };
-    let (description, mut position, declared) = chunks.find_sound()?;
-    let is_unfinished = chunks.is_unfinished(position, declared, 8 + chunks.size(&start[4..8]))?;
-    let mut bytes = if is_unfinished { chunks.length - position } else { declared };
-
-    let (header, blocks) = if is_aiff {
-        let offset = 8 + chunks.size(read_at(file, position, 4)?.get(..4).context(DAMAGED)?);
-        (position, bytes) = (position + offset, bytes.checked_sub(offset).context(DAMAGED)?);
-        (aiff_header(form, &description, bytes)?, None)
-    } else {
-        let (header, block_bytes) = wav_header(description)?;
-        (header, Some(bytes / block_bytes))
-    };
-    let mut file = file.try_clone()?;
-    file.seek(SeekFrom::Start(position))?;
-    // Zeros fill the last packet, which a stream of unknown length would lose.
-    let filling = io::repeat(0).take(if is_aiff { 0 } else { 1 << 20 });
-    let stream = Box::new(Cursor::new(header).chain(file.take(bytes)).chain(filling));
-    Ok(Some(Plain { stream, blocks, is_unfinished }))
+    let (description, others) = Default::default();
+    let layout = Layout { form, description, start: 0, bytes: None, is_unfinished: false, others, has_dropped_chunks: false };
+    let mut walk = Walk { source, layout, declared_length: 8 + form.number(&start[4..8]), long_size: None, room: MOST_HEADER_BYTES };
+    let mut position = Some(12);
+    for _ in 0..MOST_CHUNKS {
+        position = position.map(|position| walk.step(position)).transpose()?.flatten();
+    }
+    let layout = Layout { has_dropped_chunks: walk.layout.has_dropped_chunks || position.is_some(), ..walk.layout };
+    ensure!(layout.start > 0 && !layout.description.is_empty(), DAMAGED);
+    Ok(Some(layout))
 }
 
-struct Chunks<'a> {
-    file: &'a File,
-    length: u64,
-    is_aiff: bool,
+/// Whether eight bytes begin a tag, or a chunk that fits in `room`.
+pub fn is_chunk_or_tag(form: Form, head: &[u8], room: u64) -> bool {
+    let is_tag = [&b"ID3"[..], b"TAG", b"APETAGEX"].iter().any(|tag| head.starts_with(tag));
+    is_tag || (has_name(head) && 8 + form.number(&head[4..]) <= room)
 }
 
-impl Chunks<'_> {
-    fn size(&self, bytes: &[u8]) -> u64 {
-        let push = |size: u64, byte: &u8| (size << 8) | u64::from(*byte);
-        if self.is_aiff { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
+fn has_name(head: &[u8]) -> bool {
+    head.len() == 8 && head[..4].iter().all(|byte| (b' '..=b'~').contains(byte))
+}
+
+struct Walk<'a> {
+    source: &'a mut Source,
+    layout: Layout,
+    declared_length: u64,
+    /// RF64's size of the sound.
+    long_size: Option<u64>,
+    /// How many more bytes of other chunks may be held.
+    room: u64,
+}
+
+impl Walk<'_> {
+    /// Takes the chunk at a position, and gives that of the next.
+    fn step(&mut self, position: u64) -> Result<Option<u64>> {
+        let (form, head) = (self.layout.form, self.source.read_at(position, 8)?);
+        let Some(id) = head.first_chunk::<4>().copied().filter(|_| head.len() == 8 && head != [0; 8]) else { return Ok(None) };
+        let (body, mut size) = (position + 8, form.number(&head[4..]));
+        let is_whole = self.source.length().is_none_or(|length| body + size <= length);
+        match &id {
+            b"ds64" => self.long_size = form.field(&self.source.read_at(body, 16)?, 8, 8),
+            b"fmt " | b"COMM" if self.layout.description.is_empty() => {
+                self.layout.description = self.source.read_at(body, size.min(MOST_DESCRIPTION_BYTES))?;
+            }
+            b"data" | b"SSND" if self.layout.start == 0 => {
+                size = self.long_size.filter(|_| size == u64::from(u32::MAX)).unwrap_or(size);
+                if !self.take_sound(body, size)? {
+                    return Ok(None);
+                }
+            }
+            b"RIFF" | b"RIFX" | b"RF64" | b"FORM" | b"data" | b"SSND" => {
+                anyhow::bail!("it holds a second sound, as when two files are joined; render them one by one")
+            }
+            _ if !has_name(&head) || !is_whole => {}
+            _ if size > self.room => self.layout.has_dropped_chunks = true,
+            _ => {
+                self.room -= size;
+                self.layout.others.push(Chunk { id, body: self.source.read_at(body, size)? });
+            }
+        }
+        // Some writers leave out the padding.
+        let end = body + size;
+        let is_padded = size % 2 == 1 && !has_name(&self.source.read_at(end, 8)?);
+        Ok(Some(end + u64::from(is_padded)))
     }
 
-    /// The format's description, where the sound's chunk has its body, and the size that the header gives it.
-    fn find_sound(&self) -> Result<(Vec<u8>, u64, u64)> {
-        let (mut description, mut sound, mut long_size) = (None, None, None);
-        let mut position = 12;
-        while description.is_none() || sound.is_none() {
-            let head = read_at(self.file, position.min(self.length), 8)?;
-            ensure!(head.len() == 8 && head != [0; 8], DAMAGED);
-            let (body, mut size) = (position + 8, self.size(&head[4..]));
-            match &head[..4] {
-                b"ds64" => long_size = Some(self.size(&read_at(self.file, body + 8, 8)?)),
-                b"fmt " | b"COMM" => description = Some(read_at(self.file, body, size.min(MOST_DESCRIPTION_BYTES))?),
-                b"data" | b"SSND" => {
-                    size = long_size.filter(|_| head[4..] == UNKNOWN_SIZE).unwrap_or(size);
-                    sound = Some((body, size));
-                }
-                _ => {}
-            }
-            position = body.saturating_add(size).saturating_add(size % 2);
-        }
-        description.zip(sound).map(|(description, (body, size))| (description, body, size)).context(DAMAGED)
+    /// Says whether the chunks after it can be reached.
+    fn take_sound(&mut self, body: u64, size: u64) -> Result<bool> {
+        let form = self.layout.form;
+        let offset = if form.is_aiff() { 8 + form.field(&self.source.read_at(body, 8)?, 0, 4).context(DAMAGED)? } else { 0 };
+        self.layout.start = body + offset;
+        let Some(length) = self.source.length() else {
+            self.source.read_at(self.layout.start, 0)?;
+            self.layout.bytes = size.checked_sub(offset).filter(|bytes| (1..LEAST_PLACEHOLDER).contains(bytes));
+            return Ok(false);
+        };
+        self.layout.is_unfinished = self.is_unfinished(body, size, length)?;
+        let size = if self.layout.is_unfinished { length - body } else { size };
+        self.layout.bytes = Some(size.checked_sub(offset).context(DAMAGED)?);
+        Ok(!self.layout.is_unfinished)
     }
 
     /// Whether the sound stops before its declared end, or goes on after it.
-    fn is_unfinished(&self, body: u64, size: u64, declared_length: u64) -> Result<bool> {
+    fn is_unfinished(&mut self, body: u64, size: u64, length: u64) -> Result<bool> {
         let end = body.saturating_add(size);
-        if end > self.length {
+        if end > length {
             return Ok(true);
         }
         let padded = end + size % 2;
-        let header_counts_the_rest = size > 8 && declared_length > padded && declared_length <= self.length;
-        if padded >= self.length || header_counts_the_rest {
+        let header_counts_the_rest = size > 8 && self.declared_length > padded && self.declared_length <= length;
+        if padded >= length || header_counts_the_rest {
             return Ok(false);
         }
-        // Some writers leave out the padding.
-        Ok(!self.has_chunk_or_tag_at(padded)? && !self.has_chunk_or_tag_at(end)?)
+        let mut goes_on = |at: u64| anyhow::Ok(is_chunk_or_tag(self.layout.form, &self.source.read_at(at, 8)?, length - at));
+        Ok(!goes_on(padded)? && !goes_on(end)?)
     }
-
-    fn has_chunk_or_tag_at(&self, position: u64) -> Result<bool> {
-        let head = read_at(self.file, position, 8)?;
-        let is_tag = [&b"ID3"[..], b"TAG", b"APETAGEX"].iter().any(|tag| head.starts_with(tag));
-        let has_name = head.len() == 8 && head[..4].iter().all(|byte| (b' '..=b'~').contains(byte));
-        Ok(is_tag || has_name && position + 8 + self.size(&head[4..]) <= self.length)
-    }
-}
-
-/// Up to `count` bytes.
-fn read_at(mut file: &File, position: u64, count: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(position))?;
-    file.take(count).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// A header of unknown length, and the size of a block.
-fn wav_header(mut description: Vec<u8>) -> Result<(Vec<u8>, u64)> {
-    const EXTENSIBLE: u16 = 0xfffe;
-    ensure!(description.len() >= 16, DAMAGED);
-    let field = |at: usize| u16::from_le_bytes([description[at], description[at + 1]]);
-    let codec = if field(0) == EXTENSIBLE && description.len() >= 26 { field(24) } else { field(0) };
-    let (channels, block_bytes) = (field(2), field(12));
-    ensure!(channels > 0 && block_bytes >= channels && description[4..8] != [0; 4], DAMAGED);
-    // Integers, floats, A-law and µ-law need no extension. Samples fill their container from the top.
-    if matches!(codec, 1 | 3 | 6 | 7) {
-        ensure!(block_bytes % channels == 0 && block_bytes / channels <= 8, DAMAGED);
-        description.truncate(14);
-        description[..2].copy_from_slice(&codec.to_le_bytes());
-        description.extend((block_bytes / channels * 8).to_le_bytes());
-        description.extend([0, 0]);
-    }
-    description.resize(description.len().next_multiple_of(2), 0);
-    let size = (description.len() as u32).to_le_bytes();
-    let header = [&b"RIFF"[..], &UNKNOWN_SIZE, b"WAVEfmt ", &size, &description, b"data", &UNKNOWN_SIZE].concat();
-    Ok((header, block_bytes.into()))
-}
-
-fn aiff_header(form: &[u8], description: &[u8], sound_bytes: u64) -> Result<Vec<u8>> {
-    let padded = description.len().next_multiple_of(2);
-    let total = u32::try_from(28 + padded as u64 + sound_bytes.next_multiple_of(2));
-    let total = total.ok().context("an AIFF file holds at most 4 GB; convert it to RF64")?;
-    let mut header =
-        [b"FORM", &total.to_be_bytes(), form, b"COMM", &(description.len() as u32).to_be_bytes(), description].concat();
-    header.resize(20 + padded, 0);
-    header.extend([&b"SSND"[..], &(sound_bytes as u32 + 8).to_be_bytes(), &[0; 8]].concat());
-    Ok(header)
 }

@@ -1,18 +1,28 @@
 //! Sound files, read and written block by block. A block is one `Vec<f32>` for each channel, with full scale at 1.
 //!
-//! - `reader`: WAV, RF64, AIFF, FLAC, MP3 and Ogg Vorbis in.
-//! - `chunks`: the headers of WAV, RF64 and AIFF, for the reader.
-//! - `resampled`: a reader at another rate.
-//! - `writer`: a file out, under a temporary name until it is whole.
-//! - `wav` and `flac`: the writer's encoders.
+//! - `reader` takes a `source`'s packets to a `decoder`, and `resampled` is a reader at another rate.
+//! - WAV and AIFF are read by their `chunks`, `coding` and `blocks`. Other files are a `container`, less its `framing`.
+//! - `writer` makes a file under a temporary name until it is whole, with `dither`. Its encoders are `flac`, and `pcm` under
+//!   the headers of `wav` and `aiff`.
 
-mod chunks;
+mod aiff;
+mod blocks;
+pub(crate) mod chunks;
+pub(crate) mod coding;
+mod container;
+mod decoder;
+mod dither;
 mod flac;
+pub(crate) mod framing;
+mod pcm;
 mod reader;
 mod resampled;
+pub(crate) mod source;
 mod wav;
 mod writer;
 
+pub use pcm::is_closed_pipe;
+pub use source::is_standard;
 pub use reader::Reader;
 pub use resampled::Resampled;
 pub use writer::Writer;

@@ -1,115 +1,71 @@
-//! Encodes WAV, which becomes RF64 if it grows past 4 GB.
+//! The header of a WAV file, which becomes RF64 past 4 GB.
 //!
-//! The header is written here because `hound` has neither RF64 nor 64-bit floats.
+//! It is written here because `hound` has neither RF64 nor 64-bit floats.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, Write};
+use super::Format;
+use super::chunks::Form;
+use super::coding::{EXTENSIBLE, FLOATS, INTEGERS};
 
-use super::{Encoding, Format};
+/// What follows the codec in an extensible format's GUID.
+const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
-/// RIFF counts bytes in 32 bits; this leaves room for the header.
-const MOST_RIFF_BYTES: u64 = u32::MAX as u64 - 128;
-
-pub struct Wav {
-    file: BufWriter<File>,
-    format: Format,
-    data_bytes: u64,
-    most_riff_bytes: u64,
+/// All that comes before the samples, `others` among it. A pipe has no `data_bytes`. In a file, a `JUNK` chunk keeps the
+/// place of RF64's sizes.
+pub fn header(format: Format, mask: Option<u32>, others: &[u8], data_bytes: Option<u64>) -> Vec<u8> {
+    let description = Form::Wav.chunk(b"fmt ", &describe(format, mask));
+    let Some(data_bytes) = data_bytes else {
+        return [b"RIFF\xff\xff\xff\xffWAVE", &description[..], others, b"data\xff\xff\xff\xff"].concat();
+    };
+    let (frames, is_float) = (data_bytes / (format.channels * format.encoding.bytes()) as u64, format.encoding.is_float());
+    let total = (48 + description.len() + others.len() + if is_float { 12 } else { 0 }) as u64 + data_bytes.next_multiple_of(2);
+    let is_rf64 = total >= u64::from(u32::MAX);
+    let short = |size: u64| if is_rf64 { u32::MAX } else { size as u32 }.to_le_bytes();
+    let sizes = [&total.to_le_bytes()[..], &data_bytes.to_le_bytes(), &frames.to_le_bytes(), &[0; 4]].concat();
+    let sizes = if is_rf64 { Form::Wav.chunk(b"ds64", &sizes) } else { Form::Wav.chunk(b"JUNK", &[0; 28]) };
+    let count = if is_float { Form::Wav.chunk(b"fact", &short(frames)) } else { Vec::new() };
+    let id = if is_rf64 { b"RF64" } else { b"RIFF" };
+    [id, &short(total), b"WAVE", &sizes[..], &description, &count, others, b"data", &short(data_bytes)].concat()
 }
 
-impl Wav {
-    pub fn begin(file: File, format: Format) -> io::Result<Self> {
-        let mut wav = Self { file: BufWriter::new(file), format, data_bytes: 0, most_riff_bytes: MOST_RIFF_BYTES };
-        wav.file.write_all(&wav.header())?;
-        Ok(wav)
-    }
-
-    pub fn write(&mut self, interleaved: &[f32]) -> io::Result<()> {
-        let encoding = self.format.encoding;
-        self.data_bytes += (interleaved.len() * encoding.bytes()) as u64;
-        interleaved.iter().try_for_each(|&sample| self.file.write_all(&encode(sample, encoding)[..encoding.bytes()]))
-    }
-
-    pub fn finish(mut self) -> io::Result<()> {
-        if self.data_bytes % 2 == 1 {
-            self.file.write_all(&[0])?;
-        }
-        self.file.rewind()?;
-        self.file.write_all(&self.header())?;
-        self.file.flush()
-    }
-
-    /// All that comes before the samples. A `JUNK` chunk keeps the place of RF64's sizes. Floats need an extension
-    /// size and a `fact` chunk too.
-    fn header(&self) -> Vec<u8> {
-        let Self { format, data_bytes, .. } = *self;
-        let (is_rf64, is_float) = (data_bytes > self.most_riff_bytes, format.encoding.is_float());
-        let short = |size: u64| if is_rf64 { u32::MAX } else { size as u32 };
-        let chunk = |id: &[u8; 4], size: u32, body: &[u8]| [id, &size.to_le_bytes(), body].concat();
-        let frame_bytes = (format.channels * format.encoding.bytes()) as u32;
-        let frames = data_bytes / u64::from(frame_bytes);
-        let description = [
-            &(if is_float { 3_u16 } else { 1 }).to_le_bytes()[..],
-            &(format.channels as u16).to_le_bytes(),
-            &format.sample_rate_hz.to_le_bytes(),
-            &(format.sample_rate_hz * frame_bytes).to_le_bytes(),
-            &(frame_bytes as u16).to_le_bytes(),
-            &(8 * format.encoding.bytes() as u16).to_le_bytes(),
-            if is_float { &[0, 0] } else { &[] },
-        ]
-        .concat();
-        let rest = [
-            chunk(b"fmt ", description.len() as u32, &description),
-            if is_float { chunk(b"fact", 4, &short(frames).to_le_bytes()) } else { Vec::new() },
-            chunk(b"data", short(data_bytes), &[]),
-        ]
-        .concat();
-        let total = 40 + rest.len() as u64 + data_bytes.next_multiple_of(2);
-        let sizes = [&total.to_le_bytes()[..], &data_bytes.to_le_bytes(), &frames.to_le_bytes(), &[0; 4]].concat();
-        let sizes = if is_rf64 { chunk(b"ds64", 28, &sizes) } else { chunk(b"JUNK", 28, &[0; 28]) };
-        chunk(if is_rf64 { b"RF64" } else { b"RIFF" }, short(total), &[&b"WAVE"[..], &sizes, &rest].concat())
-    }
-}
-
-/// A sample in little-endian order, of which the encoding's width counts.
-fn encode(sample: f32, encoding: Encoding) -> [u8; 8] {
-    match encoding {
-        Encoding::Int8 => (encoding.quantize(sample) + 128).to_le_bytes(),
-        Encoding::Int16 | Encoding::Int24 | Encoding::Int32 => encoding.quantize(sample).to_le_bytes(),
-        Encoding::Float32 => u64::from(sample.to_bits()).to_le_bytes(),
-        Encoding::Float64 => f64::from(sample).to_le_bytes(),
-    }
+fn describe(Format { sample_rate_hz, channels, encoding }: Format, mask: Option<u32>) -> Vec<u8> {
+    let (codec, bits) = (if encoding.is_float() { FLOATS } else { INTEGERS }, (8 * encoding.bytes() as u16).to_le_bytes());
+    // Some programs take the extensible form only where it is needed.
+    let mask = mask.filter(|mask| ![(1, 4), (2, 3)].contains(&(channels, *mask)) && *mask != 0).or((channels > 2).then_some(0));
+    let extension = match mask {
+        Some(mask) => [&[22, 0], &bits, &mask.to_le_bytes()[..], &codec.to_le_bytes(), &GUID_END].concat(),
+        None => vec![0; if encoding.is_float() { 2 } else { 0 }],
+    };
+    let frame_bytes = (channels * encoding.bytes()) as u32;
+    [
+        &mask.map_or(codec, |_| EXTENSIBLE).to_le_bytes()[..],
+        &(channels as u16).to_le_bytes(),
+        &sample_rate_hz.to_le_bytes(),
+        &sample_rate_hz.wrapping_mul(frame_bytes).to_le_bytes(),
+        &(frame_bytes as u16).to_le_bytes(),
+        &bits,
+        &extension,
+    ]
+    .concat()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::audio::Reader;
+    use crate::audio::{Encoding, Reader};
 
     #[test]
-    fn a_file_past_the_threshold_is_rf64_and_reads_back() {
-        let samples: Vec<_> = (0..3001).map(|index| (index % 128) as f32 / 128.0).collect();
+    fn a_file_past_4_gb_is_rf64_with_a_header_of_the_same_length_and_reads_back() {
         for encoding in [Encoding::Int24, Encoding::Float32] {
-            let data_bytes = (samples.len() * encoding.bytes()) as u64;
-            for (threshold, id) in [(data_bytes, b"RIFF"), (data_bytes - 1, b"RF64")] {
-                let file = tempfile::NamedTempFile::new().unwrap();
-                let format = Format { sample_rate_hz: 48_000, channels: 1, encoding };
-                let mut wav = Wav::begin(file.reopen().unwrap(), format).unwrap();
-                wav.most_riff_bytes = threshold;
-                wav.write(&samples).unwrap();
-                wav.finish().unwrap();
-                let bytes = std::fs::read(&file).unwrap();
-                assert_eq!(&bytes[..4], id);
-                if id == b"RF64" {
-                    assert_eq!(
-                        bytes[20..44],
-                        [bytes.len() as u64 - 8, data_bytes, 3001].map(u64::to_le_bytes).concat()
-                    );
-                }
-                let reader = Reader::open(file.path()).unwrap();
-                assert_eq!((reader.format(), reader.warning()), (format, None));
-                assert_eq!(reader.read_to_end().unwrap()[0], samples);
-            }
+            let format = Format { sample_rate_hz: 48_000, channels: 1, encoding };
+            let [small, large] = [4_200_000_000, 4_800_000_000].map(|bytes| header(format, None, &[], Some(bytes)));
+            assert_eq!((&small[..4], &large[..4], small.len()), (&b"RIFF"[..], &b"RF64"[..], large.len()));
+            let sizes = [large.len() as u64 - 8 + 4_800_000_000, 4_800_000_000, 4_800_000_000 / encoding.bytes() as u64];
+            assert_eq!(large[20..44], sizes.map(u64::to_le_bytes).concat());
+
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, [large, vec![0; 12]].concat()).unwrap();
+            let reader = Reader::open(file.path()).unwrap();
+            assert_eq!((reader.format(), reader.frames()), (format, Some(12 / encoding.bytes() as u64)));
         }
     }
 }

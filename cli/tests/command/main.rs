@@ -2,7 +2,12 @@
 
 mod batch;
 mod files;
+mod formats;
+mod metadata;
+mod midi;
 mod models;
+mod multichannel;
+mod pipes;
 mod sidechain;
 mod tuning;
 
@@ -26,9 +31,27 @@ impl Folder {
         Self(TempDir::new().unwrap())
     }
 
-    fn run(&self, arguments: &[&str]) -> Output {
+    fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sassafras"));
-        command.args(arguments).current_dir(&self.0).env("SASSAFRAS_PRESETS", self.0.path()).output().unwrap()
+        command.args(arguments).current_dir(&self.0).env("SASSAFRAS_PRESETS", self.0.path());
+        command
+    }
+
+    fn run(&self, arguments: &[&str]) -> Output {
+        self.command(arguments).output().unwrap()
+    }
+
+    /// What it prints on standard error, when it succeeds.
+    fn warnings(&self, arguments: &[&str]) -> String {
+        String::from_utf8(self.succeed(arguments).stderr).unwrap()
+    }
+
+    fn put(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), bytes).unwrap();
+    }
+
+    fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
     }
 
     fn succeed(&self, arguments: &[&str]) -> Output {
@@ -84,6 +107,21 @@ impl Folder {
         };
         (spec, samples)
     }
+}
+
+/// One of the files that `fixtures/make.sh` has made.
+fn fixture(name: &str) -> Vec<u8> {
+    fs::read(format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The amplitude of a frequency.
+fn level_at(sound: &[f32], cycles_per_sample: f64) -> f64 {
+    let weight = |at: usize| 1.0 - (std::f64::consts::TAU * at as f64 / sound.len() as f64).cos();
+    let part = |wave: fn(f64) -> f64| {
+        let terms = sound.iter().enumerate().map(|(at, sample)| weight(at) * f64::from(*sample) * wave(std::f64::consts::TAU * cycles_per_sample * at as f64));
+        terms.sum::<f64>()
+    };
+    2.0 * part(f64::sin).hypot(part(f64::cos)) / sound.len() as f64
 }
 
 fn full_scale(spec: WavSpec) -> f32 {
@@ -168,6 +206,29 @@ fn stretch_keeps_the_pitch_and_takes_other_settings() {
 }
 
 #[test]
+fn duration_and_tempo_are_other_ways_to_say_a_stretch() {
+    let folder = folder_with_tone();
+    let stretched = rendered(&folder, &["--stretch", "1.5"]);
+    for option in ["--duration=1.5", "--duration=0:01.5", "--tempo=120:80"] {
+        assert!(rendered(&folder, &[option]) == stretched, "{option}");
+    }
+    for (option, word) in [("--duration=-1", "seconds"), ("--duration=500", "0.1 to 100"), ("--tempo=120", "FROM:TO"), ("--tempo=120:0", "FROM:TO")] {
+        folder.refuse(&["render", "in.wav", "out.wav", option], &[word]);
+    }
+    folder.refuse(&["render", "in.wav", "out.wav", "--tempo=120:80", "--stretch=2"], &["--tempo", "--stretch"]);
+}
+
+#[test]
+fn the_completions_and_the_man_pages_know_the_options() {
+    let folder = Folder::new();
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(String::from_utf8(folder.succeed(&["completions", shell]).stdout).unwrap().contains("duration"), "{shell}");
+    }
+    folder.succeed(&["manual", "."]);
+    assert!(String::from_utf8(folder.bytes("sassafras-render.1")).unwrap().contains("duration"));
+}
+
+#[test]
 fn a_stretch_of_one_is_a_plain_render() {
     let folder = folder_with_tone();
     folder.succeed(&["render", "in.wav", "plain.wav", "--set", "pitch=3"]);
@@ -225,14 +286,14 @@ fn a_bad_input_is_refused_by_name() {
     let folder = folder_with_tone();
     fs::write(folder.0.path().join("notes.wav"), "This is text.").unwrap();
     fs::write(folder.0.path().join("empty.wav"), "").unwrap();
-    folder.write_tone("surround.wav", WavSpec { channels: 6, ..MONO }, 100);
+    folder.write_tone("surround.wav", WavSpec { channels: 17, ..MONO }, 100);
     folder.write_tone("slow.wav", WavSpec { sample_rate: 4000, ..MONO }, 100);
     for (input, cause) in [
         ("missing.wav", "no such file"),
         ("notes.wav", "use a WAV"),
         ("empty.wav", "use a WAV"),
         (".", "folder"),
-        ("surround.wav", "mono or stereo"),
+        ("surround.wav", "limit is 16"),
         ("slow.wav", "8000 to 384000 Hz"),
     ] {
         folder.refuse(&["render", input, "out.wav"], &[input, cause]);

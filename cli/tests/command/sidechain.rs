@@ -140,13 +140,13 @@ fn a_bad_sidechain_is_refused_by_name_even_half_way() {
     let folder = folder_with_tone();
     folder.write_cut_flac();
     fs::write(folder.0.path().join("notes.wav"), "This is text.").unwrap();
-    folder.write_tone("surround.wav", WavSpec { channels: 6, ..MONO }, 100);
+    folder.write_tone("surround.wav", WavSpec { channels: 17, ..MONO }, 100);
     folder.write_tone("fast.wav", WavSpec { sample_rate: 100_000_001, ..MONO }, 100);
     for (file, cause) in [
         ("missing.wav", "no such file"),
         ("notes.wav", "use a WAV"),
         (".", "folder"),
-        ("surround.wav", "mono or stereo"),
+        ("surround.wav", "limit is 16"),
         ("fast.wav", "1000 to 768000 Hz"),
         ("cut.flac", "cut short"),
     ] {

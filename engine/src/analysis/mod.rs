@@ -6,6 +6,7 @@
 //! - `melody` reads a pitch as notes.
 //! - `rest` measures the peaks of the residual.
 //! - `sidechain` does all that for a second input.
+//! - `tracks` makes frames of a sound whose partials are known.
 
 mod channels;
 pub(crate) mod lead;
@@ -15,12 +16,14 @@ mod onsets;
 mod pitch;
 mod rest;
 mod sidechain;
+mod tracks;
 
 pub use crate::deprecated::analysis::*;
 pub(crate) use rest::RestAnalyzer;
 pub use rest::peaks::PeakFinder;
 pub use rest::tracks::Tracker;
 pub(crate) use sidechain::SidechainAnalyzer;
+pub(crate) use tracks::TrackAnalyzer;
 
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock, Tape};
@@ -98,11 +101,33 @@ impl Analyzer {
     /// Records a hop on both tapes, takes the lead out of the second, and measures the frame that lies the lookahead
     /// before their end.
     pub fn analyse(&mut self, hop: &mut Block, options: Options, input: &mut Tape, residual: &mut Tape) {
+        self.record(hop, input, residual);
+        lap(Stage::Host);
+        self.measure(hop, options, input, residual);
+    }
+
+    /// Makes it the guide of others: its two channels are a mixdown of theirs.
+    pub fn make_guide(&mut self) {
+        self.channels.is_mixdown = true;
+    }
+
+    /// As [`analyse`](Self::analyse), but with every decision that the guide has just made of the same hop.
+    pub fn analyse_like(&mut self, guide: &Self, hop: &mut Block, input: &mut Tape, residual: &mut Tape) {
+        self.record(hop, input, residual);
+        (self.frame.position, self.frame.onset) = (guide.frame.position, guide.frame.onset);
+        if guide.silent_hops == IDLE_HOPS {
+            self.forget();
+        } else if guide.silent_hops < IDLE_HOPS {
+            self.lead.take_like(&guide.lead, input, residual);
+            self.lead.hand_over(&mut self.frame.lead);
+            self.rest.advance_like(&guide.frame, residual, &mut self.frame.rest);
+        }
+    }
+
+    fn record(&mut self, hop: &mut Block, input: &mut Tape, residual: &mut Tape) {
         self.frame.offset = self.offset.remove(hop);
         input.record(hop);
         residual.record(hop);
-        lap(Stage::Host);
-        self.measure(hop, options, input, residual);
     }
 
     /// The same for a hop that has no offset, and is on the tapes already.

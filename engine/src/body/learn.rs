@@ -22,6 +22,14 @@ const FAINTEST_FIRST: f32 = 0.03;
 const DEEPEST_FALL: f32 = 60.0;
 /// A note that has fallen by fewer nepers when it ends was stopped, as a vowel is, and did not die away.
 const LEAST_FALL: f32 = 0.8;
+/// A string's partials hold their pitch to a few cents, and seem to move by as much again where they beat. A voice's
+/// wander further within any syllable.
+const MOST_WANDER_CENTS: f32 = 12.0;
+/// A struck note falls fastest at first. One that falls less than this share as fast in its first half as on the whole is
+/// held, and then let go.
+const LEAST_EARLY_RATE: f32 = 0.5;
+/// A note that is over sooner than this is a syllable, unless it has died away and was not cut off by the next.
+const LONGEST_SYLLABLE_S: f32 = 0.5;
 
 /// Why a sound has no modes to learn. It displays as one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,10 +43,10 @@ impl fmt::Display for LearnError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let reason = match self {
             Self::Silent => "there is no sound",
-            Self::NoNote => "the sound does not ring at any pitch from 30 to 2000 Hz",
+            Self::NoNote => "the sound does not ring at a steady pitch from 30 to 2000 Hz",
             Self::Sustained => "the sound does not ring, but is held",
         };
-        write!(out, "{reason}; Learn needs one struck or plucked note, left to die away")
+        write!(out, "this is no struck or plucked note: {reason}; Learn needs one that is left to die away")
     }
 }
 
@@ -63,11 +71,22 @@ pub fn learn(sound: &[f32], rate_hz: f32) -> Result<Modes, LearnError> {
 
     let found = find_modes(&note[..note.len().min(samples(TUNING_S))], rate_hz).ok_or(LearnError::NoNote)?;
     let tuned = fit_series(&found);
-    let rates: Vec<f32> = found.iter().map(|(_, hz)| decay_rate(note, *hz, tuned.frequency_hz, rate_hz)).collect();
+    let modes: Vec<Mode> = found.iter().map(|(_, hz)| Mode::follow(note, *hz, tuned.frequency_hz, rate_hz)).collect();
+    let rates: Vec<f32> = modes.iter().map(Mode::decay_rate).collect();
     let decay_s = NEPERS_60_DB / rates[0];
     if !(0.0..1.5 * Control::BodyDecay.parameter().range().1).contains(&decay_s)
         || rates[0] * (note.len() as f32) < LEAST_FALL * rate_hz
     {
+        return Err(LearnError::Sustained);
+    }
+    let steadiest = modes.iter().take(3).map(Mode::wander_cents).fold(f32::MAX, f32::min);
+    let is_cut_off = later.get(length).is_some_and(|next| *next > top / 100.0);
+    if steadiest > MOST_WANDER_CENTS || (is_cut_off && note.len() < samples(LONGEST_SYLLABLE_S)) {
+        return Err(LearnError::NoNote);
+    }
+    let levels: Vec<f32> = note.chunks_exact(samples(0.04)).map(|part| part.iter().map(|sample| sample * sample).sum::<f32>().max(1e-20).ln()).collect();
+    let [early, whole] = [levels.len().div_ceil(2), levels.len()].map(|count| -line((0_u16..).map(f32::from).zip(levels[..count].iter().copied())).0);
+    if levels.len() > 3 && early < LEAST_EARLY_RATE * whole {
         return Err(LearnError::Sustained);
     }
     // A mode's further loss grows as the square of its rank.
@@ -118,24 +137,43 @@ fn fit_series(found: &[(f32, f32)]) -> Modes {
     Modes { frequency_hz: series.frequency_hz(1), stiffness: series.stiffness(), ..Modes::default() }
 }
 
-/// In nepers a second.
-fn decay_rate(note: &[f32], hz: f32, spacing_hz: f32, rate_hz: f32) -> f32 {
-    let length = (4.0 * rate_hz / spacing_hz) as usize;
-    let kernel: Vec<Complex32> = (0..length)
-        .map(|at| Complex32::from_polar(hann(2.0 * at as f32 / length as f32 - 1.0), TAU * hz * at as f32 / rate_hz))
-        .collect();
-    let level =
-        |part: &[f32]| part.iter().zip(&kernel).map(|(sample, weight)| weight * sample).sum::<Complex32>().norm();
-    let levels: Vec<f32> = note.windows(length).step_by(length / 4).map(level).collect();
-    let floor = levels.iter().copied().fold(0.0, f32::max) / DEEPEST_FALL;
-    let count = levels.iter().rposition(|level| *level > floor).map_or(0, |last| last + 1);
-    -line(
-        levels[..count]
-            .iter()
-            .enumerate()
-            .map(|(step, level)| ((step * (length / 4)) as f32 / rate_hz, level.max(floor).ln())),
-    )
-    .0
+/// One mode through the note.
+struct Mode {
+    hz: f32,
+    step_s: f32,
+    /// Its amplitude and phase at each step, until it has fallen as far as it is followed.
+    phasors: Vec<Complex32>,
+    floor: f32,
+}
+
+impl Mode {
+    fn follow(note: &[f32], hz: f32, spacing_hz: f32, rate_hz: f32) -> Self {
+        let length = (4.0 * rate_hz / spacing_hz) as usize;
+        let kernel: Vec<Complex32> = (0..length)
+            .map(|at| Complex32::from_polar(hann(2.0 * at as f32 / length as f32 - 1.0), -TAU * hz * at as f32 / rate_hz))
+            .collect();
+        let measure = |part: &[f32]| part.iter().zip(&kernel).map(|(sample, weight)| weight * sample).sum::<Complex32>();
+        let mut phasors: Vec<Complex32> = note.windows(length).step_by(length / 4).map(measure).collect();
+        let floor = phasors.iter().fold(0.0, |top, phasor| phasor.norm().max(top)) / DEEPEST_FALL;
+        phasors.truncate(phasors.iter().rposition(|phasor| phasor.norm() > floor).map_or(0, |last| last + 1));
+        Self { hz, step_s: (length / 4) as f32 / rate_hz, phasors, floor }
+    }
+
+    /// In nepers a second.
+    fn decay_rate(&self) -> f32 {
+        let levels = self.phasors.iter().map(|phasor| phasor.norm().max(self.floor).ln());
+        -line(levels.enumerate().map(|(step, level)| (step as f32 * self.step_s, level))).0
+    }
+
+    /// How far its frequency lies from its own on average, with loud moments counting most.
+    fn wander_cents(&self) -> f32 {
+        let expected = Complex32::cis(-TAU * self.hz * self.step_s);
+        let changes = self.phasors.windows(2).map(|pair| pair[1] * pair[0].conj() * expected);
+        let (miss, weight) = changes.fold((0.0, 1e-20), |(miss, weight), change| {
+            (miss + change.norm().sqrt() * change.arg().abs(), weight + change.norm().sqrt())
+        });
+        1200.0 * (1.0 + miss / weight / (TAU * self.hz * self.step_s)).log2()
+    }
 }
 
 /// The slope of the least-squares line, and its value at zero. Through one point it is level.

@@ -119,7 +119,7 @@ impl Synthesis {
         // Under a lead, the caller's residual is not the one that the spectrum is of.
         self.measured.rest.is_new &= frame.player == crate::model::Player::Peaks;
         self.measured.rest.idle_hops = 1;
-        self.synthesizer.play(&self.measured, &self.targets, frame.has_jumped, residual, out);
+        self.synthesizer.play(&self.measured, &self.targets, frame.has_jumped, residual, None, out);
     }
 
     /// Visits the frequency and amplitude of each partial that the last frame was played with.

@@ -162,6 +162,15 @@ impl Effects {
         }
     }
 
+    /// Takes the targets of a guide, for other channels of its sound. Their lead has a level and a color of its own, and
+    /// its harmony voices stay where it is.
+    pub fn apply_like(&mut self, guide: &Self, frame: &MeasuredFrame) {
+        self.targets.clone_from(&guide.targets);
+        self.targets.lead.copy_from(&frame.lead.sound);
+        self.targets.lead.frequency_hz = guide.targets.lead.frequency_hz;
+        self.targets.voices.iter_mut().for_each(|voice| voice.pan = 0.0);
+    }
+
     /// Works out each note of the rest, which the keyboard has `played` so far from its pitch. Gives how far Tune moves a
     /// note that is alone.
     fn bend_chord(&mut self, settings: &Settings, frame: &MeasuredFrame, played: f32) -> f32 {

@@ -65,6 +65,14 @@ impl Lead {
         self.describe();
     }
 
+    /// Takes all that was decided of the same lead in other channels, and keeps its own waveform.
+    pub fn adopt(&mut self, guide: &Self) {
+        let (shape, audibility) = (std::mem::take(&mut self.harmonics.shape), guide.harmonics.audibility.clone());
+        self.harmonics = Harmonics { shape, audibility, ..guide.harmonics };
+        (self.pitch, self.melody, self.note) = (guide.pitch, guide.melody, guide.note);
+        (self.presence, self.extraction) = (guide.presence, guide.extraction);
+    }
+
     /// Leaves each channel its share of the harmonics, and reads A, F, C and W from them.
     pub fn describe(&mut self) {
         let Self { sound, harmonics, extraction: Extraction { shares, stiffness, .. }, .. } = self;

@@ -5,6 +5,7 @@
 //!   and its `chord`.
 //! - `melody`: a pitch as a note, its centre and its vibrato.
 //! - `targets`: what the effects want that instant to be.
+//! - `tracks`: a sound that is known as partials already.
 //! - `keys`: the keyboard, and the parts that sing its notes.
 //! - `scala`: a scale from a Scala file.
 //! - `reading`: which instants of the past the playhead wants.
@@ -24,6 +25,7 @@ pub(crate) mod schedule;
 mod sound;
 mod spectrum;
 mod targets;
+mod tracks;
 mod warping;
 
 pub use crate::deprecated::model::*;
@@ -48,4 +50,6 @@ pub use sound::{STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};
 pub(crate) use targets::{Bend, HarmonyVoice, LATEST_VOICE_S, Targets};
 pub use targets::{Layer, Layers, Wobble};
+pub(crate) use tracks::ReadPartial;
+pub use tracks::{TrackPartial, Tracks};
 pub use warping::{MEASURED_RANKS, Warping};

@@ -66,6 +66,13 @@ impl Rest {
         self.describe();
     }
 
+    /// Takes the peaks of other channels' rest, and all that was decided of them. It keeps its own bins.
+    pub fn adopt(&mut self, guide: &Self) {
+        let mut own = std::mem::replace(self, guide.clone());
+        std::mem::swap(&mut self.spectrum.bins, &mut own.spectrum.bins);
+        self.prelude = own.prelude;
+    }
+
     /// Reads A, C and W from the peaks.
     pub fn describe(&mut self) {
         let Self { sound, spectrum, is_one_note, polyphony, .. } = self;

@@ -214,6 +214,19 @@ impl Engine {
 
     /// As [`process`](Self::process), with a sidechain of up to two channels. What it lacks in length is silence.
     pub fn process_with_sidechain(&mut self, channels: &mut [&mut [f32]], sidechain: &[&[f32]], settings: &Settings) {
+        self.run(channels, sidechain, settings, None);
+    }
+
+    pub(super) fn make_guide(&mut self) {
+        self.pipelines.iter_mut().for_each(Pipeline::make_guide);
+    }
+
+    pub(super) fn hop_samples(&self) -> usize {
+        self.clock.hop_samples
+    }
+
+    /// A `guide` has just processed the mixdown of the same block, which is at most a hop long.
+    pub(super) fn run(&mut self, channels: &mut [&mut [f32]], sidechain: &[&[f32]], settings: &Settings, guide: Option<&Self>) {
         let count = channels.len().min(self.channels);
         let channels = &mut channels[..count];
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
@@ -235,18 +248,24 @@ impl Engine {
                 let mode = self.start(settings);
                 self.mixers[mode as usize].fade_in(settings);
             } else {
-                self.process_hop(mode, settings);
+                self.process_hop(mode, settings, guide.map(|guide| &guide.pipelines[mode as usize]));
                 self.is_leaving = mode != settings.mode();
             }
         }
     }
 
-    fn process_hop(&mut self, mode: Mode, settings: &Settings) {
+    fn process_hop(&mut self, mode: Mode, settings: &Settings, guide: Option<&Pipeline>) {
         let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
         let (settings, performance) = self.smoothers[mode as usize].advance(settings, self.follower.take_performance());
-        pipeline.analyse(&self.input, settings, capture);
+        match guide {
+            Some(guide) => pipeline.analyse_like(guide, &self.input, capture),
+            None => pipeline.analyse(&self.input, settings, capture),
+        }
         let motion = pipeline.time.advance(settings, performance.cues, capture);
-        pipeline.play(motion, settings, &performance, capture, &self.sidechain, &mut self.output);
+        match guide {
+            Some(guide) => pipeline.play_like(guide, motion, settings, &performance, capture, &mut self.output),
+            None => pipeline.play(motion, settings, &performance, capture, &self.sidechain, &mut self.output),
+        }
     }
 
     fn start(&mut self, settings: &Settings) -> Mode {

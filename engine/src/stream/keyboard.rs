@@ -47,6 +47,25 @@ pub enum Midi {
     },
 }
 
+impl Midi {
+    /// What a controller of this number says, with its value from 0 to 1.
+    pub fn controller(number: u8, value: f32) -> Self {
+        match number {
+            2 => Self::Breath(value),
+            64 => Self::Sustain(value >= 0.5),
+            120 | 123 => Self::AllNotesOff,
+            121 => Self::ResetControllers,
+            _ => Self::Controller { number, value: (127.0 * value).round() as u8 },
+        }
+    }
+
+    /// The pitch wheel, from 0 to 1. It rests at 8192 of 16383, a little above half, and over MPE's range that would be heard.
+    pub fn wheel(travel: f32) -> Self {
+        let steps = 16_383.0 * travel - 8192.0;
+        Self::PitchBend(if steps.abs() < 0.75 { 0.0 } else { steps / if steps < 0.0 { 8192.0 } else { 8191.0 } })
+    }
+}
+
 /// A key that is down, or held by the pedal.
 #[derive(Clone, Copy)]
 struct Note {

@@ -1,6 +1,7 @@
 //! The host's side of the pipeline.
 //!
 //! - `engine` cuts a stream's blocks into hops, `stretcher` changes a whole sound's length, and `frames` only measures.
+//! - `tracks` plays a sound whose partials are known, `offline` stands in for a host, and `multichannel` takes up to 16 channels.
 //! - `smoothing` smooths the parameters, and `transport` and `keyboard`, with its `channels`, follow the host.
 //! - `bridge` lowers a high sample rate, and `mixer` blends the result with the input.
 //! - `frozen` takes a freeze into a saved project and back.
@@ -14,10 +15,13 @@ mod frozen;
 mod key;
 mod keyboard;
 mod mixer;
+mod multichannel;
+mod offline;
 mod setup;
 mod smoothing;
 mod snapshot;
 mod stretcher;
+mod tracks;
 mod transport;
 
 pub(crate) use bridge::Bridge;
@@ -28,5 +32,8 @@ pub use key::{KeyFinder, KeyGuess};
 pub use keyboard::Midi;
 pub use setup::SetupError;
 pub use snapshot::{FrameView, MeasuredPartial, Snapshot};
-pub use stretcher::{STRETCH_RANGE, SidechainReader, Stretcher};
+pub use stretcher::{STRETCH_RANGE, Stretcher};
+pub use multichannel::{MOST_CHANNELS, MultichannelEngine};
+pub use offline::{SidechainReader, TimedMidi};
+pub use tracks::ModelPlayer;
 pub use transport::Transport;

@@ -23,6 +23,10 @@ impl fmt::Display for SetupError {
 impl std::error::Error for SetupError {}
 
 impl SetupError {
+    pub(crate) fn check_stretch(factor: f64) -> Result<(), Self> {
+        if super::STRETCH_RANGE.contains(&factor) { Ok(()) } else { Err(Self::Stretch(factor)) }
+    }
+
     pub(crate) fn check(sample_rate_hz: f32, channels: usize) -> Result<(), Self> {
         if !(8000.0..=384_000.0).contains(&sample_rate_hz) {
             return Err(Self::SampleRate(sample_rate_hz));

@@ -4,86 +4,108 @@
 use std::ops::RangeInclusive;
 
 use super::mixer::LOUDEST;
+use super::multichannel::{mix_down, pairs_of};
+use super::offline::{OfflineHost, SidechainReader, TimedMidi};
 use crate::dsp::math::{gain_of_db, sanitize};
 use crate::dsp::{Block, silent_block};
-use crate::model::{Performance, Scala};
+use crate::model::Scala;
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Motion};
-use crate::{Control, Settings, SetupError};
+use crate::{Control, Mode, Settings, SetupError};
 
 pub const STRETCH_RANGE: RangeInclusive<f64> = 0.1..=100.0;
 
 /// How far ahead of the playhead the input is heard: enough for a vibrato's cycles, and to plan for an attack.
-const FORESIGHT_S: f32 = 1.2;
+pub(super) const FORESIGHT_S: f32 = 1.2;
 const CAPTURE_S: f32 = 3.0;
 
-/// Fills silent blocks, one for each of the stretcher's channels, with the sidechain's next samples.
-pub type SidechainReader = Box<dyn FnMut(&mut [&mut [f32]]) + Send>;
+/// A pipeline, with the hop that it is about to hear and the one that it has played.
+struct Pair {
+    pipeline: Pipeline,
+    capture: Capture,
+    input: Block,
+    output: Block,
+}
+
+impl Pair {
+    fn new(sample_rate_hz: f32, mode: Mode, channels: usize) -> Self {
+        let mut pipeline = Pipeline::new(sample_rate_hz, mode, channels);
+        let mut capture = Capture::new(pipeline.clock, channels, CAPTURE_S);
+        pipeline.start(&mut capture);
+        let [input, output] = [(); 2].map(|()| silent_block(pipeline.bridge.outer_clock().hop_samples));
+        Self { pipeline, capture, input, output }
+    }
+}
 
 /// Mix, Bypass and the playhead's own controls, Keep Vibrato apart, have no meaning here and are ignored.
 pub struct Stretcher {
     channels: usize,
     factor: f64,
     settings: Settings,
-    pipeline: Pipeline,
-    capture: Capture,
-    input: Block,
-    sidechain: Option<SidechainReader>,
-    side_hop: Block,
-    output: Block,
+    /// It has the sound itself, unless that has more than two channels.
+    guide: Pair,
+    pairs: Vec<Pair>,
+    host: OfflineHost,
     heard_samples: u64,
     /// Where the next frame is played, in the stages' samples.
     position: i64,
 }
 
 impl Stretcher {
+    /// For mono or stereo.
     pub fn new(sample_rate_hz: f32, channels: usize, factor: f64, settings: &Settings) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, channels)?;
-        if !STRETCH_RANGE.contains(&factor) {
-            return Err(SetupError::Stretch(factor));
+        Self::multichannel(sample_rate_hz, channels, factor, settings)
+    }
+
+    /// For up to [`MOST_CHANNELS`](crate::MOST_CHANNELS).
+    pub fn multichannel(sample_rate_hz: f32, channels: usize, factor: f64, settings: &Settings) -> Result<Self, SetupError> {
+        SetupError::check(sample_rate_hz, channels.min(2))?;
+        SetupError::check_stretch(factor)?;
+        let pair = |width: usize| Pair::new(sample_rate_hz, settings.mode(), width);
+        let (pairs, mut guide): (Vec<Pair>, _) = (pairs_of(channels)?.into_iter().map(pair).collect(), pair(channels.min(2)));
+        if !pairs.is_empty() {
+            guide.pipeline.make_guide();
         }
-        let mut pipeline = Pipeline::new(sample_rate_hz, settings.mode(), channels);
-        let mut capture = Capture::new(pipeline.clock, channels, CAPTURE_S);
-        pipeline.start(&mut capture);
-        let [input, output] = [(); 2].map(|()| silent_block(pipeline.bridge.outer_clock().hop_samples));
-        let position = pipeline.clock.samples(1) - pipeline.clock.samples(pipeline.schedule.lookahead);
-        Ok(Self {
-            channels,
-            factor,
-            settings: *settings,
-            pipeline,
-            capture,
-            input,
-            sidechain: None,
-            side_hop: output.clone(),
-            output,
-            heard_samples: 0,
-            position,
-        })
+        let Pipeline { clock, schedule, bridge, .. } = &guide.pipeline;
+        let (position, host) = (clock.samples(1) - clock.samples(schedule.lookahead), OfflineHost::new(bridge.outer_clock(), channels));
+        Ok(Self { channels, factor, settings: *settings, guide, pairs, host, heard_samples: 0, position })
     }
 
     /// Gives it a sidechain, which is not stretched: it runs beside the output.
     #[must_use]
-    pub fn with_sidechain(self, read: SidechainReader) -> Self {
-        Self { sidechain: Some(read), ..self }
+    pub fn with_sidechain(mut self, read: SidechainReader) -> Self {
+        self.host.sidechain = Some(read);
+        self
+    }
+
+    /// The same for MIDI, in the order of time.
+    #[must_use]
+    pub fn with_midi(mut self, messages: &[TimedMidi]) -> Self {
+        self.host.midi = messages.iter().copied().collect();
+        self
     }
 
     /// Replaces Scale with a Scala file's.
     #[must_use]
     pub fn with_scala(mut self, scala: Option<&Scala>) -> Self {
-        self.pipeline.set_scala(scala);
+        self.guide.pipeline.set_scala(scala);
         self
     }
 
     /// Takes the next block of each channel, and hands `write` all the output that is ready.
     pub fn push<E>(&mut self, channels: &[&[f32]], mut write: impl FnMut(&[&[f32]]) -> Result<(), E>) -> Result<(), E> {
+        let (channels, hop) = (&channels[..channels.len().min(self.channels)], self.guide.input[0].len());
         for index in 0..channels.iter().map(|channel| channel.len()).min().unwrap_or(0) {
-            let at = (self.heard_samples % self.output[0].len() as u64) as usize;
-            for (hop, channel) in self.input.iter_mut().zip(channels).take(self.channels) {
-                hop[at] = sanitize(channel[index]);
+            let (at, samples) = ((self.heard_samples % hop as u64) as usize, channels.iter().map(|channel| sanitize(channel[index])));
+            if self.pairs.is_empty() {
+                self.guide.input.iter_mut().zip(samples).for_each(|(hop, sample)| hop[at] = sample);
+            } else {
+                [self.guide.input[0][at], self.guide.input[1][at]] = mix_down(samples.clone());
+                self.pairs.iter_mut().flat_map(|pair| &mut pair.input).zip(samples).for_each(|(hop, sample)| hop[at] = sample);
             }
             self.heard_samples += 1;
-            if at + 1 == self.output[0].len() {
+            if at + 1 == hop {
                 self.advance(i64::MAX, &mut write)?;
             }
         }
@@ -101,43 +123,49 @@ impl Stretcher {
 
     /// Where in the output the hop lies that the next frame finishes.
     fn output_position(&self) -> i64 {
-        let Pipeline { clock, schedule, bridge, .. } = &self.pipeline;
+        let Pipeline { clock, schedule, bridge, .. } = &self.guide.pipeline;
         (self.position - clock.samples(schedule.settling) - 2 * bridge.delay() as i64) * bridge.factor() as i64
     }
 
     /// Hears the gathered hop, and plays as far as that allows.
     fn advance<E>(&mut self, length: i64, write: &mut impl FnMut(&[&[f32]]) -> Result<(), E>) -> Result<(), E> {
-        self.pipeline.analyse(&self.input, &self.settings, &mut self.capture);
-        self.input.iter_mut().for_each(|channel| channel.fill(0.0));
-        let (gain, delay) = (gain_of_db(self.settings.get(Control::Gain)), self.pipeline.bridge.delay() as f64);
+        self.hear();
+        let (clock, delay) = (self.guide.pipeline.clock, self.guide.pipeline.bridge.delay() as f64);
         // At its own speed the playhead has nothing to plan, and stays live.
-        let foresight = if self.factor == 1.0 { 0.0 } else { f64::from(FORESIGHT_S * self.pipeline.clock.rate_hz) };
+        let foresight = if self.factor == 1.0 { 0.0 } else { f64::from(FORESIGHT_S * clock.rate_hz) };
         loop {
             let (position, start) = ((self.position as f64 - delay) / self.factor + delay, self.output_position());
-            if start >= length || position + foresight > self.capture.live() as f64 {
+            if start >= length || position + foresight > self.guide.capture.live() as f64 {
                 return Ok(());
             }
-            let motion = Motion { position, speed: (1.0 / self.factor) as f32, is_held: false, has_jumped: false };
-            self.side_hop.iter_mut().for_each(|channel| channel.fill(0.0));
-            if let Some(read) = &mut self.sidechain {
-                read(&mut self.side_hop.each_mut().map(Vec::as_mut_slice)[..self.channels]);
-                self.side_hop.iter_mut().flatten().for_each(|sample| *sample = sanitize(*sample));
-            }
-            self.pipeline.play(
-                motion,
-                &self.settings,
-                &Performance::default(),
-                &self.capture,
-                &self.side_hop,
-                &mut self.output,
-            );
-            self.position += self.pipeline.clock.samples(1);
-            let part =
-                [-start, length.saturating_sub(start)].map(|at| at.clamp(0, self.output[0].len() as i64) as usize);
-            if part[0] < part[1] {
-                self.output.iter_mut().flatten().for_each(|sample| *sample = (*sample * gain).clamp(-LOUDEST, LOUDEST));
-                write(&self.output.each_ref().map(|channel| &channel[part[0]..part[1]])[..self.channels])?;
+            self.play(Motion { position, speed: (1.0 / self.factor) as f32, is_held: false, has_jumped: false });
+            let [from, to] = [-start, length.saturating_sub(start)].map(|at| at.clamp(0, self.guide.output[0].len() as i64) as usize);
+            if from < to {
+                let pairs = if self.pairs.is_empty() { std::slice::from_mut(&mut self.guide) } else { &mut self.pairs };
+                let (gain, mut parts) = (gain_of_db(self.settings.get(Control::Gain)), [&[][..]; crate::MOST_CHANNELS]);
+                for (part, channel) in parts.iter_mut().zip(pairs.iter_mut().flat_map(|pair| &mut pair.output)) {
+                    channel.iter_mut().for_each(|sample| *sample = (*sample * gain).clamp(-LOUDEST, LOUDEST));
+                    *part = &channel[from..to];
+                }
+                write(&parts[..self.channels])?;
             }
         }
+    }
+
+    fn hear(&mut self) {
+        let Self { guide, pairs, settings, .. } = self;
+        guide.pipeline.analyse(&guide.input, settings, &mut guide.capture);
+        pairs.iter_mut().for_each(|pair| pair.pipeline.analyse_like(&guide.pipeline, &pair.input, &mut pair.capture));
+        pairs.iter_mut().chain([guide]).flat_map(|pair| &mut pair.input).for_each(|channel| channel.fill(0.0));
+    }
+
+    fn play(&mut self, motion: Motion) {
+        let Self { guide, pairs, settings, host, .. } = self;
+        let performance = host.advance(self.position as f64 / f64::from(guide.pipeline.clock.rate_hz));
+        guide.pipeline.play(motion, settings, &performance, &guide.capture, &host.side_hop, &mut guide.output);
+        for Pair { pipeline, capture, output, .. } in pairs {
+            pipeline.play_like(&guide.pipeline, motion, settings, &performance, capture, output);
+        }
+        self.position += guide.pipeline.clock.samples(1);
     }
 }

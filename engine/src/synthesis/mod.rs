@@ -3,19 +3,22 @@
 //! - `lead` plays the lead on the oscillator bank.
 //! - `vocoder` plays the residual with a phase-locked vocoder, which moves what is pitched in it.
 //! - `noise` plays it instead, in a short window, while nothing in it is pitched. Both use `phase_lock`.
+//! - `tracks` plays a sound that is known as partials, all of them on the bank.
 
 mod lead;
 mod noise;
 mod phase_lock;
+mod tracks;
 mod vocoder;
 
 pub use crate::deprecated::synthesis::*;
 pub use crate::dsp::bank::{MAX_PARTIALS, OscillatorBank};
+pub(crate) use tracks::TrackPlayer;
 
 use crate::dsp::math::lerp;
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock, Framing, Overlap, Tape};
-use crate::model::{LATEST_VOICE_S, LONGEST_DELAY_S, Layer, MeasuredFrame, Part, Schedule, Targets};
+use crate::model::{LATEST_VOICE_S, LONGEST_DELAY_S, Layer, MeasuredFrame, Onset, Part, Schedule, Targets};
 use lead::LeadPlayer;
 use noise::NoisePlayer;
 use vocoder::Vocoder;
@@ -84,13 +87,15 @@ impl Synthesizer {
         self.state = State::default();
     }
 
-    /// Plays a frame, and gives the hop of output that is now final.
+    /// Plays a frame, and gives the hop of output that is now final. A `guide` has just played other channels of the
+    /// same sound, and these are moved as those were.
     pub fn play(
         &mut self,
         frame: &MeasuredFrame,
         targets: &Targets,
         has_jumped: bool,
         residual: &Tape,
+ guide: Option<&Self>,
         out: &mut Block,
     ) {
         let travelled = self.state.position.replace(frame.position).map(|before| frame.position - before);
@@ -104,14 +109,18 @@ impl Synthesizer {
         if self.state.pitched_hops <= self.schedule.overlap_hops() {
             let out = self.noise_sum.from(self.start_of(self.schedule.residual));
             self.noise.seek(frame, step, self.lead.advance());
-            self.noise.play(frame, targets, balance, residual, out);
+            self.noise.play(frame, targets, balance, residual, guide.map(|guide| &guide.noise), out);
         } else {
             self.noise.reset();
         }
         lap(Stage::Bank);
         if frame.rest.is_new && frame.rest.idle_hops <= self.schedule.overlap_hops() {
             let start = self.start_of(self.schedule.ensemble);
-            self.vocoder.play(frame, targets, balance, &self.lead, self.sum.from(start));
+            match guide {
+                Some(guide) => self.vocoder.move_like(&guide.vocoder, frame),
+                None => self.vocoder.move_peaks(frame, targets, balance, &self.lead),
+            }
+            self.vocoder.play(frame, targets.layers, self.sum.from(start));
             self.vocoder.cover(self.coverage.from(start)[0]);
         } else {
             self.vocoder.wait();
@@ -136,10 +145,8 @@ impl Synthesizer {
         if has_vocoder {
             self.vocoder.visit_partials(frame, targets, |hz, amplitude| visit(Layer::Rest, hz, amplitude));
         }
-        let (layer, gain) = match frame.rest.onset {
-            Some(_) => (Layer::Transients, targets.layers.transients),
-            None => (Layer::Noise, targets.layers.noise),
-        };
+        let age_s = frame.onset.map_or(f32::MAX, |onset| (frame.position - onset.position) as f32 / self.clock.rate_hz);
+        let (layer, gain) = if Onset::share(age_s) > 0.0 { (Layer::Transients, targets.layers.transients) } else { (Layer::Noise, targets.layers.noise) };
         let gain = gain * Part::total_gain(&targets.parts);
         if !has_vocoder && let Some(bins) = self.noise.bins() {
             return bins.for_each(|(hz, amplitude)| visit(layer, hz, gain * amplitude));

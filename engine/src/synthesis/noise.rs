@@ -89,6 +89,7 @@ impl NoisePlayer {
         targets: &Targets,
         balance: Balance,
         residual: &Tape,
+ guide: Option<&Self>,
         out: [&mut [f32]; 2],
     ) {
         let (position, sound) =
@@ -102,7 +103,7 @@ impl NoisePlayer {
             if self.position.is_none() {
                 self.scatter.renew(&mut self.spectrum.bins, std::iter::once(0..self.moved.len()));
             }
-            self.slide(sound.color.slide, frame.onset.map(|onset| position - onset.position));
+            self.slide(sound.color.slide, frame.onset.map(|onset| position - onset.position), guide);
             self.shade(&sound.color, balance);
             self.fourier.invert(&self.moved, &mut self.piece);
         }
@@ -122,7 +123,7 @@ impl NoisePlayer {
         self.is_transformed.then(|| self.moved.iter().enumerate().map(bin))
     }
 
-    fn slide(&mut self, ratio: f32, onset_age: Option<i64>) {
+    fn slide(&mut self, ratio: f32, onset_age: Option<i64>, guide: Option<&Self>) {
         if self.is_at_rest && ratio == 1.0 {
             return self.moved.copy_from_slice(&self.spectrum.bins);
         }
@@ -131,6 +132,9 @@ impl NoisePlayer {
             let (below, above) = (near(bin.wrapping_sub(1)), near(bin + 1));
             Some((bin as f32 + (above - below) / (below + near(bin) + above + TINY)) * spectrum.bin_hz)
         });
+        if let Some(guide) = guide {
+ self.spectrum.peaks.clone_from(&guide.spectrum.peaks);
+}
         // Peaks that are all unrotated at an attack's instant add up to that attack.
         let attack_s = onset_age.filter(|age| *age < self.clock.samples(1)).map(|age| age as f32 / self.clock.rate_hz);
         self.moved.fill(Phasor::ZERO);

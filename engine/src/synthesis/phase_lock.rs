@@ -15,6 +15,7 @@ struct BinState {
     offset_hz: f32,
 }
 
+#[derive(Clone)]
 pub struct PhaseLock {
     step_s: f32,
     states: Vec<BinState>,

@@ -141,8 +141,8 @@ impl Capture {
         self.residual.restart(0);
     }
 
-    /// Keeps the frame that lies one hop after the newest.
-    pub(crate) fn keep(&mut self, frame: &MeasuredFrame) {
+    /// Keeps the frame that lies one hop after the newest. The `offset` is that of these channels, which a guide's frame lacks.
+    pub(crate) fn keep(&mut self, frame: &MeasuredFrame, offset: [f32; 2]) {
         let harmonics = &frame.lead.harmonics;
         let pitch = frame.lead.pitch.zip(frame.pitch_hz()).map(|(pitch, frequency_hz)| Pitch { frequency_hz, ..pitch });
         if (self.hops.end - self.rest_phase) % REST_HOPS == 0 {
@@ -155,7 +155,7 @@ impl Capture {
             onset: frame.onset,
             ..Moment::of(pitch, harmonics, frame.level_db())
         };
-        self.push(moment, PackedLead::of(frame));
+        self.push(moment, PackedLead::of(&frame.lead, offset));
     }
 
     /// Keeps a moment without its frame.

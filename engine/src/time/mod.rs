@@ -1,6 +1,7 @@
 //! Time: which instant of the past is played.
 //!
 //! - `capture` holds the last half minute of frames, `packed`; `playhead` moves through it, and `unpack` gives the frame there.
+//! - `tracks` does the same for a sound that is known as partials.
 //! - `attacks` lets attacks pass at their own speed.
 //! - `order2` keeps the lead's vibrato at its own rate, and `bands` those of the rest, wherever there is `repetition`.
 //! - `place` finds where a freeze is best held, and `hold` lets it last.
@@ -14,6 +15,7 @@ mod packed;
 mod place;
 mod playhead;
 mod repetition;
+pub(crate) mod tracks;
 mod unpack;
 
 pub use capture::{Capture, Moment};

@@ -2,7 +2,7 @@
 //! the analysis decided is kept: a hundredth of the memory.
 
 use crate::dsp::math::{TINY, rough_log2};
-use crate::model::{AUDIBILITY_STEPS, Chord, Extraction, MAX_HARMONICS, MeasuredFrame, Melody, Peak, Rest, Spectrum};
+use crate::model::{AUDIBILITY_STEPS, Chord, Extraction, Lead, MAX_HARMONICS, Melody, Peak, Rest, Spectrum};
 
 /// Higher partials count as noise when they are played from the capture.
 const MOST_PARTIALS: usize = 256;
@@ -32,12 +32,12 @@ impl PackedLead {
         audibility: [u8::MAX; MAX_HARMONICS / 4],
     };
 
-    pub fn of(MeasuredFrame { lead, offset, .. }: &MeasuredFrame) -> Self {
+    pub fn of(lead: &Lead, offset: [f32; 2]) -> Self {
         let mut audibility = [0; MAX_HARMONICS / 4];
         for (index, gain) in lead.harmonics.audibility.iter().enumerate() {
             audibility[index / 4] |= ((gain * f32::from(AUDIBILITY_STEPS) + 0.5) as u8) << (2 * (index % 4));
         }
-        Self { extraction: lead.extraction, presence: lead.presence, melody: lead.melody, offset: *offset, audibility }
+        Self { extraction: lead.extraction, presence: lead.presence, melody: lead.melody, offset, audibility }
     }
 
     pub fn audibility(&self, index: usize) -> f32 {

@@ -3,7 +3,7 @@
 
 use super::Capture;
 use super::bands::BandHeads;
-use crate::dsp::math::{TINY, angle, gain_of_db, lerp, turn, wrap};
+use crate::dsp::math::{TINY, angle, lerp, turn, wrap};
 use crate::dsp::period::{PeriodMeter, PeriodWindow, REACH_PERIODS};
 use crate::dsp::{Clock, LongWindows, Phasor, Tape, WindowShape};
 use crate::model::{Extraction, Harmonics, Head, MeasuredFrame, Onset, Player, Reading, Rest, Schedule, Spectrum};
@@ -15,8 +15,6 @@ const SIDELOBE_BINS: f32 = 1.5;
 
 /// A window longer by more than this would blur the starts of notes.
 const MOST_WIDENING: f32 = 2.0;
-/// The most that a band is raised or lowered to the level that it has at the playhead.
-const MOST_LEVELLING_DB: f32 = 12.0;
 
 pub(crate) struct Unpacker {
     clock: Clock,
@@ -59,6 +57,14 @@ impl Unpacker {
     /// The frame that was unpacked last.
     pub fn frame(&self) -> &MeasuredFrame {
         &self.frame
+    }
+
+    /// Takes the decisions of a guide that has just unpacked the same reading.
+    pub fn adopt(&mut self, guide: &Self) {
+        self.frame.lead.adopt(&guide.frame.lead);
+        if self.frame.rest.is_new {
+            self.frame.rest.adopt(&guide.frame.rest);
+        }
     }
 
     /// Notes that the live frame is played, so that an unpacked one can go on from it.
@@ -174,7 +180,7 @@ impl Unpacker {
                     if band.db_per_hop != levelling.0 {
                         levelling = (
                             band.db_per_hop,
-                            gain_of_db((-band.db_per_hop * offset_hops).clamp(-MOST_LEVELLING_DB, MOST_LEVELLING_DB)),
+                            band.levelling(offset_hops),
                         );
                     }
                     *bin = *read * levelling.1;

@@ -24,6 +24,8 @@ pub struct ChannelRelation {
     /// How long before the newest sample the lead lies, in decimated samples.
     lookahead_samples: usize,
     delay: DelayFinder,
+    /// Whether the channels stand for more than two, which all take the lead alike.
+    pub is_mixdown: bool,
     state: State,
 }
 
@@ -39,7 +41,7 @@ struct State {
 impl ChannelRelation {
     pub fn new(clock: Clock, sound: &Decimator, lookahead: usize) -> Self {
         let (delay, state) = (DelayFinder::new(clock, sound), State::default());
-        Self { hop_s: clock.hop_s(), lookahead_samples: lookahead * sound.hop_samples, delay, state }
+        Self { hop_s: clock.hop_s(), lookahead_samples: lookahead * sound.hop_samples, delay, is_mixdown: false, state }
     }
 
     pub fn reset(&mut self) {
@@ -59,12 +61,14 @@ impl ChannelRelation {
 
     /// Whether a channel holds the source that has the pitch.
     pub fn holds_lead(&self, channel: usize) -> bool {
-        channel == self.state.reference || !self.state.is_other_apart
+        channel == self.state.reference || !self.state.is_other_apart || self.is_mixdown
     }
 
     /// Takes the newest hop of the decimated sound.
     pub fn hear(&mut self, sound: &Decimator, pitch: Option<Pitch>) {
-        self.delay.hear(sound);
+        if !self.is_mixdown {
+ self.delay.hear(sound);
+}
         let (state, delays) = (&mut self.state, self.delay.delays());
         for (power, history) in state.powers.iter_mut().zip(&sound.history) {
             let newest: f32 = history[..sound.hop_samples].iter().map(|sample| sample * sample).sum();

@@ -25,6 +25,8 @@ pub struct HarmonicFollower {
     rate_hz: f32,
     hop_s: f32,
     before: Harmonics,
+    /// That they were measured in.
+    window: Option<PeriodWindow>,
     /// Of the note.
     age_s: f32,
 }
@@ -35,7 +37,7 @@ impl HarmonicFollower {
             meter: PeriodMeter::new(clock, lookahead),
             rate_hz: clock.rate_hz,
             hop_s: clock.hop_s(),
-            before: Harmonics::default(),
+            before: Harmonics::default(), window: None,
             age_s: 0.0,
         }
     }
@@ -47,6 +49,7 @@ impl HarmonicFollower {
     /// Measures the harmonics in a window that lies one hop after the last; without one there are none.
     pub fn follow(&mut self, tape: &Tape, window: Option<PeriodWindow>, now: &mut Harmonics) {
         now.clear();
+ self.window = None;
         if let Some(window) = window {
             let expected_hz = self.before.frequency_hz * (1.0 + window.glide * self.hop_s);
             if self.before.is_pitched() && (window.frequency_hz / expected_hz - 1.0).abs() < NEW_NOTE {
@@ -58,10 +61,19 @@ impl HarmonicFollower {
         self.before.copy_from(now);
     }
 
+    /// Measures their shape as a follower of other channels has just done.
+    pub fn follow_like(&mut self, guide: &Self, tape: &Tape, now: &mut Harmonics) {
+        now.clear();
+        if let Some(window) = guide.window {
+            self.meter.measure(tape, window, &mut now.shape);
+            now.shift_phase(guide.before.phase);
+        }
+    }
+
     fn begin(&mut self, tape: &Tape, window: PeriodWindow, now: &mut Harmonics) {
         self.age_s = 0.0;
         now.frequency_hz = window.frequency_hz;
-        self.meter.measure(tape, PeriodWindow { attack: None, ..window }, &mut now.shape);
+        self.meter.measure(tape, *self.window.insert(PeriodWindow { attack: None, ..window }), &mut now.shape);
         now.shift_phase(angle(pulse(&now.shape)));
         let age_s = window.attack.map_or(0.0, |attack| (window.position - attack) as f32 / self.rate_hz);
         now.periods = if age_s.abs() < LONGEST_ATTACK_S { age_s * window.frequency_hz } else { 0.0 };
@@ -73,7 +85,7 @@ impl HarmonicFollower {
         let expected = 0.5 * (self.before.frequency_hz + frequency_hz) * self.hop_s;
         let attack = window.attack.filter(|_| self.age_s > LONGEST_ATTACK_S);
         self.age_s = (self.age_s + self.hop_s).min(1.0);
-        self.meter.measure(tape, PeriodWindow { frequency_hz, attack, ..window }, &mut now.shape);
+        self.meter.measure(tape, *self.window.insert(PeriodWindow { frequency_hz, attack, ..window }), &mut now.shape);
         (now.frequency_hz, now.continues) = (frequency_hz, true);
         now.shift_phase(wrap(self.before.phase + expected));
 

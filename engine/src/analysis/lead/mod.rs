@@ -123,9 +123,23 @@ impl LeadAnalyzer {
         lead.presence = self.detector.presence();
         lead.describe();
         lap(Stage::Harmonics);
+        self.subtract(residual);
+    }
 
+    /// The same for the lead that an analyzer of other channels has just taken.
+    pub fn take_like(&mut self, guide: &Self, input: &Tape, residual: &mut Tape) {
+        self.queue.rotate_right(1);
+        let lead = &mut self.queue[0];
+        self.follower.follow_like(&guide.follower, input, &mut lead.harmonics);
+        lead.adopt(&guide.queue[0]);
+        lead.describe();
+        self.subtract(residual);
+    }
+
+    fn subtract(&mut self, residual: &mut Tape) {
+        let (lead, position) = (&self.queue[0], residual.end() - self.clock.samples(self.lookahead));
         let inverted = lead.partials().map(|partial| Partial { phasor: partial.phasor * -1.0, ..partial });
-        self.bank.play(inverted, lead.harmonics.continues, self.inverted.delayed(0, delays));
+        self.bank.play(inverted, lead.harmonics.continues, self.inverted.delayed(0, lead.extraction.delays));
         for (channel, samples) in self.inverted.from(0).into_iter().enumerate().take(residual.channels()) {
             residual.add(channel, position - self.clock.samples(1), &samples[..self.clock.hop_samples]);
         }

@@ -1,17 +1,19 @@
-//! Measures the rest: `peaks` finds the peaks of the residual's spectrum, `tracks` links them in time, `notes` ranks them,
-//! and `chord` follows those notes.
+//! Measures the rest: `peaks` finds the peaks of the residual's spectrum, and `tracks` links them in time. `pitches` reads
+//! them as notes: `notes` ranks them, and `chord` follows those notes.
 
 mod chord;
 pub mod notes;
 pub mod peaks;
+mod pitches;
 pub mod tracks;
 
+pub(crate) use pitches::NoteAnalyzer;
+
 use super::onsets::OnsetFinder;
-use crate::dsp::math::{TINY, lerp, smoothstep};
+use crate::dsp::math::smoothstep;
 use crate::dsp::{Clock, Framing, Tape, WindowShape};
-use crate::model::{MeasuredFrame, Rest, STAND_IN_HZ, Schedule, Series, Spectrum};
-use chord::ChordFollower;
-use notes::{Note, NoteFinder};
+use crate::model::{MeasuredFrame, Rest, Schedule, Spectrum};
+use notes::Note;
 use peaks::PeakFinder;
 use tracks::Tracker;
 
@@ -33,14 +35,6 @@ const STEADY_S: (f32, f32) = (0.03, 0.07);
 const LASTING_S: f32 = 0.2;
 const LASTING_SHARE: f32 = 1e-5;
 const RELEASE: (f32, f32) = (0.4, 4.0);
-/// One note with this share of the partials gives the sound its `F`.
-const LEADING_SHARE: f32 = 0.8;
-/// Up to so many partials that make no series are one note all the same: a pure tone, a bar or a bell.
-const MOST_MODES: usize = 24;
-/// A larger relative step is a new note.
-const NEW_NOTE: f32 = 0.04;
-/// How quickly `F` follows a note, or goes to its stand-in.
-const PITCH_GLIDE_S: f32 = 0.03;
 
 pub(crate) struct RestAnalyzer {
     clock: Clock,
@@ -48,11 +42,9 @@ pub(crate) struct RestAnalyzer {
     overlap_hops: usize,
     finder: PeakFinder,
     tracker: Tracker,
-    notes: NoteFinder,
-    chord: ChordFollower,
+    notes: NoteAnalyzer,
     /// Of the last spectrum.
     position: i64,
-    note: Option<Note>,
     is_pitched: bool,
     /// Up to where lasting partials count.
     lasting_until: i64,
@@ -68,10 +60,8 @@ impl RestAnalyzer {
             overlap_hops: schedule.overlap_hops(),
             tracker: Tracker::new(finder.blank_spectrum().bins.len()),
             finder,
-            notes: NoteFinder::default(),
-            chord: ChordFollower::new(step as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
+            notes: NoteAnalyzer::new(step as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
             position: i64::MIN / 2,
-            note: None,
             is_pitched: true,
             lasting_until: i64::MIN,
         }
@@ -83,14 +73,14 @@ impl RestAnalyzer {
 
     pub fn reset(&mut self) {
         self.tracker.reset();
-        self.chord.reset();
-        (self.position, self.note, self.is_pitched) = (i64::MIN / 2, None, true);
+        self.notes.reset();
+        (self.position, self.is_pitched) = (i64::MIN / 2, true);
         self.lasting_until = i64::MIN;
     }
 
     /// The note with most of the last spectrum.
     pub fn leading_note(&self) -> Option<Note> {
-        self.note
+        self.notes.leader()
     }
 
     /// Measures the frame's rest if that is due, and returns whether it was. `is_lead_near` says that the residual's
@@ -118,6 +108,15 @@ impl RestAnalyzer {
         frame.rest.is_new
     }
 
+    /// Transforms the residual wherever a guide's frame has, and takes that frame's peaks.
+    pub fn advance_like(&mut self, guide: &MeasuredFrame, residual: &Tape, rest: &mut Rest) {
+        if guide.rest.is_new {
+            self.finder.transform_with(guide.rest.window, residual, guide.position, &mut rest.spectrum);
+            rest.adopt(&guide.rest);
+        }
+        (rest.is_new, rest.idle_hops) = (guide.rest.is_new, guide.rest.idle_hops);
+    }
+
     /// Fills in the spectrum around the frame, and A, F, C and W.
     pub fn measure(&mut self, residual: &Tape, MeasuredFrame { position, lead, rest, .. }: &mut MeasuredFrame) {
         std::mem::swap(&mut rest.spectrum.bins, &mut rest.prelude);
@@ -126,37 +125,7 @@ impl RestAnalyzer {
         let travelled = (*position - std::mem::replace(&mut self.position, *position)).abs();
         let step_s = travelled.min(self.clock.samples(WATCH_HOPS as usize)) as f32 / self.clock.rate_hz;
         self.tracker.follow(&mut rest.spectrum, step_s);
-        self.note = self.notes.sort(&mut rest.spectrum, lead.pitch.map(|pitch| pitch.frequency_hz));
-        if let Some(stiffness) = lead.extraction.stiffness {
-            notes::rank_as_string(&mut rest.spectrum.peaks, lead.sound.frequency_hz, stiffness);
-        }
-        self.follow_note(step_s, rest);
-        self.follow_chord(rest);
-        rest.describe();
-    }
-
-    fn follow_note(&self, step_s: f32, rest: &mut Rest) {
-        let tonal: f32 = rest.spectrum.peaks.iter().map(|peak| peak.tonality * peak.power).sum();
-        let leader = self.note.filter(|note| note.share > LEADING_SHARE && tonal > 0.5 * rest.spectrum.power());
-        let (leader_hz, share) = (leader.map(|note| note.frequency_hz), step_s / (step_s + PITCH_GLIDE_S));
-        // A new note has its pitch at once, or Tune and MIDI would take the glide for its melody.
-        let hz = &mut rest.sound.frequency_hz;
-        *hz = leader_hz.filter(|leader_hz| (leader_hz / *hz - 1.0).abs() > NEW_NOTE).unwrap_or(*hz);
-        *hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / *hz).powf(share);
-        rest.is_one_note = leader.is_some();
-        rest.polyphony = lerp(rest.polyphony, f32::from(leader.is_none()), share) + TINY;
-    }
-
-    fn follow_chord(&mut self, rest: &mut Rest) {
-        let partials = rest.spectrum.peaks.iter().filter(|peak| peak.is_partial()).count();
-        let is_whole = self.notes.found.is_empty() && partials <= MOST_MODES && rest.is_one_note;
-        let whole = self.note.filter(|_| is_whole).map(|note| Series {
-            frequency_hz: note.frequency_hz,
-            stiffness: 0.0,
-            db: 0.0,
-        });
-        rest.chord =
-            self.chord.follow(if is_whole { whole.as_slice() } else { &self.notes.found }, &rest.spectrum, is_whole);
+        self.notes.analyse(step_s, lead, rest);
     }
 
     /// Without a lead everything counts as pitched, since a mix has more partials than can be told apart.

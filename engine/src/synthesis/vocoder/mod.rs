@@ -4,7 +4,7 @@
 //! `plan` decides where each peak goes, `rotations` keeps its phase, and `attacks` keeps hits sharp.
 
 mod attacks;
-mod plan;
+pub mod plan;
 mod rotations;
 
 use super::Balance;
@@ -12,7 +12,7 @@ use super::lead::LeadPlayer;
 use super::phase_lock::place;
 use crate::dsp::math::{lerp, turn};
 use crate::dsp::{Block, Clock, Framing, LongWindows, Phasor, Scatter, WindowShape, silent_block, vectorized};
-use crate::model::{MAX_PARTS, MeasuredFrame, Onset, Part, Peak, Targets};
+use crate::model::{Layers, MAX_PARTS, MeasuredFrame, Onset, Part, Peak, Targets};
 use attacks::AttackKeeper;
 use plan::Plan;
 use rotations::{History, PeakMoves};
@@ -103,15 +103,8 @@ impl Vocoder {
         }
     }
 
-    /// Adds the piece around the frame.
-    pub fn play(
-        &mut self,
-        frame: &MeasuredFrame,
-        targets: &Targets,
-        balance: Balance,
-        lead: &LeadPlayer,
-        mut out: [&mut [f32]; 2],
-    ) {
+    /// Decides where each of the frame's peaks goes, and in what phase.
+    pub fn move_peaks(&mut self, frame: &MeasuredFrame, targets: &Targets, balance: Balance, lead: &LeadPlayer) {
         let is_even = self.read(frame);
         vectorized(
             #[inline(always)]
@@ -123,8 +116,16 @@ impl Vocoder {
             },
         );
         self.history.remember(frame, &self.source, self.clock.rate_hz);
+    }
 
-        let layers = targets.layers;
+    /// Takes those decisions from the vocoder of other channels, which has the same peaks.
+    pub fn move_like(&mut self, guide: &Self, frame: &MeasuredFrame) {
+        self.read(frame);
+        self.streams.clone_from(&guide.streams);
+    }
+
+    /// Adds the piece around the frame.
+    pub fn play(&mut self, frame: &MeasuredFrame, layers: Layers, mut out: [&mut [f32]; 2]) {
         self.render(frame, |peak| lerp(layers.noise, layers.partials, peak.tonality));
         self.windows.get(frame.rest.window).overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
         if let Some(onset) = frame.rest.onset.filter(|_| layers.transients != layers.noise) {

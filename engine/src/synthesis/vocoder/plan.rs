@@ -37,7 +37,7 @@ pub struct NoisePower {
     shaded: f32,
 }
 
-pub struct Plan<'a> {
+pub(in crate::synthesis) struct Plan<'a> {
     pub rest: &'a Rest,
     pub target: &'a Sound,
     pub note_bends: [Bend; MOST_NOTES],

@@ -44,6 +44,7 @@ impl History {
 }
 
 /// The moves of every peak in one part.
+#[derive(Clone)]
 pub struct PeakMoves {
     /// Empty while the part is silent.
     pub moves: Vec<Move>,

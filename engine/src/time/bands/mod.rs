@@ -9,7 +9,7 @@ mod track;
 use super::Capture;
 use super::packed::{PackedPartial, PackedRest};
 use super::repetition::Repetition;
-use crate::dsp::math::lerp;
+use crate::dsp::math::{gain_of_db, lerp};
 use crate::dsp::{Clock, Cycle, REGULARITY};
 use crate::model::{MOST_NOTES, Series};
 use track::Track;
@@ -28,6 +28,8 @@ const SAME_PERIOD: (f32, f32) = (0.03, 0.1);
 const LOBE_BINS: f32 = 6.0;
 /// A swing of so many semitones is a vibrato, which all partials of its note share.
 const VIBRATO: f32 = 0.08;
+/// The most that a band is raised or lowered to the level that it has at the playhead.
+const MOST_LEVELLING_DB: f32 = 12.0;
 
 #[derive(Clone, Copy)]
 struct Head {
@@ -43,6 +45,13 @@ struct Head {
 pub struct Band {
     pub head: Option<u8>,
     pub db_per_hop: f32,
+}
+
+impl Band {
+    /// The gain that brings what is read so many hops after the playhead to the level that it has there.
+    pub fn levelling(self, offset_hops: f32) -> f32 {
+        gain_of_db((-self.db_per_hop * offset_hops).clamp(-MOST_LEVELLING_DB, MOST_LEVELLING_DB))
+    }
 }
 
 pub struct BandHeads {
@@ -81,6 +90,10 @@ impl BandHeads {
 
     pub fn bands(&self) -> &[Band] {
         &self.bands
+    }
+
+    pub fn band_at(&self, hz: f32) -> Option<Band> {
+        self.bands.get((hz / self.bin_hz + 0.5) as usize).copied()
     }
 
     /// Each head's number, its position, and how many hops that lies after the playhead.
