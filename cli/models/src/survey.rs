@@ -13,8 +13,8 @@ pub const RANGE_HZ: (f32, f32) = (40.0, 16_000.0);
 const REGULARITY: f32 = 0.5;
 /// It is looked for so many hops apart, and counts if a sixth of the pitched places have it.
 const PROBE_HOPS: usize = 32;
-/// So near a note's end, the window is half empty and the pitch unsure.
-const EDGE_HOPS: usize = 6;
+/// So near a note's end, the long window is not full, and the pitch unsure.
+const EDGE_HOPS: usize = 14;
 
 /// One instant.
 #[derive(Clone, Default)]

@@ -23,24 +23,21 @@ pub(crate) use rest::RestAnalyzer;
 pub use rest::peaks::PeakFinder;
 pub use rest::tracks::Tracker;
 pub(crate) use sidechain::SidechainAnalyzer;
-pub(crate) use tracks::TrackAnalyzer;
+pub(crate) use tracks::{TrackAnalyzer, TrackListener};
 
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock, Tape};
-use crate::model::{MeasuredFrame, Onset, Schedule, key_of_hz};
+use crate::model::{MeasuredFrame, Onset, Schedule};
 use crate::parameters::Source;
 use channels::ChannelRelation;
 use lead::LeadAnalyzer;
-use melody::MelodyReader;
+use melody::DelayedMelody;
 use offset::OffsetFilter;
 use onsets::OnsetFinder;
 use pitch::PitchTracker;
 
 /// Hops of digital silence that empty every window.
 const IDLE_HOPS: u32 = 64;
-
-/// The melody has a point every so many hops.
-const MELODY_HOPS: i64 = 2;
 
 /// What the settings ask of the analysis.
 #[derive(Clone, Copy)]
@@ -58,7 +55,7 @@ pub(crate) struct Analyzer {
     pitch: PitchTracker,
     channels: ChannelRelation,
     lead: LeadAnalyzer,
-    melody: MelodyReader,
+    melody: DelayedMelody,
     rest: RestAnalyzer,
     frame: MeasuredFrame,
     silent_hops: u32,
@@ -75,7 +72,7 @@ impl Analyzer {
             channels: ChannelRelation::new(clock, pitch.decimated(), schedule.lead_lookahead()),
             pitch,
             lead: LeadAnalyzer::new(clock, &schedule),
-            melody: MelodyReader::new(MELODY_HOPS as f32 * clock.hop_s()),
+            melody: DelayedMelody::new(clock, schedule.melody_foresight()),
             frame: MeasuredFrame::new(rest.blank_spectrum()),
             rest,
             silent_hops: 0,
@@ -144,21 +141,11 @@ impl Analyzer {
 
         self.lead.take(input, pitch, &self.onsets, &self.channels, options, residual);
         self.lead.hand_over(&mut self.frame.lead);
-        self.read_melody();
+        self.frame.lead.melody = self.melody.advance(self.frame.position / self.clock.samples(1), self.pitch.newest_hz(), self.frame.pitch_hz());
         if self.rest.advance(residual, &self.onsets, self.lead.is_near(), &mut self.frame) {
             self.lead.weigh(&self.frame, self.rest.leading_note());
         }
         lap(Stage::Spectrum);
-    }
-
-    fn read_melody(&mut self) {
-        let (waited, hop_s) =
-            ((self.frame.position / self.clock.samples(1)).rem_euclid(MELODY_HOPS), self.clock.hop_s());
-        if waited == 0 {
-            self.melody.hear(self.pitch.newest_hz().map(key_of_hz));
-        }
-        let ago_hops = (self.schedule.lead_advance() + self.schedule.pitch_foresight) as i64 - waited;
-        self.frame.lead.melody = self.melody.read(self.frame.pitch_hz().map(key_of_hz), ago_hops as f32 * hop_s, hop_s);
     }
 
     /// Once every window has emptied there is nothing to measure, and the next sound is met as the first was.

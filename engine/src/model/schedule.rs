@@ -48,6 +48,11 @@ impl Schedule {
         self.ensemble.write.1
     }
 
+    /// How far the pitch is known beyond the frame.
+    pub(crate) const fn melody_foresight(&self) -> usize {
+        self.lead_advance() + self.pitch_foresight
+    }
+
     /// How far the input is known beyond the lead.
     pub(crate) const fn lead_lookahead(&self) -> usize {
         self.lookahead.saturating_sub(self.lead_advance())

@@ -4,7 +4,7 @@ use super::mixer::LOUDEST;
 use super::offline::{OfflineHost, SidechainReader, TimedMidi};
 use super::stretcher::FORESIGHT_S;
 use super::{CAPTURE_S, SetupError};
-use crate::analysis::{SidechainAnalyzer, TrackAnalyzer};
+use crate::analysis::{SidechainAnalyzer, TrackAnalyzer, TrackListener};
 use crate::body::Body;
 use crate::dsp::math::{gain_of_db, sanitize};
 use crate::dsp::{Block, Clock, silent_block};
@@ -23,8 +23,9 @@ pub struct ModelPlayer {
     factor: f64,
     settings: Settings,
     host: OfflineHost,
-    /// Of the frames that go into the capture, and of those at the playhead.
-    analyzers: [TrackAnalyzer; 2],
+    /// For the frames that go into the capture, and for those at the playhead.
+    listener: TrackListener,
+    analyzer: TrackAnalyzer,
     capture: Capture,
     time: Time,
     sidechain: SidechainAnalyzer,
@@ -48,7 +49,8 @@ impl ModelPlayer {
             factor,
             settings: *settings,
             host: OfflineHost::new(clock, 1),
-            analyzers: [(); 2].map(|()| TrackAnalyzer::new(clock, &SCHEDULE)),
+            listener: TrackListener::new(clock, &SCHEDULE),
+ analyzer: TrackAnalyzer::new(clock, &SCHEDULE),
             capture,
             time: Time::new(clock, SCHEDULE, 0),
             sidechain: SidechainAnalyzer::new(clock, SCHEDULE, 1),
@@ -95,12 +97,12 @@ impl ModelPlayer {
 
     /// Plays the frame at a position in the output.
     fn play_hop(&mut self, tracks: &dyn Tracks, position: i64) {
-        let Self { clock, settings, capture, time, analyzers: [heard, played], .. } = self;
+        let Self { clock, settings, capture, time, listener, analyzer, .. } = self;
         let (rate_hz, place) = (f64::from(clock.rate_hz), position as f64 / self.factor);
         let foresight = if self.factor == 1.0 { 0.0 } else { f64::from(FORESIGHT_S) * rate_hz };
         while (capture.live() as f64) < place + foresight {
-            let partials = partials_at(tracks, capture.live() + clock.samples(1), *clock);
-            capture.keep(heard.analyse(&partials, std::iter::empty()), [0.0; 2]);
+            let partials = partials_at(tracks, capture.live() + clock.samples(1 + SCHEDULE.melody_foresight()), *clock);
+            capture.keep(&listener.hear(&partials), [0.0; 2]);
         }
         let performance = self.host.advance(position as f64 / rate_hz);
         let motion = if self.factor == 1.0 {
@@ -108,14 +110,14 @@ impl ModelPlayer {
         } else {
             Motion { position: place, speed: (1.0 / self.factor) as f32, is_held: false, has_jumped: false }
         };
-        let (place, partials) = match time.read(motion, settings, capture) {
-            Some(reading) => (reading.main.position, read_partials(tracks, &reading, &time.bands, *clock)),
-            None => (position, partials_at(tracks, position, *clock)),
+        let (place, melody, partials) = match time.read(motion, settings, capture) {
+            Some(reading) => (reading.main.position, capture.melody_of(&reading), read_partials(tracks, &reading, &time.bands, *clock)),
+            None => (position, capture.melody(position), partials_at(tracks, position, *clock)),
         };
         let bin_hz = self.player.noise_bin_hz();
         let patches = (1..(0.5 * clock.rate_hz / bin_hz) as u16).map(|bin| f32::from(bin) * bin_hz);
         let noise = patches.map(|hz| (hz, bin_hz * tracks.noise_density(place as f64 / rate_hz, hz)));
-        let frame = played.analyse(&partials, noise.filter(|(_, power)| *power > 0.0));
+        let frame = analyzer.analyse(&partials, noise.filter(|(_, power)| *power > 0.0), melody);
 
         let side = Morph::is_wanted(settings).then(|| self.sidechain.analyse(&mut self.host.side_hop));
         self.effects.apply(settings, &performance, frame, side);

@@ -4,7 +4,7 @@ use super::packed::{PackedLead, PackedRest};
 use crate::dsp::Clock;
 use crate::dsp::math::lerp;
 use crate::dsp::{Block, Tape, TrackPoint};
-use crate::model::{Harmonics, Head, MeasuredFrame, Melody, Onset, Pitch, Player};
+use crate::model::{Harmonics, Head, MeasuredFrame, Melody, Onset, Pitch, Player, Reading};
 
 /// The rest is kept once in so many hops, which is as often as Studio mode measures it.
 pub const REST_HOPS: i64 = 4;
@@ -109,10 +109,16 @@ impl Capture {
     }
 
     /// The lead's melody at any position.
-    pub(super) fn melody(&self, position: i64) -> Option<Melody> {
+    pub(crate) fn melody(&self, position: i64) -> Option<Melody> {
         let (near, at) = (self.lead(position).melody?, self.hop_at(position) * self.hop_samples);
         let other = self.lead(at + (position - at).signum() * self.hop_samples).melody;
         Some(other.map_or(near, |other| near.towards(other, (position - at).abs() as f32 / self.hop_samples as f32)))
+    }
+
+    /// The same between a reading's heads.
+    pub(crate) fn melody_of(&self, reading: &Reading) -> Option<Melody> {
+        let other = reading.other.and_then(|(head, share)| Some((self.melody(head.position)?, share)));
+        self.melody(reading.main.position).map(|main| other.map_or(main, |(other, share)| main.towards(other, share)))
     }
 
     /// The rest that is nearest to a position.

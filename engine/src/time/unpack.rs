@@ -80,9 +80,7 @@ impl Unpacker {
         let (packed, frame) = (capture.lead(position), &mut self.frame);
         (frame.position, frame.onset) = (position, reading.onsets[0]);
         frame.speed = reading.speed;
-        let other = reading.other.and_then(|(head, share)| Some((capture.melody(head.position)?, share)));
-        frame.lead.melody =
-            capture.melody(position).map(|main| other.map_or(main, |(other, share)| main.towards(other, share)));
+        frame.lead.melody = capture.melody_of(reading);
         (frame.offset, frame.lead.presence, frame.lead.extraction) =
             (packed.offset, packed.presence, packed.extraction);
         self.measure_lead(reading, &capture.input, packed.extraction);

@@ -17,6 +17,8 @@ const BRIEF_WEIGHT: f32 = 0.1;
 const SALIENT_HZ: f32 = 1000.0;
 /// How far a harmonic may be out of tune: relatively, and in bins.
 const SLACK: (f32, f32) = (0.006, 0.2);
+/// The same in bins while the window holds an attack, and a note fills only a part of it.
+const ATTACK_SLACK: f32 = 0.6;
 /// A string as stiff as this has its twentieth partial ten cents sharp, and too few near their harmonics to be a lead.
 const STIFFNESS: f32 = 3e-5;
 /// Partials closer than this many bins are not resolved well enough to be moved one by one.
@@ -50,10 +52,11 @@ impl Evidence {
         let (spectrum, lead_power) = (&frame.rest.spectrum, frame.lead.sound.amplitude.powi(2));
         let (total, pitch_hz) = (spectrum.power() + lead_power + TINY, frame.pitch_hz());
         let range = pitch_range(pitches_hz);
+        let slack_hz = spectrum.bin_hz * if frame.rest.onset.is_some() { ATTACK_SLACK } else { SLACK.1 };
         let is_harmonic = |peak: &Peak| {
             range.is_some_and(|(low, high)| {
                 // A pitch that moves has been further within the window than within these few hops.
-                let slack = peak.frequency_hz * (SLACK.0 + high / low - 1.0) + SLACK.1 * spectrum.bin_hz;
+                let slack = peak.frequency_hz * (SLACK.0 + high / low - 1.0) + slack_hz;
                 ((peak.frequency_hz - slack) / high).ceil().max(1.0) * low <= peak.frequency_hz + slack
             })
         };

@@ -2,9 +2,12 @@
 //! the track is kept, as in Viterbi's algorithm. Each note that may be sounding has a `fit` of its own.
 //!
 //! The track is known a little beyond the instant that is read, which is what tells a step from a vibrato's swing.
+//! `delayed` is that reading for frames.
 
+mod delayed;
 mod fit;
 
+pub(crate) use delayed::DelayedMelody;
 use crate::dsp::Complex32;
 use crate::dsp::math::{TINY, lerp, turn};
 use crate::model::{Melody, USUAL_VIBRATO_HZ};
