@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use crate::sounds::Sound;
-use crate::systems::{MODES, System, Task};
+use crate::systems::{MODES, Mode, System, Task};
 use crate::table;
 
 pub fn report() {
@@ -15,10 +15,12 @@ pub fn report() {
     );
     // The percentile needs a thousand blocks.
     for sound in Sound::synthetic().map(|sound| sound.repeated(4)) {
-        for system in MODES.map(System::Engine) {
+        for mode in MODES {
+            let (system, target) = (System::Engine(mode), if mode == Mode::Studio { 3.0 } else { 5.0 });
             let cells = [64, 512].map(|size| {
                 let (mean, slow) = mean_and_slow_us(system, &sound, size);
-                let ratio = if size == 64 { table::at_most(slow / mean, 4.0) } else { format!("{:.2}", slow / mean) };
+                let ratio =
+                    if size == 64 { table::at_most(slow / mean, target) } else { format!("{:.2}", slow / mean) };
                 format!("{mean:.1} | {slow:.1} | {ratio}")
             });
             println!("| {} | {} | {} |", sound.name, system.name(), cells.join(" | "));

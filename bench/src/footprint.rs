@@ -1,9 +1,9 @@
 //! The memory that one instance holds.
 
-use sassafras_engine::{CAPTURE_S, Mode};
+use sassafras_engine::CAPTURE_S;
 
 use crate::sounds::{RATE_HZ, Sound};
-use crate::systems::{self, BLOCK, System, Task};
+use crate::systems::{self, BLOCK, Mode, System, Task};
 use crate::{memory, table};
 
 pub fn report(systems: &[System]) {
@@ -11,7 +11,7 @@ pub fn report(systems: &[System]) {
         "Memory",
         &format!(
             "The heap of one instance: the engine's by a counting allocator, the peers' by glibc's `mallinfo2` after \
-             playing the voice. The engine holds both modes, and {CAPTURE_S} s of capture."
+             playing the voice. The engine holds all three modes, and {CAPTURE_S} s of capture."
         ),
         "System | MB",
     );
@@ -32,4 +32,19 @@ pub fn report(systems: &[System]) {
         let bytes = memory::held_by_malloc().zip(before).map(|(after, before)| after.saturating_sub(before));
         row(&peer.name(), bytes);
     }
+}
+
+/// To be taken first, while the process holds no freed pages that the engine could be given.
+pub fn report_touched() {
+    table::begin(
+        "Touched memory",
+        "What the process's resident size grows by while a new instance plays a minute.",
+        "Sound | MB",
+    );
+    let (band, before) = (Sound::band().repeated(20), memory::resident());
+    let mut engine = systems::engine(RATE_HZ);
+    systems::engine_seconds(&mut engine, &band, &Task::TRANSPOSE.settings(Mode::Studio));
+    let grown =
+        memory::resident().zip(before).map(|(after, before)| table::at_most((after - before) as f64 / 1e6, 25.0));
+    println!("| {} | {} |", band.name, grown.as_deref().unwrap_or("not measured: it needs Linux"));
 }

@@ -1,9 +1,10 @@
 //! How the engine's cost changes with what it is given.
 
-use sassafras_engine::{Control, Midi, MidiUse, Mode};
+use sassafras_engine::parameters::VOICES;
+use sassafras_engine::{Control, Midi, MidiUse};
 
 use crate::sounds::{RATE_HZ, Sound};
-use crate::systems::{self, BLOCK, MODES, System, Task};
+use crate::systems::{self, BLOCK, MODES, Mode, System, Task};
 use crate::{memory, table, timing};
 
 const TURNS: usize = 3;
@@ -13,7 +14,7 @@ pub fn report() {
     table::begin(
         "Loads",
         "Each is a ratio of times on the voice, unless it says otherwise. MIDI Chord is not transposed.",
-        "Ratio | Studio | Live",
+        "Ratio | Studio | Live | Monitor",
     );
     let voice = Sound::voice(RATE_HZ);
     for (name, sound, target) in [
@@ -34,6 +35,13 @@ pub fn report() {
         let settings = Task::DEFAULT.settings(mode).with(Control::Midi, f32::from(MidiUse::Chord as u8));
         systems::engine_seconds(&mut engine, &voice, &settings)
     });
+    compare("Four harmony voices to one", Some(2.0), [4, 1], |mode, count| {
+        let voices = VOICES.into_iter().zip([2.0, 4.0, -3.0, 7.0]).take(count);
+        let settings = voices.fold(Task::DEFAULT.settings(mode), |settings, ((voice, level), steps)| {
+            settings.with(voice, steps).with(level, 0.0)
+        });
+        systems::engine_seconds(&mut systems::engine(RATE_HZ), &voice, &settings)
+    });
     compare("Body, following the pitch, to none", Some(1.2), [100.0, 0.0], |mode, body| {
         let settings = Task::TRANSPOSE.settings(mode).with(Control::Body, body).with(Control::BodyTuning, 1.0);
         systems::engine_seconds(&mut systems::engine(RATE_HZ), &voice, &settings.with(Control::BodyStiffness, 5e-4))
@@ -47,7 +55,7 @@ pub fn report() {
 }
 
 fn compare_lengths(voice: &Sound) {
-    let (long, mut peaks) = (voice.repeated(10), [[0; 2]; 2]);
+    let (long, mut peaks) = (voice.repeated(10), [[0; 2]; MODES.len()]);
     let times = MODES.map(|mode| {
         timing::best_of(2, &[(0, &long), (1, voice)], |&(case, sound)| {
             let mut time = 0.0;
@@ -66,7 +74,7 @@ fn compare<T: Copy>(name: &str, target: Option<f64>, cases: [T; 2], time: impl F
     row(name, target, times.map(|times| times[0] / times[1]));
 }
 
-fn row(name: &str, target: Option<f64>, ratios: [f64; 2]) {
+fn row(name: &str, target: Option<f64>, ratios: [f64; MODES.len()]) {
     let cells = ratios.map(|ratio| target.map_or(format!("{ratio:.2}"), |target| table::at_most(ratio, target)));
     println!("| {name} | {} |", cells.join(" | "));
 }

@@ -1,12 +1,15 @@
 //! The engine's speed and memory, as Markdown tables. `cargo xtask bench` runs it.
 //!
 //! - `means`, `blocks`, `footprint`, `stages`, `pruning`, `bank`, `loads`: one table each.
+//! - `crowd`, `files`: the tables that take minutes. `--long COMMAND` gives these alone.
 //! - `systems`: the engine and its peers behind one face. `signalsmith` and `rubber_band` are the peers.
 //! - `sounds`: what they are fed.
 //! - `timing`, `memory`, `table`: how the figures are taken and printed.
 
 mod bank;
 mod blocks;
+mod crowd;
+mod files;
 mod footprint;
 mod loads;
 mod means;
@@ -30,6 +33,12 @@ use crate::sounds::Sound;
 use crate::systems::System;
 
 fn main() -> Result<()> {
+    if let [flag, command] = &env::args_os().skip(1).collect::<Vec<_>>()[..]
+        && flag == "--long"
+    {
+        crowd::report()?;
+        return files::report(Path::new(command));
+    }
     let start = Instant::now();
     let read = |path| Sound::read(Path::new(&path)).with_context(|| format!("cannot read {path:?}"));
     let recordings: Vec<Sound> = env::args_os().skip(1).map(read).collect::<Result<_>>()?;
@@ -52,6 +61,7 @@ fn main() -> Result<()> {
         Err(error) => println!("\nRubber Band is left out: librubberband 3 or later is not installed ({error})."),
     }
 
+    footprint::report_touched();
     means::report(&systems);
     blocks::report();
     footprint::report(&systems);

@@ -1,7 +1,7 @@
 //! The engine's mean time beside its peers'.
 
 use crate::sounds::{LENGTH_S, Sound};
-use crate::systems::{System, Task};
+use crate::systems::{Mode, System, Task};
 use crate::{table, timing};
 
 pub fn report(systems: &[System]) {
@@ -24,11 +24,21 @@ pub fn report(systems: &[System]) {
         for sound in &sounds {
             let times = timing::best_of(3, systems, |system| system.seconds(task, sound));
             let cells = systems.iter().zip(&times).map(|(system, time)| match system {
-                System::Engine(_) if signalsmith.is_some() => table::at_most(time / times[unit], 1.0),
+                System::Engine(mode) if signalsmith.is_some() => {
+                    table::at_most(time / times[unit], target(task, sound, *mode))
+                }
                 _ => format!("{:.2}", time / times[unit]),
             });
             let (cells, load) = (cells.collect::<Vec<_>>().join(" | "), 100.0 * times[unit] / sound.length_s());
             println!("| {} | {} | {cells} | {load:.2} |", task.name, sound.name);
         }
+    }
+}
+
+fn target(task: Task, sound: &Sound, mode: Mode) -> f64 {
+    match (sound.name.as_str(), mode) {
+        _ if task.stretch != 1.0 => 1.2,
+        ("Voice" | "Chord", Mode::Studio) => 0.7,
+        _ => 1.0,
     }
 }

@@ -62,3 +62,19 @@ pub fn held_by_malloc() -> Option<usize> {
     #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
     None
 }
+
+/// The bytes of this process's own pages that are in memory, if the system tells.
+pub fn resident() -> Option<usize> {
+    status_bytes(std::process::id(), "RssAnon:")
+}
+
+/// The most that a process has had in memory.
+pub fn peak_resident(process: u32) -> Option<usize> {
+    status_bytes(process, "VmHWM:")
+}
+
+fn status_bytes(process: u32, key: &str) -> Option<usize> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix(key))?;
+    Some(1024 * line.split_whitespace().next()?.parse::<usize>().ok()?)
+}

@@ -1,9 +1,9 @@
 //! How many harmonics pruning drops, and what that saves.
 
-use sassafras_engine::{Mode, Settings};
+use sassafras_engine::Settings;
 
 use crate::sounds::{RATE_HZ, RECORDING_S, Sound};
-use crate::systems::{self, BLOCK, Task};
+use crate::systems::{self, BLOCK, Mode, Task};
 use crate::{table, timing};
 
 pub fn report(recordings: Vec<Sound>) {

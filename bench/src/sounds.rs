@@ -22,8 +22,8 @@ pub struct Sound {
 }
 
 impl Sound {
-    pub fn synthetic() -> [Self; 3] {
-        [Self::voice(RATE_HZ), Self::chord(), Self::mix()]
+    pub fn synthetic() -> [Self; 4] {
+        [Self::voice(RATE_HZ), Self::chord(), Self::band(), Self::mix()]
     }
 
     /// Three sung notes, with vibrato, formants and breath. It has the same harmonics at every rate.
@@ -48,6 +48,15 @@ impl Sound {
             for (hz, pan) in [(130.8, 0.3), (164.8, 0.7), (196.0, 0.4), (246.9, 0.6)] {
                 sound.add_note(second.into(), hz, 0.0, pan, |partial_hz| 0.1 * (hz / partial_hz).powf(1.5));
             }
+        }
+        sound
+    }
+
+    /// The voice, far enough above the chord to be a lead.
+    pub fn band() -> Self {
+        let mut sound = Self::voice(RATE_HZ).named("Band");
+        for (channel, chord) in sound.channels.iter_mut().zip(Self::chord().channels) {
+            channel.iter_mut().zip(chord).for_each(|(sample, chord)| *sample += 0.1 * chord);
         }
         sound
     }

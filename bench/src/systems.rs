@@ -3,14 +3,22 @@
 use std::convert::Infallible;
 use std::hint::black_box;
 
-use sassafras_engine::{Control, Engine, Mode, Settings, Stretcher};
+use sassafras_engine::{Control, Engine, Settings, Stretcher};
 
 use crate::sounds::{RATE_HZ, Sound};
 use crate::{rubber_band, signalsmith, timing};
 
 pub const BLOCK: usize = 512;
 pub const SEMITONES: f32 = 5.0;
-pub const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
+pub const MODES: [Mode; 3] = [Mode::Studio, Mode::Live, Mode::Monitor];
+
+/// The parameters Mode and Monitor together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    Studio,
+    Live,
+    Monitor,
+}
 
 /// Takes a block of at most [`BLOCK`] samples, and discards what it makes of it.
 pub type Processor = Box<dyn FnMut([&[f32]; 2])>;
@@ -28,7 +36,10 @@ impl Task {
     pub const DEFAULT: Self = Self { name: "Default", semitones: 0.0, stretch: 1.0 };
 
     pub fn settings(self, mode: Mode) -> Settings {
-        Settings::default().with(Control::Mode, f32::from(mode == Mode::Live)).with(Control::Pitch, self.semitones)
+        Settings::default()
+            .with(Control::Mode, f32::from(mode == Mode::Live))
+            .with(Control::Monitor, f32::from(mode == Mode::Monitor))
+            .with(Control::Pitch, self.semitones)
     }
 }
 
@@ -77,11 +88,21 @@ pub fn engine(rate_hz: f32) -> Engine {
 }
 
 pub fn process(engine: &mut Engine, block: [&[f32]; 2], sidechain: &[&[f32]], settings: &Settings) {
+    process_into(engine, block, sidechain, settings, |output| _ = black_box(output));
+}
+
+pub fn process_into(
+    engine: &mut Engine,
+    block: [&[f32]; 2],
+    sidechain: &[&[f32]],
+    settings: &Settings,
+    take: impl FnOnce(&[&mut [f32]]),
+) {
     let mut buffers = [[0.0; BLOCK]; 2];
     let mut channels = buffers.each_mut().map(|buffer| &mut buffer[..block[0].len()]);
     channels.iter_mut().zip(block).for_each(|(channel, samples)| channel.copy_from_slice(samples));
     engine.process_with_sidechain(&mut channels, sidechain, settings);
-    black_box(channels);
+    take(&channels);
 }
 
 pub fn engine_seconds(engine: &mut Engine, sound: &Sound, settings: &Settings) -> f64 {

@@ -17,9 +17,12 @@ pub fn chunks(bytes: &[u8], file: &std::path::Path) {
         };
         let (mut metadata, losses) = (Metadata::of_chunks(&layout), &mut Losses::new());
         metadata.place_chapters(48_000);
-        let (moved, format) = (metadata.moved(1.5, 7.0), Format { sample_rate_hz: 48_000, channels: 2, encoding: Encoding::Int16 });
+        let (moved, format) =
+            (metadata.moved(1.5, 7.0), Format { sample_rate_hz: 48_000, channels: 2, encoding: Encoding::Int16 });
         _ = (moved.to_wav(format, losses), moved.to_aiff(losses), moved.to_flac(format, losses));
-        if coding::read(layout.form, &layout.description).is_ok_and(|coding| coding.is_some()) && source.length().is_some() {
+        if coding::read(layout.form, &layout.description).is_ok_and(|coding| coding.is_some())
+            && source.length().is_some()
+        {
             _ = crate::audio::Reader::open(file).and_then(crate::audio::Reader::read_to_end);
         }
     }

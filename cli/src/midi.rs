@@ -28,7 +28,9 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<TimedMidi>> {
     let file = Smf::parse(bytes).map_err(|error| anyhow!("it is no Standard MIDI File, or is damaged ({error})"))?;
     let mut events: Vec<(u64, TrackEventKind)> = Vec::new();
     for track in &file.tracks {
-        let ticks = track.iter().scan(0, |tick, event| Some(*tick + u64::from(event.delta.as_int())).inspect(|now| *tick = *now));
+        let ticks = track
+            .iter()
+            .scan(0, |tick, event| Some(*tick + u64::from(event.delta.as_int())).inspect(|now| *tick = *now));
         events.extend(ticks.zip(track.iter().map(|event| event.kind)));
     }
     events.sort_by_key(|(tick, _)| *tick);
@@ -44,7 +46,11 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<TimedMidi>> {
         match event {
             TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) => beat_s = f64::from(microseconds.as_int()) / 1e6,
             TrackEventKind::Midi { channel, message } => {
-                messages.extend(translate(message).map(|message| TimedMidi { time_s, channel: channel.as_int(), message }));
+                messages.extend(translate(message).map(|message| TimedMidi {
+                    time_s,
+                    channel: channel.as_int(),
+                    message,
+                }));
             }
             _ => {}
         }

@@ -61,7 +61,8 @@ pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     let mut report = Report { warnings, ..Report::default() };
     let latency_samples = engine.latency_samples(settings);
     let (midi, rate_hz) = (extras.midi, f64::from(format.sample_rate_hz));
-    let mut aligned = Aligned { engine, sidechain, settings, midi, rate_hz, position: 0, samples_to_skip: latency_samples };
+    let mut aligned =
+        Aligned { engine, sidechain, settings, midi, rate_hz, position: 0, samples_to_skip: latency_samples };
     let mut writer = Output::create(job, &reader, 1.0)?;
 
     let mut block = Vec::new();
@@ -81,7 +82,9 @@ pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
 
 /// Whether the settings change nothing. The engine's rounding, 130 dB down, would still change the last of 24 bits.
 fn is_neutral(settings: &Settings) -> bool {
-    PARAMETERS.iter().all(|parameter| settings.get(parameter.control) == parameter.default || !parameter.is_automatable())
+    PARAMETERS
+        .iter()
+        .all(|parameter| settings.get(parameter.control) == parameter.default || !parameter.is_automatable())
 }
 
 /// The engine without the first samples of its output, which come before the input's start.

@@ -25,20 +25,25 @@ pub fn parse_factor(text: &str) -> Result<f64> {
 pub fn parse_tempo(text: &str) -> Result<f64> {
     let tempo = |text: &str| text.trim().parse::<f64>().ok().filter(|bpm| bpm.is_normal() && *bpm > 0.0);
     let factor = text.split_once(':').and_then(|(from, to)| Some(tempo(from)? / tempo(to)?));
-    let factor = factor.with_context(|| format!("--tempo cannot be {text:?}; it takes FROM:TO in beats a minute, as in 120:90"))?;
+    let factor = factor
+        .with_context(|| format!("--tempo cannot be {text:?}; it takes FROM:TO in beats a minute, as in 120:90"))?;
     within_range(factor, &format!("--tempo {text}"))
 }
 
 /// Reads the value of `--duration`: seconds, or minutes and seconds as in 1:30.
 pub fn parse_duration(text: &str) -> Result<f64> {
     let part = |text: &str| text.trim().parse::<f64>().ok().filter(|part| part.is_finite() && *part >= 0.0);
-    let seconds = text.split(':').try_fold(0.0, |sum, text| Some(60.0 * sum + part(text)?)).filter(|seconds| *seconds > 0.0);
+    let seconds =
+        text.split(':').try_fold(0.0, |sum, text| Some(60.0 * sum + part(text)?)).filter(|seconds| *seconds > 0.0);
     seconds.with_context(|| format!("--duration cannot be {text:?}; it takes seconds, as in 12.5"))
 }
 
 /// The factor that makes a file last so long. No header is trusted for that, so the file is read through.
 pub fn factor_for_duration(input: &Path, seconds: f64) -> Result<f64> {
-    ensure!(!is_standard(input) && (input.is_file() || !input.exists()), "--duration needs the length of {input:?}, so it has to be a file; use --stretch");
+    ensure!(
+        !is_standard(input) && (input.is_file() || !input.exists()),
+        "--duration needs the length of {input:?}, so it has to be a file; use --stretch"
+    );
     let (mut reader, mut block, mut frames) = (Reader::open(input)?, Vec::new(), 0_u64);
     while reader.read(&mut block)? {
         frames += block[0].len() as u64;
@@ -96,7 +101,8 @@ pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
     let format = reader.format();
     let mut stretcher = Stretcher::multichannel(format.sample_rate_hz as f32, format.channels, factor, settings)
         .with_context(|| format!("cannot process {input:?}"))?
-        .with_scala(extras.scala).with_midi(extras.midi);
+        .with_scala(extras.scala)
+        .with_midi(extras.midi);
     let mut warnings = Vec::from_iter(reader.warning());
     let mut failure = None;
     if let Some(sidechain) = sidechain.map(|path| Sidechain::open(path, format)).transpose()? {

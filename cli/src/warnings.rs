@@ -31,10 +31,13 @@ pub fn about_sidechain(settings: &Settings, has_sidechain: bool) -> Vec<String> 
 
 /// For settings that need notes and have none, or notes that nothing uses.
 pub fn about_midi(settings: &Settings, has_midi: bool) -> Option<String> {
-    let plays_body = settings.is_on(Control::Body) && (settings.body_tuning() == BodyTuning::Midi || settings.is_on(Control::Breath));
+    let plays_body = settings.is_on(Control::Body)
+        && (settings.body_tuning() == BodyTuning::Midi || settings.is_on(Control::Breath));
     let is_used = settings.midi_use() != MidiUse::Off || settings.retrigger() == Retrigger::Note || plays_body;
     let warning = match (has_midi, settings.midi_use()) {
-        (false, MidiUse::Chord) => "midi is Chord and a file has no notes, so the effect is silent; add --midi FILE or --set midi=Off",
+        (false, MidiUse::Chord) => {
+            "midi is Chord and a file has no notes, so the effect is silent; add --midi FILE or --set midi=Off"
+        }
         (true, _) if !is_used => "--midi does nothing while midi is Off; try --set midi=Chord or --set midi=Pitch",
         _ => return None,
     };

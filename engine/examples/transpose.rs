@@ -23,6 +23,6 @@ fn main() -> Result<(), SetupError> {
     if let Some((heard_hz, played_hz)) = snapshot.live().note_hz().zip(snapshot.output_note_hz()) {
         println!("heard {heard_hz:.1} Hz, played {played_hz:.1} Hz");
     }
-    println!("the output is {} samples late", engine.latency_samples(settings.mode()));
+    println!("the output is {} samples late", engine.latency_with(&settings));
     Ok(())
 }

@@ -10,7 +10,7 @@
 //! let mut engine = Engine::new(48_000.0, 1)?;
 //! engine.process(&mut [&mut sound], &Settings::default().with(Control::Pitch, 12.0));
 //!
-//! // The output is late by `engine.latency_samples(mode)`, so count the periods of the last half second.
+//! // The output is late by `engine.latency_with(&settings)`, so count the periods of the last half second.
 //! let periods = sound[24_000..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
 //! assert!(periods.abs_diff(220) <= 1);
 //! # Ok::<(), sassafras_engine::SetupError>(())
@@ -56,6 +56,6 @@ pub use model::{Scala, ScalaError};
 pub use parameters::{BodyTuning, Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
 pub use stream::{
     CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, KeyFinder, KeyGuess,
-    MOST_CHANNELS, ModelPlayer, MultichannelEngine, TimedMidi, MeasuredPartial, Midi, Mirrored, PreparedFreeze, STRETCH_RANGE, SetupError, SidechainReader, Snapshot, Stretcher,
-    Transport,
+    MOST_CHANNELS, MeasuredPartial, Midi, Mirrored, ModelPlayer, MultichannelEngine, PreparedFreeze, STRETCH_RANGE,
+    SetupError, SidechainReader, Snapshot, Stretcher, TimedMidi, Transport,
 };

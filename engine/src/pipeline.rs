@@ -9,10 +9,10 @@ use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock};
 use crate::effects::{Effects, Morph};
 use crate::model::{MeasuredFrame, Performance, Scala, Schedule};
-use crate::parameters::{Mode, Settings};
+use crate::parameters::{Settings, Timing};
 use crate::stream::{Bridge, Snapshot};
 use crate::synthesis::Synthesizer;
-use crate::time::{Capture, Motion, Time, Unpacker};
+use crate::time::{Capture, Hold, Motion, Time, Unpacker};
 
 /// The stages are boxed, since some hosts activate a plugin on a thread with a small stack.
 pub struct Pipeline {
@@ -32,8 +32,8 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
-    pub fn new(host_rate_hz: f32, mode: Mode, channels: usize) -> Self {
-        let schedule = Schedule::of(mode);
+    pub fn new(host_rate_hz: f32, timing: Timing, channels: usize) -> Self {
+        let schedule = Schedule::of_timing(timing);
         let bridge = Bridge::new(host_rate_hz, channels, schedule.latency());
         let clock = bridge.inner_clock();
         Self {
@@ -43,7 +43,7 @@ impl Pipeline {
             bridge,
             analyzer: boxed(|| Analyzer::new(clock, schedule, channels)),
             sidechain: boxed(|| SidechainAnalyzer::new(clock, schedule, channels)),
-            time: boxed(|| Time::new(clock, schedule, channels)),
+            time: boxed(|| Time::with_hold(clock, schedule, Hold::empty(clock))),
             unpacker: boxed(|| Unpacker::new(clock, schedule, channels)),
             effects: boxed(|| Effects::new(clock)),
             synthesizer: boxed(|| Synthesizer::new(clock, schedule, channels)),
@@ -115,12 +115,21 @@ impl Pipeline {
     }
 
     /// As [`play`](Self::play), after a guide. This allocates.
-    pub fn play_like(&mut self, guide: &Self, motion: Motion, settings: &Settings, performance: &Performance, capture: &Capture, out: &mut Block) {
+    pub fn play_like(
+        &mut self,
+        guide: &Self,
+        motion: Motion,
+        settings: &Settings,
+        performance: &Performance,
+        capture: &Capture,
+        out: &mut Block,
+    ) {
         self.read(motion, settings, capture);
         if !self.is_live {
             self.unpacker.adopt(&guide.unpacker);
         }
-        self.effects.apply_like(&guide.effects, if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() });
+        self.effects
+            .apply_like(&guide.effects, if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() });
         self.synthesize(motion, settings, performance, capture, Some(&guide.synthesizer), out);
     }
 
@@ -133,7 +142,15 @@ impl Pipeline {
         self.is_live = reading.is_none();
     }
 
-    fn synthesize(&mut self, motion: Motion, settings: &Settings, performance: &Performance, capture: &Capture, guide: Option<&Synthesizer>, out: &mut Block) {
+    fn synthesize(
+        &mut self,
+        motion: Motion,
+        settings: &Settings,
+        performance: &Performance,
+        capture: &Capture,
+        guide: Option<&Synthesizer>,
+        out: &mut Block,
+    ) {
         let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
         let (targets, residual) = (self.effects.targets(), &self.time.source(capture).residual);
         self.synthesizer.play(frame, targets, motion.has_jumped, residual, guide, self.bridge.played());

@@ -5,7 +5,7 @@
 //! - `frozen`: the frozen sound, on its way into that state and out of it.
 //! - `scala`: the scale of a Scala file.
 //! - `playback`: a block through the engine, with the host's sidechain, transport and MIDI.
-//! - `latency`: when a change of Mode may take effect.
+//! - `latency`: when a change of Mode or Monitor may take effect.
 //! - `guard`: the dry sound, should the engine panic.
 //! - `midi`: the host's note events, as the engine's messages.
 //! - `window`: the editor in the host's window.
@@ -138,7 +138,7 @@ impl Plugin for Sassafras {
             }
         };
         let settings = self.reader.read(&self.parameters);
-        context.set_latency_samples(engine.latency_samples(settings.mode()) as u32);
+        context.set_latency_samples(engine.latency_with(settings) as u32);
         let guard = Guard::new(engine.latency_samples(Mode::Studio), config.max_buffer_size as usize);
         let frozen = self.parameters.frozen.connect(config.sample_rate, channels as usize, settings);
         self.active = Some(Active {
@@ -175,7 +175,7 @@ impl Plugin for Sassafras {
             return ProcessStatus::Normal;
         };
         let settings = &latency.allow(self.reader.read(&self.parameters), context);
-        let latency_samples = engine.latency_samples(settings.mode());
+        let latency_samples = engine.latency_with(settings);
         // A block without samples only asks for the tail: the patched framework sends one while it activates.
         if buffer.samples() > 0 {
             // Mode can arrive with any block, or with a loaded state. The host is told only when the number changes.

@@ -44,7 +44,7 @@ mod tests {
             assert_eq!(*file, format!("{}.toml", preset.name.to_lowercase().replace(' ', "-")));
             assert!(CATEGORIES.contains(&preset.category.as_str()), "{file}");
             assert!((20..=100).contains(&preset.description.len()), "{file}");
-            assert!(!preset.names_mode, "{file} would change the latency");
+            assert!(!preset.named_timing.contains(&true), "{file} would change the latency");
         }
     }
 }

@@ -65,7 +65,7 @@ impl Library {
     }
 
     /// Saves atomically. The user's preset of this name is replaced, and keeps its description.
-    /// Bypass is never saved, and Mode only over a file that names it.
+    /// Bypass is never saved, and Mode and Monitor only over a file that names them.
     pub fn save(&self, name: &str, settings: &Settings) -> Result<(), PresetError> {
         self.save_with_scala(name, settings, None)
     }
@@ -82,8 +82,7 @@ impl Library {
         for statement in statements(&file::read_text(&path).unwrap_or_default()).into_iter().flatten() {
             match statement.key.as_str() {
                 "description" => preset.description = statement.value,
-                "mode" => preset.names_mode = true,
-                _ => {}
+                key => preset.note_key(key),
             }
         }
         preset.write_file(&path)

@@ -14,6 +14,9 @@ const VERSION: u32 = 1;
 /// The keys that are not parameters.
 const HEADER: [&str; 5] = ["version", "name", "category", "description", "scala"];
 
+/// They set the latency, which belongs to the track. A preset leaves them alone unless its file names them.
+const TIMING: [Control; 2] = [Control::Mode, Control::Monitor];
+
 /// A sound with a name.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preset {
@@ -24,15 +27,15 @@ pub struct Preset {
     pub settings: Settings,
     /// The scale that replaces Scale.
     pub scala: Option<Scala>,
-    /// `settings` cannot tell a file that asks for the default Mode from one that leaves Mode alone.
-    pub(crate) names_mode: bool,
+    /// Which of [`TIMING`] the file names: `settings` cannot tell a default that is asked for from one that is not.
+    pub(crate) named_timing: [bool; TIMING.len()],
 }
 
 impl Preset {
-    /// The preset's values, but the current Bypass, and the current Mode unless the file names one.
+    /// The preset's values, but the current Bypass, and the current Mode and Monitor unless the file names them.
     pub fn apply_to(&self, current: &Settings) -> Settings {
-        let mode = if self.names_mode { &self.settings } else { current }.get(Control::Mode);
-        self.settings.with(Control::Mode, mode).with(Control::Bypass, current.get(Control::Bypass))
+        let kept = TIMING.into_iter().filter(|control| self.names(*control) == Some(false)).chain([Control::Bypass]);
+        kept.fold(self.settings, |settings, control| settings.with(control, current.get(control)))
     }
 
     /// Reads a preset. A parameter that the text lacks has its default.
@@ -78,11 +81,8 @@ impl Preset {
         text.push('\n');
         for parameter in PARAMETERS {
             let value = self.settings.get(parameter.control);
-            let is_written = match parameter.control {
-                Control::Bypass => false,
-                Control::Mode => self.names_mode,
-                _ => value != parameter.default,
-            };
+            let is_written = parameter.control != Control::Bypass
+                && self.names(parameter.control).unwrap_or(value != parameter.default);
             if is_written {
                 let value = match parameter.kind {
                     Kind::Choice(_) => quote(&parameter.format(value)),
@@ -93,6 +93,19 @@ impl Preset {
         }
         text.extend(self.scala.iter().map(|scala| format!("scala = {}\n", quote_lines(scala.text()))));
         text
+    }
+
+    /// Takes note that the file has this key.
+    pub(crate) fn note_key(&mut self, key: &str) {
+        self.named_timing
+            .iter_mut()
+            .zip(TIMING)
+            .for_each(|(is_named, control)| *is_named |= control.parameter().id == key);
+    }
+
+    /// Whether the file names a control of [`TIMING`].
+    fn names(&self, control: Control) -> Option<bool> {
+        TIMING.iter().position(|timing| *timing == control).map(|index| self.named_timing[index])
     }
 
     fn set(&mut self, id: &str, text: &str) -> Result<(), String> {
@@ -107,7 +120,7 @@ impl Preset {
         if parameter.control == Control::Bypass && value != parameter.default {
             return Err("a preset cannot turn bypass on; remove the line".to_owned());
         }
-        self.names_mode |= parameter.control == Control::Mode;
+        self.note_key(id);
         self.settings.set(parameter.control, value);
         Ok(())
     }

@@ -28,8 +28,8 @@ fn bypass_is_the_hosts_bypass() -> Result<()> {
 }
 
 #[test]
-fn all_but_mode_can_be_automated() -> Result<()> {
-    assert_eq!(names_where(|parameter| !parameter.is_automatable)?, ["Mode"]);
+fn all_but_mode_and_monitor_can_be_automated() -> Result<()> {
+    assert_eq!(names_where(|parameter| !parameter.is_automatable)?, ["Mode", "Monitor"]);
     Ok(())
 }
 

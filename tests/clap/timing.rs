@@ -9,14 +9,14 @@ use crate::support::{RATE_HZ, active, error_db, loaded, tone};
 
 #[test]
 fn defaults_give_the_input_back_at_the_reported_latency() -> Result<()> {
-    for mode in ["Studio", "Live"] {
+    for mode in [("Mode", "Studio"), ("Mode", "Live"), ("Monitor", "On")] {
         // One instance moves from track to track.
-        let mut host = loaded(&[("Mode", mode)])?;
+        let mut host = loaded(&[mode])?;
         for (rate_hz, channels) in [(48_000, 2), (44_100, 1), (96_000, 2)] {
             host.activate(rate_hz, channels)?;
             let input = tone(217.0, channels);
             let error_db = error_db(&host.bounce(&input, &[])?, &input);
-            assert!(error_db < -100.0, "{mode}, {channels} channels at {rate_hz} Hz: {error_db} dB");
+            assert!(error_db < -100.0, "{mode:?}, {channels} channels at {rate_hz} Hz: {error_db} dB");
         }
     }
     Ok(())
@@ -55,20 +55,23 @@ fn activation_announces_the_latency_and_asks_for_no_restart() -> Result<()> {
 }
 
 #[test]
-fn a_change_of_mode_announces_the_new_latency() -> Result<()> {
+fn a_change_of_mode_or_monitor_announces_the_new_latency() -> Result<()> {
     let engine = Engine::new(RATE_HZ as f32, 1)?;
     let mut host = active(1, &[])?;
     host.take_notices();
-    for (name, mode) in [("Live", Mode::Live), ("Studio", Mode::Studio)] {
+    let [studio, live] = [Mode::Studio, Mode::Live].map(|mode| engine.latency_samples(mode));
+    let monitor = engine.latency_with(&Settings::default().with(Control::Monitor, 1.0));
+    for (name, value, latency) in
+        [("Mode", "Live", live), ("Monitor", "On", monitor), ("Monitor", "Off", live), ("Mode", "Studio", studio)]
+    {
         let (before, input) = (host.latency_samples()?, tone(200.0, 1));
-        let differs = before != engine.latency_samples(mode);
-        host.type_in("Mode", name)?;
+        host.type_in(name, value)?;
         assert!(error_db(&host.bounce(&input, &[])?, &input) < -100.0, "the old latency holds until the restart");
         assert_eq!(host.latency_samples()?, before);
-        assert_eq!(host.take_notices(), Vec::from_iter(differs.then_some(Notice::RestartRequested)));
+        assert_eq!(host.take_notices(), [Notice::RestartRequested]);
         host.activate(RATE_HZ, 1)?;
-        assert_eq!(host.take_notices(), Vec::from_iter(differs.then_some(Notice::LatencyChanged)));
-        assert_eq!(host.latency_samples()?, engine.latency_samples(mode));
+        assert_eq!(host.take_notices(), [Notice::LatencyChanged]);
+        assert_eq!(host.latency_samples()?, latency);
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ from session import SCRIPTS, SessionTest
 from sounds import RATE, cents_off, pitch_travel, tone
 
 # Where things are at the default size.
-PITCH_VALUE, FORMANT, KEEP_VIBRATO, LIVE, GRIP = (221, 597), (499, 567), (888, 420), (948, 480), (1073, 713)
+PITCH_VALUE, FORMANT, KEEP_VIBRATO, LIVE, GRIP = (221, 597), (499, 567), (888, 420), (890, 480), (1073, 713)
 
 
 class ArdourWindow(SessionTest):

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::{cargo, run};
+use crate::{bundle, cargo, run};
 
 /// Paths in `sounds` are relative to `callers_folder`.
 pub fn bench(callers_folder: &Path, sounds: &[PathBuf]) -> Result<()> {
@@ -21,6 +21,12 @@ pub fn bench(callers_folder: &Path, sounds: &[PathBuf]) -> Result<()> {
         features = &[];
     }
     run(package("run").args(features).arg("--").args(sounds), "the benchmark")
+}
+
+/// The measures that take minutes: many instances at once, and the command on an hour's file.
+pub fn long() -> Result<()> {
+    let command = bundle::build()?.with_file_name("release").join(format!("sassafras{}", env::consts::EXE_SUFFIX));
+    run(package("run").args(["--", "--long"]).arg(command), "the benchmark")
 }
 
 fn package(action: &str) -> Command {

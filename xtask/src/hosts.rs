@@ -14,8 +14,18 @@ use crate::{apt, bundle, cargo, run};
 const IS_LINUX: bool = cfg!(target_os = "linux");
 
 /// Ardour's package also brings the X11 and sound libraries that the Python hosts link to.
-const PACKAGES: [&str; 10] =
-    ["ardour", "libatomic1", "libegl1", "libgl1", "libgl1-mesa-dri", "libxkbcommon-x11-0", "openbox", "xauth", "xdotool", "xvfb"];
+const PACKAGES: [&str; 10] = [
+    "ardour",
+    "libatomic1",
+    "libegl1",
+    "libgl1",
+    "libgl1-mesa-dri",
+    "libxkbcommon-x11-0",
+    "openbox",
+    "xauth",
+    "xdotool",
+    "xvfb",
+];
 
 /// `arguments` go to Python's `unittest`. With any, only those tests run.
 pub fn hosts(arguments: &[OsString]) -> Result<()> {

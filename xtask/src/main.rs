@@ -71,6 +71,9 @@ enum Task {
         /// WAV or FLAC files on which to measure pruning too
         #[arg(value_name = "SOUND")]
         sounds: Vec<PathBuf>,
+        /// Runs the long measures instead: 32 instances for ten minutes, and the command on an hour's file
+        #[arg(long, conflicts_with = "sounds")]
+        long: bool,
     },
     /// Writes docs/parameters.md from the declaration of the parameters
     Manual,
@@ -109,7 +112,8 @@ fn perform(task: Task) -> Result<()> {
         }
         Task::Hosts { arguments } => hosts::hosts(&arguments),
         Task::Score { sounds, arguments } => score::score(&callers_folder, sounds.as_deref(), &arguments),
-        Task::Bench { sounds } => bench::bench(&callers_folder, &sounds),
+        Task::Bench { long: true, .. } => bench::long(),
+        Task::Bench { sounds, .. } => bench::bench(&callers_folder, &sounds),
         Task::Manual => run(&mut tool("manual"), "writing the manual"),
     }
 }

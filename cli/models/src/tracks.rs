@@ -23,8 +23,13 @@ pub struct IndexedModel<'a> {
 impl<'a> IndexedModel<'a> {
     pub fn new(model: &'a Model) -> Result<Self> {
         model.check()?;
-        let spans = || (0..).zip(&model.tracks).filter_map(|(index, track)| Some((index, track.first()?.time_s, track.last()?.time_s)));
-        let mut edges: Vec<(f64, isize)> = spans().flat_map(|(_, start_s, end_s)| [(start_s, 1), (end_s, -1)]).collect();
+        let spans = || {
+            (0..)
+                .zip(&model.tracks)
+                .filter_map(|(index, track)| Some((index, track.first()?.time_s, track.last()?.time_s)))
+        };
+        let mut edges: Vec<(f64, isize)> =
+            spans().flat_map(|(_, start_s, end_s)| [(start_s, 1), (end_s, -1)]).collect();
         edges.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         let most = edges.iter().scan(0, |count, (_, step)| Some(*count + step).inspect(|now| *count = *now)).max();
         ensure!(most.unwrap_or(0) <= MOST_AT_ONCE as isize, "it has more than {MOST_AT_ONCE} partials at once");
@@ -33,7 +38,8 @@ impl<'a> IndexedModel<'a> {
         for (index, start_s, end_s) in spans() {
             pages.iter_mut().take(page_of(end_s) + 1).skip(page_of(start_s)).for_each(|page| page.push(index));
         }
-        let tracks = model.tracks.iter().map(|track| if model.has_phases { track.into() } else { with_phases(track).into() });
+        let tracks =
+            model.tracks.iter().map(|track| if model.has_phases { track.into() } else { with_phases(track).into() });
         Ok(Self { model, tracks: tracks.collect(), pages })
     }
 }
@@ -43,7 +49,13 @@ impl Tracks for IndexedModel<'_> {
         let listed = self.pages.get(page_of(time_s)).into_iter().flatten().map(|index| *index as usize);
         let partial = |track: usize| {
             let point @ Point { frequency_hz, amplitude, bandwidth, .. } = point_at(&self.tracks[track], time_s)?;
-            Some(TrackPartial { track, frequency_hz, amplitude, phase: phase_at(&self.tracks[track], point), bandwidth })
+            Some(TrackPartial {
+                track,
+                frequency_hz,
+                amplitude,
+                phase: phase_at(&self.tracks[track], point),
+                bandwidth,
+            })
         };
         listed.filter_map(partial).collect()
     }
@@ -52,7 +64,8 @@ impl Tracks for IndexedModel<'_> {
         let (noise, top_hz) = (&self.model.noise, 0.5 * self.model.rate_hz as f32);
         let Some(band) = band_of(hz).filter(|_| time_s >= 0.0 && !noise.frames.is_empty()) else { return 0.0 };
         let place = time_s / noise.step_s;
-        let [from, to] = [0, 1].map(|later| noise.frames.get((place as usize).saturating_add(later)).map_or(0.0, |frame| frame[band]));
+        let [from, to] = [0, 1]
+            .map(|later| noise.frames.get((place as usize).saturating_add(later)).map_or(0.0, |frame| frame[band]));
         (from + place.fract() as f32 * (to - from)) / (band_start_hz(band + 1).min(top_hz) - band_start_hz(band))
     }
 }
@@ -77,7 +90,8 @@ fn phase_at(track: &[Point], point: Point) -> f32 {
     let next = track.partition_point(|other| other.time_s <= point.time_s);
     let from = track[next - 1];
     let step = track.get(next).map_or(0.0, |to| {
-        let (miss, share) = (f64::from(to.phase) - glide(from, *to), (point.time_s - from.time_s) / (to.time_s - from.time_s));
+        let (miss, share) =
+            (f64::from(to.phase) - glide(from, *to), (point.time_s - from.time_s) / (to.time_s - from.time_s));
         (miss - TAU * (miss / TAU).round()) * share * share * (3.0 - 2.0 * share)
     });
     ((glide(from, point) + step) % TAU) as f32

@@ -9,7 +9,11 @@ use super::{Encoding, Format};
 const VERSION: u32 = 0xa280_5140;
 
 /// All that comes before the samples, `others` among it.
-pub fn header(Format { sample_rate_hz, channels, encoding }: Format, others: &[u8], data_bytes: u64) -> Result<Vec<u8>> {
+pub fn header(
+    Format { sample_rate_hz, channels, encoding }: Format,
+    others: &[u8],
+    data_bytes: u64,
+) -> Result<Vec<u8>> {
     let (form, codec): (_, &[u8]) = match encoding {
         Encoding::Float32 => (b"AIFC", b"fl32\0\0"),
         Encoding::Float64 => (b"AIFC", b"fl64\0\0"),

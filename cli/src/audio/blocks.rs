@@ -37,7 +37,8 @@ impl Blocks {
             self.look_past(left + u64::from(is_padded))?;
         }
         let most = block_bytes * if block_frames == 1 { PACKET_FRAMES } else { 1 };
-        let (mut bytes, wanted) = (Vec::new(), self.stated.map_or(most, |(left, _)| most.min(left - left % block_bytes)));
+        let (mut bytes, wanted) =
+            (Vec::new(), self.stated.map_or(most, |(left, _)| most.min(left - left % block_bytes)));
         self.stream.by_ref().take(wanted).read_to_end(&mut bytes)?;
         self.stated.iter_mut().for_each(|(left, _)| *left -= bytes.len() as u64);
         let frames = bytes.len() as u64 / block_bytes * block_frames;

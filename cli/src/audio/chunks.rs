@@ -41,7 +41,8 @@ impl Form {
 
     /// A chunk as it stands in a file.
     pub fn chunk(self, id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-        let size = if self == Self::Wav { (body.len() as u32).to_le_bytes() } else { (body.len() as u32).to_be_bytes() };
+        let size =
+            if self == Self::Wav { (body.len() as u32).to_le_bytes() } else { (body.len() as u32).to_be_bytes() };
         [id, &size, body, &[0][..body.len() % 2]].concat()
     }
 
@@ -89,8 +90,15 @@ pub fn survey(source: &mut Source) -> Result<Option<Layout>> {
         _ => return Ok(None),
     };
     let (description, others) = Default::default();
-    let layout = Layout { form, description, start: 0, bytes: None, is_unfinished: false, others, has_dropped_chunks: false };
-    let mut walk = Walk { source, layout, declared_length: 8 + form.number(&start[4..8]), long_size: None, room: MOST_HEADER_BYTES };
+    let layout =
+        Layout { form, description, start: 0, bytes: None, is_unfinished: false, others, has_dropped_chunks: false };
+    let mut walk = Walk {
+        source,
+        layout,
+        declared_length: 8 + form.number(&start[4..8]),
+        long_size: None,
+        room: MOST_HEADER_BYTES,
+    };
     let mut position = Some(12);
     for _ in 0..MOST_CHUNKS {
         position = position.map(|position| walk.step(position)).transpose()?.flatten();
@@ -124,7 +132,9 @@ impl Walk<'_> {
     /// Takes the chunk at a position, and gives that of the next.
     fn step(&mut self, position: u64) -> Result<Option<u64>> {
         let (form, head) = (self.layout.form, self.source.read_at(position, 8)?);
-        let Some(id) = head.first_chunk::<4>().copied().filter(|_| head.len() == 8 && head != [0; 8]) else { return Ok(None) };
+        let Some(id) = head.first_chunk::<4>().copied().filter(|_| head.len() == 8 && head != [0; 8]) else {
+            return Ok(None);
+        };
         let (body, mut size) = (position + 8, form.number(&head[4..]));
         let is_whole = self.source.length().is_none_or(|length| body + size <= length);
         match &id {
@@ -157,7 +167,8 @@ impl Walk<'_> {
     /// Says whether the chunks after it can be reached.
     fn take_sound(&mut self, body: u64, size: u64) -> Result<bool> {
         let form = self.layout.form;
-        let offset = if form.is_aiff() { 8 + form.field(&self.source.read_at(body, 8)?, 0, 4).context(DAMAGED)? } else { 0 };
+        let offset =
+            if form.is_aiff() { 8 + form.field(&self.source.read_at(body, 8)?, 0, 4).context(DAMAGED)? } else { 0 };
         self.layout.start = body + offset;
         let Some(length) = self.source.length() else {
             self.source.read_at(self.layout.start, 0)?;
@@ -181,7 +192,8 @@ impl Walk<'_> {
         if padded >= length || header_counts_the_rest {
             return Ok(false);
         }
-        let mut goes_on = |at: u64| anyhow::Ok(is_chunk_or_tag(self.layout.form, &self.source.read_at(at, 8)?, length - at));
+        let mut goes_on =
+            |at: u64| anyhow::Ok(is_chunk_or_tag(self.layout.form, &self.source.read_at(at, 8)?, length - at));
         Ok(!goes_on(padded)? && !goes_on(end)?)
     }
 }

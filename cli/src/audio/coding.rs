@@ -62,7 +62,11 @@ fn of_aiff(form: Form, description: &[u8]) -> Result<Coding> {
     let (channels, width) = (field(0, 2)?, field(6, 2)?.div_ceil(8));
     // The rate is a float of 80 bits.
     let rate_hz = (field(10, 8)? as f64 * (field(8, 2)? as f64 - 16_383.0 - 63.0).exp2()).round() as u32;
-    let kind = if form == Form::Aifc { description.get(18..22).context(DAMAGED)?.to_ascii_lowercase() } else { b"none".into() };
+    let kind = if form == Form::Aifc {
+        description.get(18..22).context(DAMAGED)?.to_ascii_lowercase()
+    } else {
+        b"none".into()
+    };
     let (codec, width, block_frames) = match &kind[..] {
         b"none" | b"twos" | b"sowt" => (pcm(false, width, kind != b"sowt")?, width, 1),
         b"in24" | b"42ni" => (pcm(false, 3, kind == b"in24")?, 3, 1),

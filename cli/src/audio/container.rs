@@ -84,23 +84,27 @@ impl Container {
             let rest = self.demuxer.take().and_then(|demuxer| demuxer_of(demuxer.into_inner()).ok());
             return rest.map_or(Ok(Next::End), |demuxer| self.begin(demuxer));
         }
-        let (is_unfinished, mpeg_frame) = (self.is_unfinished(), if self.parameters.sample_rate < Some(32_000) { 576 } else { 1152 });
+        let (is_unfinished, mpeg_frame) =
+            (self.is_unfinished(), if self.parameters.sample_rate < Some(32_000) { 576 } else { 1152 });
         while let Some(demuxer) = &mut self.demuxer {
             match demuxer.next_packet() {
                 Ok(Some(packet)) if packet.track_id != self.track_id => {}
                 Ok(Some(packet)) => {
                     self.read_frames += packet.dur.get();
- self.mpeg_frames_left = self.mpeg_frames_left.map(|left| left.saturating_sub(mpeg_frame));
+                    self.mpeg_frames_left = self.mpeg_frames_left.map(|left| left.saturating_sub(mpeg_frame));
                     return Ok(Next::Packet(packet));
                 }
                 Ok(None) => break,
-                Err(Error::ResetRequired) => return self.demuxer.take().map_or(Ok(Next::End), |demuxer| self.begin(demuxer)),
+                Err(Error::ResetRequired) => {
+                    return self.demuxer.take().map_or(Ok(Next::End), |demuxer| self.begin(demuxer));
+                }
                 Err(Error::IoError(error)) if is_unfinished && error.kind() == ErrorKind::UnexpectedEof => break,
                 Err(Error::IoError(error)) if error.kind() == ErrorKind::Other => return Err(error.into()),
- Err(error) => return Err(damaged(error)),
+                Err(error) => return Err(damaged(error)),
             }
         }
-        let is_cut = self.parameters.codec == CODEC_ID_FLAC && self.frames.is_some_and(|frames| self.read_frames < frames);
+        let is_cut =
+            self.parameters.codec == CODEC_ID_FLAC && self.frames.is_some_and(|frames| self.read_frames < frames);
         ensure!(!is_cut, "it is damaged or cut short; save or copy it again");
         Ok(Next::End)
     }

@@ -14,8 +14,14 @@ const OPUS_RATE_HZ: u32 = 48_000;
 /// 120 ms.
 const LONGEST_OPUS_PACKET: usize = 5760;
 /// For 3 to 8 channels, where each of WAV's lies in Vorbis's order, which Opus has too.
-const VORBIS_ORDERS: [&[usize]; 6] =
-    [&[0, 2, 1], &[0, 1, 2, 3], &[0, 2, 1, 3, 4], &[0, 2, 1, 5, 3, 4], &[0, 2, 1, 6, 5, 3, 4], &[0, 2, 1, 7, 5, 6, 3, 4]];
+const VORBIS_ORDERS: [&[usize]; 6] = [
+    &[0, 2, 1],
+    &[0, 1, 2, 3],
+    &[0, 2, 1, 3, 4],
+    &[0, 2, 1, 5, 3, 4],
+    &[0, 2, 1, 6, 5, 3, 4],
+    &[0, 2, 1, 7, 5, 6, 3, 4],
+];
 
 pub enum Decoder {
     Symphonia(Box<dyn AudioDecoder>),
@@ -45,7 +51,9 @@ impl Decoder {
         match self {
             Self::Symphonia(decoder) => {
                 let sound = decoder.decode(packet).map_err(|error| match error {
-                    Error::DecodeError(cause) if cause.contains("signal spec") => anyhow!("its sample rate or channels change on the way; render its parts one by one"),
+                    Error::DecodeError(cause) if cause.contains("signal spec") => {
+                        anyhow!("its sample rate or channels change on the way; render its parts one by one")
+                    }
                     error => damaged(error),
                 })?;
                 sound.copy_to_vecs_planar(block);
@@ -59,8 +67,10 @@ impl Decoder {
 impl Opus {
     /// From the identification header of RFC 7845. MP4 has the same fields big-endian, under version 0.
     fn new(header: &[u8]) -> Option<Self> {
-        let (form, channels) = (if *header.get(8)? == 0 { Form::Aiff } else { Form::Wav }, usize::from(*header.get(9)?));
-        let (delay, gain_db, family) = (form.field(header, 10, 2)?, f32::from(form.field(header, 16, 2)? as i16) / 256.0, *header.get(18)?);
+        let (form, channels) =
+            (if *header.get(8)? == 0 { Form::Aiff } else { Form::Wav }, usize::from(*header.get(9)?));
+        let (delay, gain_db, family) =
+            (form.field(header, 10, 2)?, f32::from(form.field(header, 16, 2)? as i16) / 256.0, *header.get(18)?);
         let (stream_count, coupled_count, mapping) = match family {
             0 => (1, header[9].checked_sub(1)?, [0, 1].get(..channels)?),
             3 => return None,
@@ -78,7 +88,8 @@ impl Opus {
         let frames = self.decoder.decode(&packet.data, LONGEST_OPUS_PACKET, &mut samples).map_err(damaged)?;
         let kept = self.delay.min(frames)..frames.saturating_sub(packet.trim_end.get() as usize);
         self.delay -= kept.start;
-        let channel = |source: &usize| kept.clone().map(|frame| self.gain * samples[frame * channels + source]).collect();
+        let channel =
+            |source: &usize| kept.clone().map(|frame| self.gain * samples[frame * channels + source]).collect();
         *block = self.order.iter().map(channel).collect();
         Ok(())
     }

@@ -19,14 +19,19 @@ impl Dither {
     /// None where the encoding is wide enough without.
     pub fn new(encoding: Encoding, channels: usize) -> Option<Self> {
         let full_scale = (8.0 * encoding.bytes() as f32 - 1.0).exp2();
-        (encoding.bytes() <= 2).then(|| Self { full_scale, remaining: vec![0; channels], random: fastrand::Rng::with_seed(1) })
+        (encoding.bytes() <= 2).then(|| Self {
+            full_scale,
+            remaining: vec![0; channels],
+            random: fastrand::Rng::with_seed(1),
+        })
     }
 
     pub fn add(&mut self, interleaved: &mut [f32]) {
         for frame in interleaved.chunks_mut(self.remaining.len().max(1)) {
             for (sample, remaining) in frame.iter_mut().zip(&mut self.remaining) {
                 let steps = *sample * self.full_scale;
-                *remaining = if (steps - steps.round()).abs() > ROUNDING { UNCHANGED_RUN } else { remaining.saturating_sub(1) };
+                *remaining =
+                    if (steps - steps.round()).abs() > ROUNDING { UNCHANGED_RUN } else { remaining.saturating_sub(1) };
                 if *remaining > 0 {
                     *sample += (self.random.f32() - self.random.f32()) / self.full_scale;
                 }

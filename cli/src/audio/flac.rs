@@ -23,11 +23,10 @@ impl Flac {
     }
 
     pub fn begin(file: File, format: Format, options: Options) -> Result<Self> {
- ensure!(format.channels <= 8, "a FLAC file holds at most 8 channels; write a .wav file");
+        ensure!(format.channels <= 8, "a FLAC file holds at most 8 channels; write a .wav file");
         let file = Shared(Arc::new(Mutex::new(BufWriter::new(file))));
         let (bits, channels) = (8 * format.encoding.bytes() as u32, format.channels.try_into()?);
-        let encoder =
-            FlacSampleWriter::new(file.clone(), options, format.sample_rate_hz, bits, channels, None)?;
+        let encoder = FlacSampleWriter::new(file.clone(), options, format.sample_rate_hz, bits, channels, None)?;
         Ok(Self { encoder, file, encoding: format.encoding, is_empty: true })
     }
 

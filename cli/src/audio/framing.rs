@@ -46,11 +46,19 @@ pub fn mp4_delay(source: &mut Source) -> Result<Option<u64>> {
     Ok(delay.filter(|delay| *delay < 1 << 13))
 }
 
-fn find_box(source: &mut Source, mut within: std::ops::Range<u64>, name: &[u8; 4]) -> Result<Option<std::ops::Range<u64>>> {
+fn find_box(
+    source: &mut Source,
+    mut within: std::ops::Range<u64>,
+    name: &[u8; 4],
+) -> Result<Option<std::ops::Range<u64>>> {
     for _ in 0..64 {
         let head = source.read_at(within.start, 16)?;
-        let size = Form::Aiff.field(&head, 0, 4).and_then(|size| if size == 1 { Form::Aiff.field(&head, 8, 8) } else { Some(size) });
-        let Some(size) = size.filter(|size| *size >= 8 && *size <= within.end.saturating_sub(within.start)) else { break };
+        let size = Form::Aiff
+            .field(&head, 0, 4)
+            .and_then(|size| if size == 1 { Form::Aiff.field(&head, 8, 8) } else { Some(size) });
+        let Some(size) = size.filter(|size| *size >= 8 && *size <= within.end.saturating_sub(within.start)) else {
+            break;
+        };
         if head.get(4..8) == Some(name) {
             return Ok(Some(within.start + 8..within.start + size));
         }
@@ -90,7 +98,9 @@ impl Read for WithoutId3 {
             let count = tag.map_or(self.held.len() - unsure, |(at, _)| at).min(out.len());
             let is_flac = |head: &[u8]| matches!(head, [b'f', b'L', b'a', b'C', 0 | 0x80, 0, 0, 34]);
             if self.held.windows(8).take(count).skip(usize::from(!self.has_begun)).any(is_flac) {
-                return Err(io::Error::other("it holds a second sound, as when two files are joined; render them one by one"));
+                return Err(io::Error::other(
+                    "it holds a second sound, as when two files are joined; render them one by one",
+                ));
             }
             self.has_begun = true;
             out[..count].copy_from_slice(self.held.drain(..count).as_slice());
@@ -105,5 +115,7 @@ fn tag_size(head: &[u8]) -> Option<usize> {
     let (size, name) = rest.split_at(4);
     let is_named = name.iter().all(|letter| letter.is_ascii_uppercase() || letter.is_ascii_digit() || *letter == 0);
     let is_tag = flags & 0x0f == 0 && size.iter().all(|byte| *byte < 0x80) && is_named;
-    is_tag.then(|| size.iter().fold(0, |size, byte| size << 7 | usize::from(*byte)) + if flags & 0x10 == 0 { 10 } else { 20 })
+    is_tag.then(|| {
+        size.iter().fold(0, |size, byte| size << 7 | usize::from(*byte)) + if flags & 0x10 == 0 { 10 } else { 20 }
+    })
 }

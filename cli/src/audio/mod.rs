@@ -22,9 +22,9 @@ mod wav;
 mod writer;
 
 pub use pcm::is_closed_pipe;
-pub use source::is_standard;
 pub use reader::Reader;
 pub use resampled::Resampled;
+pub use source::is_standard;
 pub use writer::Writer;
 
 /// The shape of a file's sound.

@@ -58,7 +58,10 @@ impl Pcm {
             bytes.extend_from_slice(&coded[..encoding.bytes()]);
         }
         self.data_bytes += bytes.len() as u64;
-        ensure!(!self.is_aiff || self.data_bytes < 1 << 32, "an AIFF file holds at most 4 GB; write a .wav or .flac file");
+        ensure!(
+            !self.is_aiff || self.data_bytes < 1 << 32,
+            "an AIFF file holds at most 4 GB; write a .wav or .flac file"
+        );
         Ok(self.sink.stream().write_all(&bytes)?)
     }
 

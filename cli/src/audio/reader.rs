@@ -75,22 +75,43 @@ impl Reader {
             None => Packets::Container(Container::open(source)?),
             Some(layout) => match coding::read(layout.form, &layout.description)? {
                 Some(coding) => Packets::Blocks(Blocks::new(source, layout, coding)?),
-                None => Packets::Container(Container::of_stream(source.into_stream(layout.start, layout.bytes.unwrap_or(u64::MAX))?)?),
+                None => Packets::Container(Container::of_stream(
+                    source.into_stream(layout.start, layout.bytes.unwrap_or(u64::MAX))?,
+                )?),
             },
         };
         let (frames, delay, is_unfinished, mask) = match (&packets, &layout) {
-            (Packets::Container(container), _) => (container.frames, container.delay, container.is_unfinished(), mask_of(&container.parameters)),
+            (Packets::Container(container), _) => {
+                (container.frames, container.delay, container.is_unfinished(), mask_of(&container.parameters))
+            }
             (Packets::Blocks(Blocks { coding, .. }), layout) => {
-                let frames = layout.as_ref().and_then(|layout| Some(layout.bytes? / coding.block_bytes * coding.block_frames));
+                let frames =
+                    layout.as_ref().and_then(|layout| Some(layout.bytes? / coding.block_bytes * coding.block_frames));
                 (frames, 0, layout.as_ref().is_some_and(|layout| layout.is_unfinished), coding.channel_mask)
             }
         };
         metadata.channel_mask = metadata.channel_mask.or(mask);
         let parameters = packets.parameters();
-        let (sample_rate_hz, channels) = (parameters.sample_rate.unwrap_or(0), parameters.channels.as_ref().map_or(0, Channels::count));
-        ensure!(channels <= MOST_CHANNELS, "it has {channels} channels, and the limit is {MOST_CHANNELS}; split it first");
-        let (format, decoder) = (Format { sample_rate_hz, channels, encoding: encoding_of(parameters.codec) }, Decoder::new(parameters)?);
-        let mut reader = Self { path: path.to_owned(), format, packets, decoder, first: None, frames, delay, is_unfinished, metadata, file };
+        let (sample_rate_hz, channels) =
+            (parameters.sample_rate.unwrap_or(0), parameters.channels.as_ref().map_or(0, Channels::count));
+        ensure!(
+            channels <= MOST_CHANNELS,
+            "it has {channels} channels, and the limit is {MOST_CHANNELS}; split it first"
+        );
+        let (format, decoder) =
+            (Format { sample_rate_hz, channels, encoding: encoding_of(parameters.codec) }, Decoder::new(parameters)?);
+        let mut reader = Self {
+            path: path.to_owned(),
+            format,
+            packets,
+            decoder,
+            first: None,
+            frames,
+            delay,
+            is_unfinished,
+            metadata,
+            file,
+        };
 
         let mut first = Vec::new();
         if let Some(sample_rate_hz) = reader.decode(&mut first)? {

@@ -12,9 +12,15 @@ pub const MOST_HEADER_BYTES: u64 = 64 << 20;
 pub type Stream = Box<dyn Read + Send + Sync>;
 
 pub enum Source {
-    File { file: File, length: u64 },
+    File {
+        file: File,
+        length: u64,
+    },
     /// With all that has been read from it.
-    Pipe { pipe: Stream, start: Vec<u8> },
+    Pipe {
+        pipe: Stream,
+        start: Vec<u8>,
+    },
 }
 
 /// Whether a name stands for standard input or output.
@@ -73,7 +79,9 @@ impl Source {
                 file.seek(SeekFrom::Start(position.min(length)))?;
                 Box::new(file)
             }
-            Self::Pipe { pipe, mut start } => Box::new(Cursor::new(start.split_off(start.len().min(position as usize))).chain(pipe)),
+            Self::Pipe { pipe, mut start } => {
+                Box::new(Cursor::new(start.split_off(start.len().min(position as usize))).chain(pipe))
+            }
         };
         Ok(Box::new(BufReader::with_capacity(1 << 16, stream.take(count))))
     }

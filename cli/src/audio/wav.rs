@@ -16,8 +16,10 @@ pub fn header(format: Format, mask: Option<u32>, others: &[u8], data_bytes: Opti
     let Some(data_bytes) = data_bytes else {
         return [b"RIFF\xff\xff\xff\xffWAVE", &description[..], others, b"data\xff\xff\xff\xff"].concat();
     };
-    let (frames, is_float) = (data_bytes / (format.channels * format.encoding.bytes()) as u64, format.encoding.is_float());
-    let total = (48 + description.len() + others.len() + if is_float { 12 } else { 0 }) as u64 + data_bytes.next_multiple_of(2);
+    let (frames, is_float) =
+        (data_bytes / (format.channels * format.encoding.bytes()) as u64, format.encoding.is_float());
+    let total =
+        (48 + description.len() + others.len() + if is_float { 12 } else { 0 }) as u64 + data_bytes.next_multiple_of(2);
     let is_rf64 = total >= u64::from(u32::MAX);
     let short = |size: u64| if is_rf64 { u32::MAX } else { size as u32 }.to_le_bytes();
     let sizes = [&total.to_le_bytes()[..], &data_bytes.to_le_bytes(), &frames.to_le_bytes(), &[0; 4]].concat();
@@ -28,9 +30,12 @@ pub fn header(format: Format, mask: Option<u32>, others: &[u8], data_bytes: Opti
 }
 
 fn describe(Format { sample_rate_hz, channels, encoding }: Format, mask: Option<u32>) -> Vec<u8> {
-    let (codec, bits) = (if encoding.is_float() { FLOATS } else { INTEGERS }, (8 * encoding.bytes() as u16).to_le_bytes());
+    let (codec, bits) =
+        (if encoding.is_float() { FLOATS } else { INTEGERS }, (8 * encoding.bytes() as u16).to_le_bytes());
     // Some programs take the extensible form only where it is needed.
-    let mask = mask.filter(|mask| ![(1, 4), (2, 3)].contains(&(channels, *mask)) && *mask != 0).or((channels > 2).then_some(0));
+    let mask = mask
+        .filter(|mask| ![(1, 4), (2, 3)].contains(&(channels, *mask)) && *mask != 0)
+        .or((channels > 2).then_some(0));
     let extension = match mask {
         Some(mask) => [&[22, 0], &bits, &mask.to_le_bytes()[..], &codec.to_le_bytes(), &GUID_END].concat(),
         None => vec![0; if encoding.is_float() { 2 } else { 0 }],
@@ -59,7 +64,8 @@ mod tests {
             let format = Format { sample_rate_hz: 48_000, channels: 1, encoding };
             let [small, large] = [4_200_000_000, 4_800_000_000].map(|bytes| header(format, None, &[], Some(bytes)));
             assert_eq!((&small[..4], &large[..4], small.len()), (&b"RIFF"[..], &b"RF64"[..], large.len()));
-            let sizes = [large.len() as u64 - 8 + 4_800_000_000, 4_800_000_000, 4_800_000_000 / encoding.bytes() as u64];
+            let sizes =
+                [large.len() as u64 - 8 + 4_800_000_000, 4_800_000_000, 4_800_000_000 / encoding.bytes() as u64];
             assert_eq!(large[20..44], sizes.map(u64::to_le_bytes).concat());
 
             let file = tempfile::NamedTempFile::new().unwrap();

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::Format;
-use super::flac::Flac;
 use super::dither::Dither;
+use super::flac::Flac;
 use super::pcm::{Pcm, Sink};
 use super::source::is_standard;
 use crate::atomic::AtomicFile;
@@ -55,7 +55,10 @@ impl Writer {
             _ => bail!("the output's name must end in .wav, .aiff or .flac"),
         };
         ensure!(format.channels > 0, "a sound needs a channel");
-        ensure!(!is_standard(path) || !io::stdout().is_terminal(), "standard output is a terminal; pipe it into a program");
+        ensure!(
+            !is_standard(path) || !io::stdout().is_terminal(),
+            "standard output is a terminal; pipe it into a program"
+        );
         let file = (!is_standard(path)).then(|| AtomicFile::create(path)).transpose()?;
         let encoder = match file.as_ref().map(|file| file.as_file().try_clone()).transpose()? {
             Some(handle) if is_flac => {
@@ -63,7 +66,8 @@ impl Writer {
                 Encoder::Flac(Box::new(Flac::begin(handle, format, metadata.to_flac(format, losses))?))
             }
             handle => {
-                let sink = handle.map_or_else(|| Sink::Pipe(BufWriter::new(io::stdout())), |file| Sink::File(BufWriter::new(file)));
+                let sink = handle
+                    .map_or_else(|| Sink::Pipe(BufWriter::new(io::stdout())), |file| Sink::File(BufWriter::new(file)));
                 let others = if is_aiff { metadata.to_aiff(losses) } else { metadata.to_wav(format, losses) };
                 let mut pcm = Pcm { sink, format, is_aiff, channel_mask: metadata.channel_mask, others, data_bytes: 0 };
                 pcm.write_header()?;

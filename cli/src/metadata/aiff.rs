@@ -4,7 +4,8 @@ use super::{Loop, Losses, Marker, Metadata, Zone, short, text_of};
 use crate::audio::chunks::Form;
 
 /// Each with the name that a Vorbis comment has for it.
-pub const TEXTS: [(&[u8; 4], &str); 4] = [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT"), (b"ANNO", "COMMENT")];
+pub const TEXTS: [(&[u8; 4], &str); 4] =
+    [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT"), (b"ANNO", "COMMENT")];
 /// The layout of `CHAN` that is given as WAV's mask.
 const BY_MASK: u32 = 1 << 16;
 const EVERY_KEY: Zone = Zone { ranges: [0, 127, 1, 127], gain_db: 0 };
@@ -35,11 +36,16 @@ impl Metadata {
                     self.loops.push(Loop { span: start..end, direction: mode - 1, ..Loop::default() });
                 }
             }
-            let is_edge = |position: u64| self.loops.iter().any(|each| [each.span.start, each.span.end].contains(&position));
+            let is_edge =
+                |position: u64| self.loops.iter().any(|each| [each.span.start, each.span.end].contains(&position));
             self.markers.retain(|marker| !is_edge(marker.position) || !LOOP_NAMES.contains(&&marker.name[..]));
         }
-        self.channel_mask = self.take_chunk(|chunk| &chunk.id == b"CHAN" && mask_of(&chunk.body).is_some()).and_then(|body| mask_of(&body));
-        for (chunk, (_, name)) in self.chunks.iter().filter_map(|chunk| Some((chunk, TEXTS.iter().find(|(id, _)| **id == chunk.id)?))) {
+        self.channel_mask = self
+            .take_chunk(|chunk| &chunk.id == b"CHAN" && mask_of(&chunk.body).is_some())
+            .and_then(|body| mask_of(&body));
+        for (chunk, (_, name)) in
+            self.chunks.iter().filter_map(|chunk| Some((chunk, TEXTS.iter().find(|(id, _)| **id == chunk.id)?)))
+        {
             self.tags.offer(name, text_of(&chunk.body));
         }
     }
@@ -48,7 +54,12 @@ impl Metadata {
     pub fn to_aiff(&self, losses: &mut Losses) -> Vec<u8> {
         let mut bytes = self.own_chunks(Some(Form::Aiff), &[], losses);
         if !self.form.is_some_and(Form::is_aiff) || self.tags.has_id3() {
-            bytes.extend(self.tags.to_id3(self.time_stamp_field().as_slice(), losses).iter().flat_map(|tag| Form::Aiff.chunk(b"ID3 ", tag)));
+            bytes.extend(
+                self.tags
+                    .to_id3(self.time_stamp_field().as_slice(), losses)
+                    .iter()
+                    .flat_map(|tag| Form::Aiff.chunk(b"ID3 ", tag)),
+            );
         }
         if let Some(mask) = self.channel_mask.filter(|mask| *mask != 0) {
             bytes.extend(Form::Aiff.chunk(b"CHAN", [BY_MASK, mask, 0].map(u32::to_be_bytes).as_flattened()));
@@ -57,12 +68,16 @@ impl Metadata {
         for marker in self.markers.iter().take(i16::MAX as usize - 4) {
             mark(&mut marks, marker.position, &marker.name, losses);
         }
-        if self.markers.iter().any(|marker| marker.length > 0 || !marker.note.is_empty()) || marks.len() < self.markers.len() {
+        if self.markers.iter().any(|marker| marker.length > 0 || !marker.note.is_empty())
+            || marks.len() < self.markers.len()
+        {
             losses.insert("the lengths and notes of markers".into());
         }
         let instrument = self.aiff_instrument(&mut marks, losses);
         if !marks.is_empty() {
-            bytes.extend(Form::Aiff.chunk(b"MARK", &[&(marks.len() as u16).to_be_bytes()[..], &marks.concat()].concat()));
+            bytes.extend(
+                Form::Aiff.chunk(b"MARK", &[&(marks.len() as u16).to_be_bytes()[..], &marks.concat()].concat()),
+            );
         }
         [bytes, instrument].concat()
     }
@@ -75,9 +90,11 @@ impl Metadata {
             losses.insert("loops beyond two, and the counts and backward direction of loops".into());
         }
         let Zone { ranges, gain_db } = self.zone.unwrap_or(EVERY_KEY);
-        let mut body = [&key_and_cents(self.root_key.unwrap_or(60.0))[..], &ranges, &i16::from(gain_db).to_be_bytes()].concat();
+        let mut body =
+            [&key_and_cents(self.root_key.unwrap_or(60.0))[..], &ranges, &i16::from(gain_db).to_be_bytes()].concat();
         for each in self.loops.iter().take(2) {
-            let [start, end] = [(each.span.start, 0), (each.span.end, 1)].map(|(position, name)| mark(marks, position, LOOP_NAMES[name], losses));
+            let [start, end] = [(each.span.start, 0), (each.span.end, 1)]
+                .map(|(position, name)| mark(marks, position, LOOP_NAMES[name], losses));
             body.extend([1 + u16::from(each.direction == 1), start, end].map(u16::to_be_bytes).as_flattened());
         }
         body.resize(20, 0);
@@ -89,7 +106,10 @@ impl Metadata {
 fn mask_of(speakers: &[u8]) -> Option<u32> {
     match Form::Aiff.field(speakers, 0, 4)? as u32 {
         BY_MASK => Form::Aiff.field(speakers, 4, 4).map(|mask| mask as u32),
-        layout => [(100, 0x4), (101, 0x3), (108, 0x33), (121, 0x3f)].into_iter().find(|(name, _)| *name == layout >> 16).map(|(_, mask)| mask),
+        layout => [(100, 0x4), (101, 0x3), (108, 0x33), (121, 0x3f)]
+            .into_iter()
+            .find(|(name, _)| *name == layout >> 16)
+            .map(|(_, mask)| mask),
     }
 }
 
@@ -97,6 +117,9 @@ fn mask_of(speakers: &[u8]) -> Option<u32> {
 fn mark(marks: &mut Vec<Vec<u8>>, position: u64, name: &[u8], losses: &mut Losses) -> u16 {
     let Some(position) = short(position, losses) else { return 0 };
     let (id, name) = (marks.len() as u16 + 1, &name[..name.len().min(255)]);
-    marks.push([&id.to_be_bytes()[..], &position.to_be_bytes(), &[name.len() as u8], name, &[0][..1 - name.len() % 2]].concat());
+    marks.push(
+        [&id.to_be_bytes()[..], &position.to_be_bytes(), &[name.len() as u8], name, &[0][..1 - name.len() % 2]]
+            .concat(),
+    );
     id
 }

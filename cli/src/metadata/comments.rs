@@ -29,11 +29,20 @@ impl Metadata {
         let mask = self.tags.take(MASK, |text| u32::from_str_radix(text.to_lowercase().strip_prefix("0x")?, 16).ok());
         self.channel_mask = self.channel_mask.or(mask);
 
-        let is_chapter = |name: &str| name.strip_prefix("CHAPTER").is_some_and(|rest| rest.trim_end_matches("NAME").parse::<u32>().is_ok());
-        let fields: BTreeMap<_, _> = self.tags.fields.extract_if(.., |(name, _)| is_chapter(&name.to_uppercase())).map(|(name, text)| (name.to_uppercase(), text)).collect();
+        let is_chapter = |name: &str| {
+            name.strip_prefix("CHAPTER").is_some_and(|rest| rest.trim_end_matches("NAME").parse::<u32>().is_ok())
+        };
+        let fields: BTreeMap<_, _> = self
+            .tags
+            .fields
+            .extract_if(.., |(name, _)| is_chapter(&name.to_uppercase()))
+            .map(|(name, text)| (name.to_uppercase(), text))
+            .collect();
         for (name, time) in fields.iter().filter(|(name, _)| !name.ends_with("NAME")) {
             let time_s = time.split(':').try_fold(0.0, |sum, part| Some(60.0 * sum + part.trim().parse::<f64>().ok()?));
-            self.tags.chapters.extend(time_s.map(|time_s| (time_s, fields.get(&format!("{name}NAME")).cloned().unwrap_or_default())));
+            self.tags
+                .chapters
+                .extend(time_s.map(|time_s| (time_s, fields.get(&format!("{name}NAME")).cloned().unwrap_or_default())));
         }
     }
 
@@ -54,11 +63,17 @@ impl Metadata {
         for (number, marker) in self.markers.iter().take(MOST_CHAPTERS).enumerate() {
             let ms = (1e3 * marker.position as f64 / f64::from(format.sample_rate_hz)).round() as u64;
             let time = format!("{:02}:{:02}:{:02}.{:03}", ms / 3_600_000, ms / 60_000 % 60, ms / 1000 % 60, ms % 1000);
-            fields.extend([(format!("CHAPTER{number:03}"), time), (format!("CHAPTER{number:03}NAME"), text_of(&marker.name))]);
+            fields.extend([
+                (format!("CHAPTER{number:03}"), time),
+                (format!("CHAPTER{number:03}NAME"), text_of(&marker.name)),
+            ]);
         }
         let has_more = [
             (self.markers.len() > MOST_CHAPTERS, "markers beyond 1000"),
-            (self.markers.iter().any(|marker| marker.length > 0 || !marker.note.is_empty()), "the lengths and notes of markers"),
+            (
+                self.markers.iter().any(|marker| marker.length > 0 || !marker.note.is_empty()),
+                "the lengths and notes of markers",
+            ),
             (self.loops.len() > 1, "loops beyond the first"),
             (self.loops.iter().any(|each| each.direction > 0 || each.count > 0), "the directions and counts of loops"),
             (self.zone.is_some(), "the sampler's range of keys"),

@@ -20,7 +20,8 @@ pub type Losses = BTreeSet<String>;
 
 /// Padding, and what other programs have worked out from the samples: peaks, overviews and checksums.
 const STALE: [&[u8; 4]; 15] = [
-    b"JUNK", b"junk", b"FLLR", b"PAD ", b"filr", b"fact", b"FVER", b"PEAK", b"levl", b"MD5 ", b"hash", b"ovwf", b"DGDA", b"elm1", b"minf",
+    b"JUNK", b"junk", b"FLLR", b"PAD ", b"filr", b"fact", b"FVER", b"PEAK", b"levl", b"MD5 ", b"hash", b"ovwf",
+    b"DGDA", b"elm1", b"minf",
 ];
 /// Chunks with positions that are not understood here: Pro Tools' regions, Logic's tempo map and transients, ACID's slices,
 /// and a broadcast cart's timers.
@@ -78,10 +79,15 @@ impl Metadata {
         if layout.has_dropped_chunks {
             metadata.losses.insert("chunks beyond the first 64 MiB".into());
         }
-        let (id3, others): (Vec<&Chunk>, Vec<&Chunk>) = layout.others.iter().partition(|chunk| chunk.id.eq_ignore_ascii_case(b"id3 "));
+        let (id3, others): (Vec<&Chunk>, Vec<&Chunk>) =
+            layout.others.iter().partition(|chunk| chunk.id.eq_ignore_ascii_case(b"id3 "));
         id3.iter().for_each(|chunk| metadata.tags.take_id3_bytes(&chunk.body, &mut metadata.losses));
         metadata.chunks = others.into_iter().filter(|chunk| !STALE.contains(&&chunk.id)).cloned().collect();
-        if layout.form.is_aiff() { metadata.read_aiff() } else { metadata.read_wav(layout.form) }
+        if layout.form.is_aiff() {
+            metadata.read_aiff()
+        } else {
+            metadata.read_wav(layout.form)
+        }
         metadata.read_comments();
         metadata
     }

@@ -19,7 +19,8 @@ use crate::audio::framing::is_caf_or_matroska;
 use crate::audio::source::{MOST_HEADER_BYTES, Source};
 
 /// What describes the old file's coding, and not its sound.
-const STALE: [&str; 7] = ["ITUNSMPB", "ENCODER", "ENCODERSETTINGS", "ENCODING", "LENGTH", "R128_TRACK_GAIN", "R128_ALBUM_GAIN"];
+const STALE: [&str; 7] =
+    ["ITUNSMPB", "ENCODER", "ENCODERSETTINGS", "ENCODING", "LENGTH", "R128_TRACK_GAIN", "R128_ALBUM_GAIN"];
 /// A FLAC block holds 16 MiB, its fields included.
 const MOST_FLAC_BYTES: usize = (1 << 24) - (1 << 16);
 
@@ -49,7 +50,10 @@ impl Tags {
 
     /// Adds a field, unless a richer tag has given one of that name.
     pub fn offer(&mut self, name: &str, text: String) {
-        if !text.is_empty() && self.fields.len() < 1000 && self.fields.iter().all(|(own, _)| !own.eq_ignore_ascii_case(name)) {
+        if !text.is_empty()
+            && self.fields.len() < 1000
+            && self.fields.iter().all(|(own, _)| !own.eq_ignore_ascii_case(name))
+        {
             self.fields.push((name.to_owned(), text));
         }
     }
@@ -57,7 +61,12 @@ impl Tags {
     /// An item of WAV's `INFO` list.
     pub fn take_info(&mut self, id: &[u8; 4], text: String) {
         let id = id.escape_ascii().to_string();
-        self.offer(ItemKey::from_key(TagType::RiffInfo, &id).and_then(|key| key.map_key(TagType::VorbisComments)).unwrap_or(&id), text);
+        self.offer(
+            ItemKey::from_key(TagType::RiffInfo, &id)
+                .and_then(|key| key.map_key(TagType::VorbisComments))
+                .unwrap_or(&id),
+            text,
+        );
     }
 
     /// The fields that `INFO` has an item for.
@@ -70,7 +79,8 @@ impl Tags {
 
     /// `lofty` reads an ID3 tag only within a file, so it is put in an empty one.
     pub fn take_id3_bytes(&mut self, tag: &[u8], losses: &mut Losses) {
-        let chunks = [Form::Wav.chunk(b"fmt ", &[1; 16]), Form::Wav.chunk(b"data", &[0; 2]), Form::Wav.chunk(b"id3 ", tag)];
+        let chunks =
+            [Form::Wav.chunk(b"fmt ", &[1; 16]), Form::Wav.chunk(b"data", &[0; 2]), Form::Wav.chunk(b"id3 ", tag)];
         let file = Form::Wav.chunk(b"RIFF", &[b"WAVE", &chunks.concat()[..]].concat());
         self.take_any(Cursor::new(file), losses);
     }
@@ -122,14 +132,22 @@ impl Tags {
                 file.remove_vorbis_comments().into_iter().for_each(|comments| self.take_comments(comments));
                 file.remove_id3v2().filter(|_| self.fields.is_empty()).into_iter().for_each(|tag| self.take_id3(tag));
             }
-            Some(FileType::Vorbis) => self.take_comments(lofty::ogg::VorbisFile::read_from(reader, options)?.vorbis_comments().clone()),
-            Some(FileType::Opus) => self.take_comments(lofty::ogg::OpusFile::read_from(reader, options)?.vorbis_comments().clone()),
+            Some(FileType::Vorbis) => {
+                self.take_comments(lofty::ogg::VorbisFile::read_from(reader, options)?.vorbis_comments().clone())
+            }
+            Some(FileType::Opus) => {
+                self.take_comments(lofty::ogg::OpusFile::read_from(reader, options)?.vorbis_comments().clone())
+            }
             Some(FileType::Mp4) => {
-                lofty::mp4::Mp4File::read_from(reader, options)?.remove_ilst().into_iter().for_each(|list| self.take_ilst(list, losses));
+                lofty::mp4::Mp4File::read_from(reader, options)?
+                    .remove_ilst()
+                    .into_iter()
+                    .for_each(|list| self.take_ilst(list, losses));
             }
             Some(kind) => {
                 let file = Probe::with_file_type(reader, kind).options(options).read()?;
-                let (id3, others): (Vec<&Tag>, Vec<&Tag>) = lofty::file::TaggedFileExt::tags(&file).iter().partition(|tag| tag.tag_type() == TagType::Id3v2);
+                let (id3, others): (Vec<&Tag>, Vec<&Tag>) =
+                    lofty::file::TaggedFileExt::tags(&file).iter().partition(|tag| tag.tag_type() == TagType::Id3v2);
                 id3.into_iter().for_each(|tag| self.take_id3(tag.clone().into()));
                 for (name, text) in others.into_iter().flat_map(|tag| VorbisComments::from(tag.clone()).take_items()) {
                     self.offer(&name, text);
@@ -178,7 +196,9 @@ impl Tags {
         let mut has_more = false;
         for frame in Id3v2Tag::from(rest) {
             match frame {
-                Frame::UserText(field) => self.fields.push((field.description.into_owned(), field.content.into_owned())),
+                Frame::UserText(field) => {
+                    self.fields.push((field.description.into_owned(), field.content.into_owned()))
+                }
                 _ => has_more = true,
             }
         }
@@ -187,11 +207,20 @@ impl Tags {
 
     /// A tempo is so many times as slow.
     pub fn stretch(&mut self, factor: f64) {
-        let Some(bpm) = self.take("BPM", |text| text.parse::<f64>().ok()).or_else(|| self.id3.as_ref()?.0.get_text(&id("TBPM"))?.parse().ok()) else { return };
+        let Some(bpm) = self
+            .take("BPM", |text| text.parse::<f64>().ok())
+            .or_else(|| self.id3.as_ref()?.0.get_text(&id("TBPM"))?.parse().ok())
+        else {
+            return;
+        };
         let text = ((100.0 * bpm / factor).round() / 100.0).to_string();
         self.fields.push(("BPM".into(), text.clone()));
         if let Some((tag, _)) = &mut self.id3 {
-            tag.insert(Frame::Text(lofty::id3::v2::TextInformationFrame::new(id("TBPM"), lofty::TextEncoding::Latin1, text.clone())));
+            tag.insert(Frame::Text(lofty::id3::v2::TextInformationFrame::new(
+                id("TBPM"),
+                lofty::TextEncoding::Latin1,
+                text.clone(),
+            )));
         }
     }
 
@@ -205,7 +234,9 @@ impl Tags {
         };
         tag.retain_mut(|frame| {
             // Many programs leave a comment's language empty, which the standard spells XXX.
-            if let Frame::Comment(comment) = frame && !comment.language.iter().all(u8::is_ascii_alphabetic) {
+            if let Frame::Comment(comment) = frame
+                && !comment.language.iter().all(u8::is_ascii_alphabetic)
+            {
                 comment.language = *b"XXX";
             }
             let mut alone = Id3v2Tag::new();
@@ -220,7 +251,8 @@ impl Tags {
     fn new_id3(&self) -> Id3v2Tag {
         let (mut comments, mut own) = (VorbisComments::new(), Vec::<(&String, String)>::new());
         for (name, text) in &self.fields {
-            let is_known = ItemKey::from_key(TagType::VorbisComments, name).is_some_and(|key| key.map_key(TagType::Id3v2).is_some());
+            let is_known = ItemKey::from_key(TagType::VorbisComments, name)
+                .is_some_and(|key| key.map_key(TagType::Id3v2).is_some());
             match own.iter_mut().find(|(other, _)| *other == name) {
                 _ if is_known => comments.push(name.clone(), text.clone()),
                 Some((_, texts)) => *texts += &format!("\0{text}"),
@@ -236,7 +268,10 @@ impl Tags {
     pub fn to_flac(&self, more: &[(String, String)], losses: &mut Losses) -> Options {
         let (mut options, mut room) = (Options::default(), MOST_FLAC_BYTES);
         for (name, text) in self.fields.iter().chain(more) {
-            let name: String = name.chars().map(|letter| if (' '..='}').contains(&letter) && letter != '=' { letter } else { '_' }).collect();
+            let name: String = name
+                .chars()
+                .map(|letter| if (' '..='}').contains(&letter) && letter != '=' { letter } else { '_' })
+                .collect();
             match room.checked_sub(name.len() + text.len() + 5) {
                 Some(left) => (options, room) = (options.tag(&name, text), left),
                 None => _ = losses.insert("text beyond 16 MiB".into()),

@@ -19,10 +19,15 @@ fn words(values: &[u32]) -> Vec<u8> {
 impl Metadata {
     pub(super) fn read_wav(&mut self, form: Form) {
         let word = |bytes: &[u8], at: usize| form.field(bytes, at, 4).unwrap_or(0);
-        for point in self.take_chunk(|chunk| &chunk.id == b"cue ").iter().flat_map(|cues| cues.get(4..).unwrap_or_default().chunks_exact(24)) {
+        for point in self
+            .take_chunk(|chunk| &chunk.id == b"cue ")
+            .iter()
+            .flat_map(|cues| cues.get(4..).unwrap_or_default().chunks_exact(24))
+        {
             self.markers.push(Marker { id: word(point, 0) as u32, position: word(point, 20), ..Marker::default() });
         }
-        let by_id: HashMap<u32, usize> = self.markers.iter().enumerate().map(|(index, marker)| (marker.id, index)).collect();
+        let by_id: HashMap<u32, usize> =
+            self.markers.iter().enumerate().map(|(index, marker)| (marker.id, index)).collect();
         let labels = self.take_chunk(|chunk| &chunk.id == b"LIST" && chunk.body.starts_with(b"adtl"));
         for Chunk { id, body } in labels.iter().flat_map(|labels| form.list(&labels[4..])) {
             let Some((marker, text)) = by_id.get(&(word(&body, 0) as u32)).zip(body.get(4..)) else { continue };
@@ -33,7 +38,9 @@ impl Metadata {
                 _ => {}
             }
         }
-        if let Some([key, cents, gain_db, ranges @ ..]) = self.take_chunk(|chunk| &chunk.id == b"inst").as_deref().and_then(<[u8]>::first_chunk::<7>) {
+        if let Some([key, cents, gain_db, ranges @ ..]) =
+            self.take_chunk(|chunk| &chunk.id == b"inst").as_deref().and_then(<[u8]>::first_chunk::<7>)
+        {
             // The cents are the sampler's correction, so the sound lies the other way.
             self.root_key = Some(f64::from(*key) - f64::from(*cents as i8) / 100.0);
             self.zone = Some(Zone { ranges: *ranges, gain_db: *gain_db as i8 });
@@ -51,7 +58,9 @@ impl Metadata {
         for Chunk { id, body } in &self.chunks {
             match (id, body.strip_prefix(b"INFO")) {
                 (b"bext", _) => self.time_stamp = form.field(body, TIME_STAMP_AT, 8),
-                (b"LIST", Some(items)) => form.list(items).for_each(|item| self.tags.take_info(&item.id, text_of(&item.body))),
+                (b"LIST", Some(items)) => {
+                    form.list(items).for_each(|item| self.tags.take_info(&item.id, text_of(&item.body)))
+                }
                 _ => {}
             }
         }
@@ -59,7 +68,12 @@ impl Metadata {
 
     /// ACID's chunk has a loop's root note and tempo.
     pub(super) fn move_acid(&mut self, factor: f64, semitones: f64) {
-        for body in self.chunks.iter_mut().filter(|chunk| &chunk.id == b"acid").filter_map(|chunk| chunk.body.first_chunk_mut::<24>()) {
+        for body in self
+            .chunks
+            .iter_mut()
+            .filter(|chunk| &chunk.id == b"acid")
+            .filter_map(|chunk| chunk.body.first_chunk_mut::<24>())
+        {
             body[4] = (f64::from(body[4]) + semitones).round().clamp(0.0, 127.0) as u8;
             let tempo = f32::from_bits(Form::Wav.number(&body[20..]) as u32) / factor as f32;
             body[20..].copy_from_slice(&tempo.to_le_bytes());
@@ -70,12 +84,14 @@ impl Metadata {
     pub fn to_wav(&self, format: Format, losses: &mut Losses) -> Vec<u8> {
         let (chunk, is_own) = (|id: &[u8; 4], body: &[u8]| Form::Wav.chunk(id, body), self.form == Some(Form::Wav));
         let mut bytes = self.own_chunks(Some(Form::Wav), &aiff::TEXTS.map(|(id, _)| id), losses);
-        if let Some(stamp) = self.time_stamp.filter(|_| !is_own || self.chunks.iter().all(|chunk| &chunk.id != b"bext")) {
+        if let Some(stamp) = self.time_stamp.filter(|_| !is_own || self.chunks.iter().all(|chunk| &chunk.id != b"bext"))
+        {
             let mut body = [0; BEXT_BYTES];
             body[TIME_STAMP_AT..][..8].copy_from_slice(&stamp.to_le_bytes());
             bytes.extend(chunk(b"bext", &body));
         }
-        let items: Vec<u8> = self.tags.info().flat_map(|(id, text)| chunk(&id, &[text.as_bytes(), &[0]].concat())).collect();
+        let items: Vec<u8> =
+            self.tags.info().flat_map(|(id, text)| chunk(&id, &[text.as_bytes(), &[0]].concat())).collect();
         if !is_own && !items.is_empty() {
             bytes.extend(chunk(b"LIST", &[b"INFO", &items[..]].concat()));
         }
@@ -97,7 +113,8 @@ impl Metadata {
                 labels.extend(Form::Wav.chunk(kind, &[&words(&[*id]), text, &[0][..]].concat()));
             }
         }
-        let cues = (!points.is_empty()).then(|| Form::Wav.chunk(b"cue ", &[words(&[points.len() as u32]), points.concat()].concat()));
+        let cues = (!points.is_empty())
+            .then(|| Form::Wav.chunk(b"cue ", &[words(&[points.len() as u32]), points.concat()].concat()));
         let labels = (!labels.is_empty()).then(|| Form::Wav.chunk(b"LIST", &[b"adtl", &labels[..]].concat()));
         [cues, labels].into_iter().flatten().flatten().collect()
     }
@@ -115,7 +132,9 @@ impl Metadata {
         let head = words(&[0, 0, period_ns, root as u32, fraction, 0, 0, loops.len() as u32, 0]);
         let mut bytes = Form::Wav.chunk(b"smpl", &[head, loops.concat()].concat());
         if let Some(Zone { ranges, gain_db }) = self.zone {
-            bytes.extend(Form::Wav.chunk(b"inst", &[&aiff::key_and_cents(root)[..], &[gain_db as u8], &ranges, &[0]].concat()));
+            bytes.extend(
+                Form::Wav.chunk(b"inst", &[&aiff::key_and_cents(root)[..], &[gain_db as u8], &ranges, &[0]].concat()),
+            );
         }
         bytes
     }

@@ -23,8 +23,16 @@ fn assert_whole(name: &str, bytes: &[u8], seconds: f64, padding_s: f64) {
 #[test]
 fn each_codec_gives_its_tone_in_time() {
     for (name, padding_s) in [
-        ("tone.mp3", 0.0), ("tone.flac", 0.0), ("tone.ogg", 0.0), ("tone.opus", 0.0), ("aac.m4a", 0.064), ("alac.m4a", 0.0),
-        ("alac.caf", 0.0), ("ima4.aifc", 0.0), ("ima.wav", 0.13), ("microsoft.wav", 0.13),
+        ("tone.mp3", 0.0),
+        ("tone.flac", 0.0),
+        ("tone.ogg", 0.0),
+        ("tone.opus", 0.0),
+        ("aac.m4a", 0.064),
+        ("alac.m4a", 0.0),
+        ("alac.caf", 0.0),
+        ("ima4.aifc", 0.0),
+        ("ima.wav", 0.13),
+        ("microsoft.wav", 0.13),
     ] {
         assert_whole(name, &fixture(name), 0.5, padding_s);
         let (rate, sound) = render(&fixture(name));
@@ -95,7 +103,10 @@ fn a_header_that_claims_a_huge_size_costs_nothing() {
         folder.refuse(&["render", "huge.wav", "out.wav"], &["damaged"]);
     }
     // The counts of markers and of loops.
-    folder.put("huge.wav", [&whole[..36], b"cue \x04\0\0\0", huge, b"smpl\x24\0\0\0", &[0; 28], huge, &[0; 4], &whole[36..]].concat());
+    folder.put(
+        "huge.wav",
+        [&whole[..36], b"cue \x04\0\0\0", huge, b"smpl\x24\0\0\0", &[0; 28], huge, &[0; 4], &whole[36..]].concat(),
+    );
     folder.succeed(&["render", "huge.wav", "out.wav"]);
     assert!(folder.read("out.wav") == folder.read("in.wav"));
 }

@@ -118,7 +118,9 @@ fn fixture(name: &str) -> Vec<u8> {
 fn level_at(sound: &[f32], cycles_per_sample: f64) -> f64 {
     let weight = |at: usize| 1.0 - (std::f64::consts::TAU * at as f64 / sound.len() as f64).cos();
     let part = |wave: fn(f64) -> f64| {
-        let terms = sound.iter().enumerate().map(|(at, sample)| weight(at) * f64::from(*sample) * wave(std::f64::consts::TAU * cycles_per_sample * at as f64));
+        let terms = sound.iter().enumerate().map(|(at, sample)| {
+            weight(at) * f64::from(*sample) * wave(std::f64::consts::TAU * cycles_per_sample * at as f64)
+        });
         terms.sum::<f64>()
     };
     2.0 * part(f64::sin).hypot(part(f64::cos)) / sound.len() as f64
@@ -212,7 +214,12 @@ fn duration_and_tempo_are_other_ways_to_say_a_stretch() {
     for option in ["--duration=1.5", "--duration=0:01.5", "--tempo=120:80"] {
         assert!(rendered(&folder, &[option]) == stretched, "{option}");
     }
-    for (option, word) in [("--duration=-1", "seconds"), ("--duration=500", "0.1 to 100"), ("--tempo=120", "FROM:TO"), ("--tempo=120:0", "FROM:TO")] {
+    for (option, word) in [
+        ("--duration=-1", "seconds"),
+        ("--duration=500", "0.1 to 100"),
+        ("--tempo=120", "FROM:TO"),
+        ("--tempo=120:0", "FROM:TO"),
+    ] {
         folder.refuse(&["render", "in.wav", "out.wav", option], &[word]);
     }
     folder.refuse(&["render", "in.wav", "out.wav", "--tempo=120:80", "--stretch=2"], &["--tempo", "--stretch"]);
@@ -222,7 +229,10 @@ fn duration_and_tempo_are_other_ways_to_say_a_stretch() {
 fn the_completions_and_the_man_pages_know_the_options() {
     let folder = Folder::new();
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        assert!(String::from_utf8(folder.succeed(&["completions", shell]).stdout).unwrap().contains("duration"), "{shell}");
+        assert!(
+            String::from_utf8(folder.succeed(&["completions", shell]).stdout).unwrap().contains("duration"),
+            "{shell}"
+        );
     }
     folder.succeed(&["manual", "."]);
     assert!(String::from_utf8(folder.bytes("sassafras-render.1")).unwrap().contains("duration"));

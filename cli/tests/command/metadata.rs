@@ -48,7 +48,13 @@ fn folder_with_sample() -> Folder {
 /// The root note, the loop's first and last sample, the marker's position and name, and the time stamp.
 fn sampler_of(wav: &[u8]) -> (Vec<u8>, Vec<u8>, Vec<u8>, bool, Vec<u8>) {
     let sampler = body_of(wav, b"smpl");
-    (sampler[12..20].into(), sampler[44..52].into(), body_of(wav, b"cue ")[24..].into(), has(wav, "Chorus"), body_of(wav, b"bext")[338..346].into())
+    (
+        sampler[12..20].into(),
+        sampler[44..52].into(),
+        body_of(wav, b"cue ")[24..].into(),
+        has(wav, "Chorus"),
+        body_of(wav, b"bext")[338..346].into(),
+    )
 }
 
 #[test]
@@ -56,7 +62,10 @@ fn a_file_that_replaces_itself_keeps_all_with_positions_scaled_and_the_root_move
     let folder = folder_with_sample();
     assert_eq!(folder.warnings(&["render", "in.wav", "in.wav", "--stretch", "2", "--set", "pitch=7.5"]), "");
     let file = folder.bytes("in.wav");
-    assert_eq!(sampler_of(&file), (words(&[64, 1 << 31]), words(&[2000, 5999]), words(&[44_100]), true, STAMP.to_le_bytes().into()));
+    assert_eq!(
+        sampler_of(&file),
+        (words(&[64, 1 << 31]), words(&[2000, 5999]), words(&[44_100]), true, STAMP.to_le_bytes().into())
+    );
     assert_eq!((body_of(&file, b"INAM"), body_of(&file, b"iXML")), (b"\xc9tude\0".into(), b"<BWFXML/>".into()));
     assert!(has(&file, "Take 7"));
 }
@@ -73,23 +82,40 @@ fn aiff_and_flac_keep_what_they_can_and_one_line_names_the_rest() {
     }
     // Base note 57, and a forward loop between the markers 2 and 3.
     assert_eq!(body_of(&folder.bytes("out.aiff"), b"INST")[..14], [57, 0, 0, 127, 1, 127, 0, 0, 0, 1, 0, 2, 0, 3]);
-    assert!(["LOOPSTART=1000", "LOOPLENGTH=2000", "CHAPTER000=00:00:00.500"].iter().all(|field| has(&folder.bytes("out.flac"), field)));
+    assert!(
+        ["LOOPSTART=1000", "LOOPLENGTH=2000", "CHAPTER000=00:00:00.500"]
+            .iter()
+            .all(|field| has(&folder.bytes("out.flac"), field))
+    );
 }
 
 #[test]
 fn tags_and_cover_art_go_from_every_format_into_every_other() {
     let folder = Folder::new();
-    for (input, has_cover, has_own_field) in
-        [("tone.mp3", true, true), ("tone.flac", true, true), ("aac.m4a", true, false), ("tone.ogg", false, true), ("tone.opus", false, true), ("alac.caf", false, true)]
-    {
+    for (input, has_cover, has_own_field) in [
+        ("tone.mp3", true, true),
+        ("tone.flac", true, true),
+        ("aac.m4a", true, false),
+        ("tone.ogg", false, true),
+        ("tone.opus", false, true),
+        ("alac.caf", false, true),
+    ] {
         folder.put(input, fixture(input));
         for output in ["out.wav", "out.aiff", "out.flac"] {
             assert_eq!(folder.warnings(&["render", input, output]), "", "{input} to {output}");
             assert_eq!(folder.warnings(&["render", output, output]), "", "{input} to {output}");
             let file = lofty::read_from_path(folder.0.path().join(output)).unwrap();
             let tag = file.primary_tag().unwrap();
-            assert_eq!((tag.title().as_deref(), tag.artist().as_deref()), (Some("Étude 音"), Some("Tone")), "{input} to {output}");
-            assert_eq!(tag.pictures().iter().filter(|picture| picture.data().starts_with(b"\x89PNG")).count(), usize::from(has_cover), "{input} to {output}");
+            assert_eq!(
+                (tag.title().as_deref(), tag.artist().as_deref()),
+                (Some("Étude 音"), Some("Tone")),
+                "{input} to {output}"
+            );
+            assert_eq!(
+                tag.pictures().iter().filter(|picture| picture.data().starts_with(b"\x89PNG")).count(),
+                usize::from(has_cover),
+                "{input} to {output}"
+            );
             assert_eq!(has(&folder.bytes(output), "TAKE"), has_own_field, "{input} to {output}");
         }
     }

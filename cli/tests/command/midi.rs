@@ -12,10 +12,13 @@ fn the_notes_of_a_file_sound_at_their_times_in_a_render_a_stretch_and_a_model() 
     folder.put("notes.mid", MIDI);
     folder.succeed(&["analyze", "in.wav", "tone.sdif"]);
     for start in [&["render", "in.wav"][..], &["render", "in.wav", "--stretch=1.3"], &["synth", "tone.sdif"]] {
-        let arguments = [start, &["out.wav", "--midi=notes.mid", "--set=midi=Chord", "--set=formant_follow=100", "--set=gain=-6"]].concat();
+        let arguments =
+            [start, &["out.wav", "--midi=notes.mid", "--set=midi=Chord", "--set=formant_follow=100", "--set=gain=-6"]]
+                .concat();
         assert_eq!(folder.warnings(&arguments), "");
         let sound = folder.read("out.wav").1;
-        let heard = |from: usize| [329.63, 440.0, 554.37].map(|hz| level_at(&sound[from..from + 4410], hz / 44_100.0) > 0.2);
+        let heard =
+            |from: usize| [329.63, 440.0, 554.37].map(|hz| level_at(&sound[from..from + 4410], hz / 44_100.0) > 0.2);
         assert_eq!([heard(17_200), heard(24_300)], [[true, false, false], [false, true, true]], "{start:?}");
     }
 }

@@ -77,8 +77,14 @@ fn learn_makes_a_preset_of_a_note_that_rings_and_refuses_one_that_is_held() {
 
 /// Four seconds of tracks, each given by its frequency over time, with no phases.
 fn put_model(folder: &Folder, frequencies: &[&dyn Fn(f64) -> f64]) {
-    let point = |hz: &dyn Fn(f64) -> f64, time_s: f64| Point { time_s, frequency_hz: hz(time_s) as f32, amplitude: 0.2, ..Point::default() };
-    let tracks = frequencies.iter().map(|hz| (0..=800).map(|step| point(hz, f64::from(step) / 200.0)).collect()).collect();
+    let point = |hz: &dyn Fn(f64) -> f64, time_s: f64| Point {
+        time_s,
+        frequency_hz: hz(time_s) as f32,
+        amplitude: 0.2,
+        ..Point::default()
+    };
+    let tracks =
+        frequencies.iter().map(|hz| (0..=800).map(|step| point(hz, f64::from(step) / 200.0)).collect()).collect();
     folder.put("in.sdif", sdif::write(&Model { rate_hz: 44_100, duration_s: 4.0, tracks, ..Model::default() }));
 }
 
@@ -109,7 +115,10 @@ fn a_models_vibrato_keeps_its_rate_when_stretched_or_frozen_and_can_be_tuned_awa
         let [first, second] = levels(&[option], [451.5, 440.5]);
         assert!((first - 0.115).abs() < 0.025 && (second - 0.115).abs() < 0.025, "{option}: {first} {second}");
     }
-    let [tuned, third] = levels(&["--set=tune=100", "--set=vibrato=0", "--set=voice_1=4", "--set=voice_1_level=0", "--set=voice_spread=0"], [440.0, 554.37]);
+    let [tuned, third] = levels(
+        &["--set=tune=100", "--set=vibrato=0", "--set=voice_1=4", "--set=voice_1_level=0", "--set=voice_spread=0"],
+        [440.0, 554.37],
+    );
     assert!(tuned > 0.19 && third > 0.19, "{tuned} {third}");
 }
 

@@ -6,7 +6,8 @@ use std::process::{Output, Stdio};
 use super::{Folder, fixture, folder_with_tone};
 
 fn pipe(folder: &Folder, arguments: &[&str], input: Vec<u8>) -> Output {
-    let mut child = folder.command(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        folder.command(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let feeder = std::thread::spawn(move || stdin.write_all(&input));
     let output = child.wait_with_output().unwrap();
@@ -36,7 +37,8 @@ fn compressed_files_can_be_piped_and_a_chunk_after_the_sound_is_not_played() {
         assert!(pipe(&folder, &["render", "-", "out.wav"], fixture(name)).status.success(), "{name}");
         assert_eq!(folder.read("out.wav").1.len(), 8000);
     }
-    let output = pipe(&folder, &["render", "-", "out.wav"], [&folder.bytes("in.wav")[..], b"iXML\x04\0\0\0text"].concat());
+    let output =
+        pipe(&folder, &["render", "-", "out.wav"], [&folder.bytes("in.wav")[..], b"iXML\x04\0\0\0text"].concat());
     assert!(String::from_utf8(output.stderr).unwrap().contains("what follows the sound"));
     assert_eq!(folder.read("out.wav").1.len(), 44_100);
 }
@@ -45,7 +47,11 @@ fn compressed_files_can_be_piped_and_a_chunk_after_the_sound_is_not_played() {
 fn what_a_pipe_cannot_give_is_refused_with_the_cause() {
     let folder = folder_with_tone();
     let huge = b"RIFF\xff\xff\xff\xffWAVELIST\xf0\xff\xff\xff".to_vec();
-    for (option, input, cause) in [("--duration=2", folder.bytes("in.wav"), "has to be a file"), ("--stretch=2", huge, "64 MiB"), ("--sidechain=-", vec![], "only once")] {
+    for (option, input, cause) in [
+        ("--duration=2", folder.bytes("in.wav"), "has to be a file"),
+        ("--stretch=2", huge, "64 MiB"),
+        ("--sidechain=-", vec![], "only once"),
+    ] {
         let output = pipe(&folder, &["render", "-", "out.wav", option], input);
         assert!(!output.status.success() && String::from_utf8(output.stderr).unwrap().contains(cause), "{option}");
     }
@@ -54,7 +60,12 @@ fn what_a_pipe_cannot_give_is_refused_with_the_cause() {
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
     let folder = folder_with_tone();
-    let mut child = folder.command(&["render", "in.wav", "-", "--stretch=100"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = folder
+        .command(&["render", "in.wav", "-", "--stretch=100"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));

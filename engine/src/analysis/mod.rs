@@ -141,7 +141,11 @@ impl Analyzer {
 
         self.lead.take(input, pitch, &self.onsets, &self.channels, options, residual);
         self.lead.hand_over(&mut self.frame.lead);
-        self.frame.lead.melody = self.melody.advance(self.frame.position / self.clock.samples(1), self.pitch.newest_hz(), self.frame.pitch_hz());
+        self.frame.lead.melody = self.melody.advance(
+            self.frame.position / self.clock.samples(1),
+            self.pitch.newest_hz(),
+            self.frame.pitch_hz(),
+        );
         if self.rest.advance(residual, &self.onsets, self.lead.is_near(), &mut self.frame) {
             self.lead.weigh(&self.frame, self.rest.leading_note());
         }

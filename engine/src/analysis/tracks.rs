@@ -24,10 +24,21 @@ impl TrackAnalyzer {
 
     /// The frame that has these partials, which go from low to high, as its first peaks. The `noise`, as squared amplitudes
     /// at frequencies, follows them. A note that is alone takes the `melody`, if that is known.
-    pub fn analyse(&mut self, partials: &[ReadPartial], noise: impl Iterator<Item = (f32, f32)>, melody: Option<Melody>) -> &MeasuredFrame {
+    pub fn analyse(
+        &mut self,
+        partials: &[ReadPartial],
+        noise: impl Iterator<Item = (f32, f32)>,
+        melody: Option<Melody>,
+    ) -> &MeasuredFrame {
         let MeasuredFrame { lead, rest, .. } = &mut self.frame;
         let bin_hz = rest.spectrum.bin_hz;
-        let peak = |hz: f32, power: f32| Peak { bin: (hz / bin_hz + 0.5) as usize, frequency_hz: hz, steady_hz: hz, power, ..Peak::default() };
+        let peak = |hz: f32, power: f32| Peak {
+            bin: (hz / bin_hz + 0.5) as usize,
+            frequency_hz: hz,
+            steady_hz: hz,
+            power,
+            ..Peak::default()
+        };
         rest.spectrum.peaks.clear();
         rest.spectrum.peaks.extend(partials.iter().map(|ReadPartial { partial, .. }| Peak {
             steady_amplitude: partial.amplitude.abs(),
@@ -45,7 +56,9 @@ impl TrackAnalyzer {
         }
         let note = rest.chord.single().map(|(_, note)| note);
         let pitch = note.map(|note| Pitch { frequency_hz: note.series.frequency_hz, glide: 0.0, clarity: 1.0 });
-        let goes_on = pitch.zip(lead.pitch).is_some_and(|(now, last)| (now.frequency_hz / last.frequency_hz - 1.0).abs() < NEW_NOTE);
+        let goes_on = pitch
+            .zip(lead.pitch)
+            .is_some_and(|(now, last)| (now.frequency_hz / last.frequency_hz - 1.0).abs() < NEW_NOTE);
         lead.note = lead.note.wrapping_add(u32::from(pitch.is_some() && !goes_on));
         (lead.pitch, lead.melody, rest.idle_hops) = (pitch, note.map(|note| note.melody), usize::from(note.is_some()));
         &self.frame
@@ -63,7 +76,12 @@ pub(crate) struct TrackListener {
 impl TrackListener {
     pub fn new(clock: Clock, schedule: &Schedule) -> Self {
         let (analyzer, delay_hops) = (TrackAnalyzer::new(clock, schedule), schedule.melody_foresight());
-        Self { waiting: vec![analyzer.frame.clone(); delay_hops].into(), analyzer, melody: DelayedMelody::new(clock, delay_hops), hops: 0 }
+        Self {
+            waiting: vec![analyzer.frame.clone(); delay_hops].into(),
+            analyzer,
+            melody: DelayedMelody::new(clock, delay_hops),
+            hops: 0,
+        }
     }
 
     /// Takes the partials that lie the schedule's foresight beyond the frame that it gives.

@@ -84,8 +84,12 @@ pub fn learn(sound: &[f32], rate_hz: f32) -> Result<Modes, LearnError> {
     if steadiest > MOST_WANDER_CENTS || (is_cut_off && note.len() < samples(LONGEST_SYLLABLE_S)) {
         return Err(LearnError::NoNote);
     }
-    let levels: Vec<f32> = note.chunks_exact(samples(0.04)).map(|part| part.iter().map(|sample| sample * sample).sum::<f32>().max(1e-20).ln()).collect();
-    let [early, whole] = [levels.len().div_ceil(2), levels.len()].map(|count| -line((0_u16..).map(f32::from).zip(levels[..count].iter().copied())).0);
+    let levels: Vec<f32> = note
+        .chunks_exact(samples(0.04))
+        .map(|part| part.iter().map(|sample| sample * sample).sum::<f32>().max(1e-20).ln())
+        .collect();
+    let [early, whole] = [levels.len().div_ceil(2), levels.len()]
+        .map(|count| -line((0_u16..).map(f32::from).zip(levels[..count].iter().copied())).0);
     if levels.len() > 3 && early < LEAST_EARLY_RATE * whole {
         return Err(LearnError::Sustained);
     }
@@ -150,9 +154,12 @@ impl Mode {
     fn follow(note: &[f32], hz: f32, spacing_hz: f32, rate_hz: f32) -> Self {
         let length = (4.0 * rate_hz / spacing_hz) as usize;
         let kernel: Vec<Complex32> = (0..length)
-            .map(|at| Complex32::from_polar(hann(2.0 * at as f32 / length as f32 - 1.0), -TAU * hz * at as f32 / rate_hz))
+            .map(|at| {
+                Complex32::from_polar(hann(2.0 * at as f32 / length as f32 - 1.0), -TAU * hz * at as f32 / rate_hz)
+            })
             .collect();
-        let measure = |part: &[f32]| part.iter().zip(&kernel).map(|(sample, weight)| weight * sample).sum::<Complex32>();
+        let measure =
+            |part: &[f32]| part.iter().zip(&kernel).map(|(sample, weight)| weight * sample).sum::<Complex32>();
         let mut phasors: Vec<Complex32> = note.windows(length).step_by(length / 4).map(measure).collect();
         let floor = phasors.iter().fold(0.0, |top, phasor| phasor.norm().max(top)) / DEEPEST_FALL;
         phasors.truncate(phasors.iter().rposition(|phasor| phasor.norm() > floor).map_or(0, |last| last + 1));

@@ -1,8 +1,8 @@
 //! Short-time Fourier transforms whose phases refer to one instant, with windows that may be lopsided.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection, FftPlanner};
 
 use super::math::hann;
 use super::{Block, Complex32, Phasor, Tape, silent_block, vectorized};
@@ -28,41 +28,41 @@ pub(crate) enum WindowShape {
     Centred,
 }
 
-/// A transform in each shape.
-pub(crate) struct LongWindows([Fourier; 3]);
+/// A transform that can take each shape.
+pub(crate) struct LongWindows {
+    fourier: Fourier,
+    shape: WindowShape,
+    /// By shape. The place of the one in use is empty.
+    windows: [Windows; 3],
+}
 
 impl LongWindows {
     pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
         let length = framing.read.0 + framing.read.1;
-        let reaching =
-            |after: usize| Fourier::new(Framing { read: (length - after, after), ..framing }, hop_samples, channels);
-        Self([framing.read.1, framing.write.1, length / 2].map(reaching))
+        let reaching = |after: usize| Windows::new(Framing { read: (length - after, after), ..framing }, hop_samples);
+        let windows = [Windows::default(), reaching(framing.write.1), reaching(length / 2)];
+        Self { fourier: Fourier::new(framing, hop_samples, channels), shape: WindowShape::Usual, windows }
     }
 
     pub fn get(&mut self, shape: WindowShape) -> &mut Fourier {
-        &mut self.0[shape as usize]
+        for shape in [std::mem::replace(&mut self.shape, shape), shape] {
+            std::mem::swap(&mut self.fourier.windows, &mut self.windows[shape as usize]);
+        }
+        &mut self.fourier
     }
 }
 
-/// Sound to spectrum and back. Untouched spectra, one `step` apart, add up to the sound exactly.
-pub struct Fourier {
-    forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
-    channels: usize,
+#[derive(Default)]
+struct Windows {
     read_before: usize,
     write_before: usize,
     /// Scaled so that the bins of a sinusoid hold its squared amplitude between them.
-    read_window: Vec<f32>,
-    write_window: Vec<f32>,
-    samples: Block,
-    /// The left channel is the real part and the right the imaginary, so one transform serves both.
-    points: Vec<Complex32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    read: Vec<f32>,
+    write: Vec<f32>,
 }
 
-impl Fourier {
-    pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
+impl Windows {
+    fn new(framing: Framing, hop_samples: usize) -> Self {
         let size = framing.size * hop_samples;
         let [read_before, read_after, write_before, write_after, step] =
             [framing.read.0, framing.read.1, framing.write.0, framing.write.1, framing.step].map(|n| n * hop_samples);
@@ -91,23 +91,39 @@ impl Fourier {
             })
             .collect();
 
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        Self { read_before, write_before, read: read_window, write: write_window }
+    }
+}
+
+/// Sound to spectrum and back. Untouched spectra, one `step` apart, add up to the sound exactly.
+pub struct Fourier {
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
+    channels: usize,
+    windows: Windows,
+    samples: Block,
+    /// The left channel is the real part and the right the imaginary, so one transform serves both.
+    points: Vec<Complex32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+}
+
+impl Fourier {
+    pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
+        let (size, windows) = (framing.size * hop_samples, Windows::new(framing, hop_samples));
+        let [forward, inverse] = [FftDirection::Forward, FftDirection::Inverse].map(|direction| plan(size, direction));
         Self {
             scratch: vec![
                 Complex32::ZERO;
                 forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len())
             ],
-            samples: silent_block(read_window.len()),
+            samples: silent_block(windows.read.len()),
             points: vec![Complex32::ZERO; size],
             bins: vec![Complex32::ZERO; size],
             forward,
             inverse,
             channels,
-            read_before,
-            write_before,
-            read_window,
-            write_window,
+            windows,
         }
     }
 
@@ -121,78 +137,66 @@ impl Fourier {
 
     /// The length of the piece that one spectrum plays.
     pub fn piece_samples(&self) -> usize {
-        self.write_window.len()
+        self.windows.write.len()
     }
 
     /// The weight that each sample of a piece has in the output. Those of pieces a step apart add up to 1.
     pub(crate) fn piece_weights(&self) -> impl Iterator<Item = f32> {
-        let under = &self.read_window[self.read_before - self.write_before..];
-        under.iter().zip(&self.write_window).map(|(read, write)| read * write * self.size() as f32)
+        let under = &self.windows.read[self.windows.read_before - self.windows.write_before..];
+        under.iter().zip(&self.windows.write).map(|(read, write)| read * write * self.size() as f32)
     }
 
     /// What makes up for the loss when the phases of spectra `step_samples` apart are unrelated.
     pub fn noise_gain(&self, step_samples: usize) -> f32 {
-        0.5 * (step_samples as f32 / self.write_window.iter().map(|weight| weight * weight).sum::<f32>()).sqrt()
+        0.5 * (step_samples as f32 / self.windows.write.iter().map(|weight| weight * weight).sum::<f32>()).sqrt()
     }
 
     /// The spectrum of a tape around a position.
     pub fn analyse(&mut self, tape: &Tape, position: i64, spectrum: &mut [Phasor]) {
         for (channel, samples) in self.samples.iter_mut().enumerate().take(self.channels) {
-            tape.read(channel, position - self.read_before as i64, samples);
+            tape.read(channel, position - self.windows.read_before as i64, samples);
         }
-        let Self { samples: [left, right], read_window, read_before, points, .. } = self;
-        let (after, size) = (read_window.len() - *read_before, points.len());
+        let Self { samples: [left, right], windows: Windows { read, read_before, .. }, points, .. } = self;
+        let (after, size) = (read.len() - *read_before, points.len());
         points[after..size - *read_before].fill(Complex32::ZERO);
         // The instant comes first, and what lies before it wraps around to the end.
         for (from, to) in [(*read_before, 0..after), (0, size - *read_before..size)] {
-            let sound = left[from..].iter().zip(&right[from..]).zip(&read_window[from..]);
-            for (point, ((left, right), weight)) in points[to].iter_mut().zip(sound) {
-                *point = Complex32::new(left * weight, right * weight);
-            }
+            vectorized(
+                #[inline(always)]
+                || weigh(&left[from..], &right[from..], &read[from..], &mut points[to.clone()]),
+            );
         }
         self.forward.process_outofplace_with_scratch(points, &mut self.bins, &mut self.scratch);
-
-        let (bins, right_gain) = (&self.bins, 0.5 * f32::from(self.channels == 2));
-        let part = |up: Complex32, down: Complex32| {
-            Phasor([(up + down.conj()) * 0.5, Complex32::new(up.im + down.im, down.re - up.re) * right_gain])
-        };
-        spectrum[0] = part(bins[0], bins[0]);
-        vectorized(
-            #[inline(always)]
-            || {
-                for (pair, (up, down)) in spectrum[1..].iter_mut().zip(bins[1..].iter().zip(bins.iter().rev())) {
-                    *pair = part(*up, *down);
-                }
-            },
-        );
+        part_channels(&[self.bins[0]; 2], 0.5, self.channels, &mut spectrum[..1]);
+        part_channels(&self.bins, 0.5, self.channels, &mut spectrum[1..]);
     }
 
     /// The piece of sound that a spectrum plays, before [`overlap`](Self::overlap) fades its ends.
     pub fn invert(&mut self, spectrum: &[Phasor], [left, right]: &mut Block) {
         let (size, half) = (self.size(), self.size() / 2);
         let (ups, downs) = self.bins.split_at_mut(half);
-        for (Phasor([left, right]), (up, down)) in
-            spectrum[1..].iter().zip(ups[1..].iter_mut().zip(downs.iter_mut().rev()))
-        {
-            *up = Complex32::new(left.re - right.im, left.im + right.re);
-            *down = Complex32::new(left.re + right.im, right.re - left.im);
-        }
+        vectorized(
+            #[inline(always)]
+            || join_channels(&spectrum[1..], &mut ups[1..], downs),
+        );
         for edge in [0, half] {
             self.bins[edge] = Complex32::new(spectrum[edge].0[0].re, spectrum[edge].0[1].re);
         }
         self.inverse.process_outofplace_with_scratch(&mut self.bins, &mut self.points, &mut self.scratch);
-        for (from, to) in [(size - self.write_before, 0), (0, self.write_before)] {
-            for (point, (left, right)) in self.points[from..].iter().zip(left[to..].iter_mut().zip(&mut right[to..])) {
-                (*left, *right) = (point.re, point.im);
-            }
+        for (from, to) in [(size - self.windows.write_before, 0), (0, self.windows.write_before)] {
+            vectorized(
+                #[inline(always)]
+                || unzip(&self.points[from..], &mut left[to..], &mut right[to..]),
+            );
         }
     }
 
     /// The piece that an untouched spectrum would play, without the two transforms.
     pub fn cut(&self, tape: &Tape, position: i64, piece: &mut Block) {
-        let (window, size) = (&self.read_window[self.read_before - self.write_before..], self.size() as f32);
+        let (window, size) =
+            (&self.windows.read[self.windows.read_before - self.windows.write_before..], self.size() as f32);
         for (channel, piece) in piece.iter_mut().enumerate().take(self.channels) {
-            tape.read(channel, position - self.write_before as i64, piece);
+            tape.read(channel, position - self.windows.write_before as i64, piece);
             piece.iter_mut().zip(window).for_each(|(sample, weight)| *sample *= weight * size);
         }
     }
@@ -200,9 +204,56 @@ impl Fourier {
     /// Fades a piece's ends and adds it to the output.
     pub fn overlap(&self, piece: &Block, out: [&mut [f32]; 2]) {
         for (piece, out) in piece.iter().zip(out).take(self.channels) {
-            for ((out, sample), weight) in out.iter_mut().zip(piece).zip(&self.write_window) {
+            for ((out, sample), weight) in out.iter_mut().zip(piece).zip(&self.windows.write) {
                 *out += sample * weight;
             }
         }
+    }
+}
+
+/// A transform, whose tables all instances share. This locks, so it is not for the audio thread.
+pub(crate) fn plan(size: usize, direction: FftDirection) -> Arc<dyn Fft<f32>> {
+    static PLANNER: LazyLock<Mutex<FftPlanner<f32>>> = LazyLock::new(|| Mutex::new(FftPlanner::new()));
+    PLANNER.lock().unwrap_or_else(PoisonError::into_inner).plan_fft(size, direction)
+}
+
+/// From the transform of left plus `i` times right, each channel's own bins from the first on, times twice the `gain`.
+pub(super) fn part_channels(bins: &[Complex32], gain: f32, channels: usize, spectrum: &mut [Phasor]) {
+    #[inline(always)]
+    fn part(ups: &[Complex32], downs: &[Complex32], [left, right]: [f32; 2], spectrum: &mut [Phasor]) {
+        for (pair, (up, down)) in spectrum.iter_mut().zip(ups.iter().zip(downs.iter().rev())) {
+            *pair = Phasor::of_lanes([
+                (up.re + down.re) * left,
+                (up.im - down.im) * left,
+                (up.im + down.im) * right,
+                (down.re - up.re) * right,
+            ]);
+        }
+    }
+    vectorized(
+        #[inline(always)]
+        || part(&bins[1..], bins, [gain, gain * f32::from(channels == 2)], spectrum),
+    );
+}
+
+#[inline(always)]
+fn join_channels(spectrum: &[Phasor], ups: &mut [Complex32], downs: &mut [Complex32]) {
+    for (Phasor([left, right]), (up, down)) in spectrum.iter().zip(ups.iter_mut().zip(downs.iter_mut().rev())) {
+        *up = Complex32::new(left.re - right.im, left.im + right.re);
+        *down = Complex32::new(left.re + right.im, right.re - left.im);
+    }
+}
+
+#[inline(always)]
+fn weigh(left: &[f32], right: &[f32], window: &[f32], points: &mut [Complex32]) {
+    for (point, ((left, right), weight)) in points.iter_mut().zip(left.iter().zip(right).zip(window)) {
+        *point = Complex32::new(left * weight, right * weight);
+    }
+}
+
+#[inline(always)]
+fn unzip(points: &[Complex32], left: &mut [f32], right: &mut [f32]) {
+    for (point, (left, right)) in points.iter().zip(left.iter_mut().zip(right)) {
+        (*left, *right) = (point.re, point.im);
     }
 }

@@ -78,10 +78,30 @@ fn polynomial([a, b, c, d, e, f]: [f32; 6], x: f32) -> f32 {
     ((((a * x + b) * x + c) * x + d) * x + e) * x + f
 }
 
-/// The angle of a complex number.
+/// The powers of a [`turn`], from the first. Four are worked out side by side, so that none waits for the last.
+#[inline(always)]
+pub(crate) fn multiples_of_turn(turns: f32) -> impl Iterator<Item = Complex32> {
+    let first = turn(turns);
+    let second = first * first;
+    let (mut next, step) = ([first, second, second * first, second * second], second * second);
+    std::iter::repeat_with(move || {
+        let [now, second, third, fourth] = next;
+        next = [second, third, fourth, now * step];
+        now
+    })
+}
+
+/// The angle of a complex number, within a float's rounding.
 #[inline(always)]
 pub fn angle(value: Complex32) -> f32 {
-    value.im.atan2(value.re) / TAU
+    // atan(x) / x from 0 to 1, as a polynomial in x² (Abramowitz and Stegun, 4.4.49).
+    const TERMS: [f32; 8] =
+        [-0.016_165_737, 0.042_909_614, -0.075_289_64, 0.106_562_64, -0.142_089, 0.199_935_51, -0.333_331_45, 1.0];
+    let (across, along) = (value.im.abs(), value.re.abs());
+    let ratio = if across > along { along / across } else { across / (along + f32::MIN_POSITIVE) };
+    let eighth = ratio / TAU * TERMS.iter().fold(0.002_866_225_7, |sum, term| sum * (ratio * ratio) + term);
+    let quarter = if across > along { 0.25 - eighth } else { eighth };
+    (if value.re < 0.0 { 0.5 - quarter } else { quarter }).copysign(value.im)
 }
 
 /// A base-2 logarithm within 0.01, for comparing levels.
@@ -124,7 +144,8 @@ pub fn smooth(values: &mut [f32], width: impl Fn(usize) -> f32) {
     let count = values.len();
     let mut state = values.first().copied().unwrap_or(0.0);
     for index in (0..count).chain((0..count).rev()) {
-        state = lerp(state, values[index], 1.0 / (1.0 + width(index))) + TINY;
+        let share = 1.0 / (1.0 + width(index));
+        state = state * (1.0 - share) + (values[index] * share + TINY);
         values[index] = state;
     }
 }
@@ -134,11 +155,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn turn_matches_the_standard_library() {
+    fn turn_and_angle_match_the_standard_library() {
         for step in -3000..3000 {
             let turns = step as f32 / 1024.0;
             let (sine, cosine) = (std::f64::consts::TAU * f64::from(turns)).sin_cos();
             assert!((turn(turns) - Complex32::new(cosine as f32, sine as f32)).norm() < 1e-6, "{turns}");
+            assert!(
+                wrap(angle(Complex32::new(cosine as f32, sine as f32) * 1e-9) - wrap(turns)).abs() < 1e-7,
+                "{turns}"
+            );
         }
     }
 

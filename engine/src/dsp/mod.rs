@@ -1,5 +1,6 @@
 //! Plain tools that the stages share. Nothing here knows the SAS model.
 
+mod archive;
 pub(crate) mod bank;
 mod biquad;
 pub(crate) mod clock;

@@ -6,9 +6,10 @@
 use std::sync::Arc;
 
 use pulp::{Arch, Simd, WithSimd};
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::dsp::Clock;
+use crate::dsp::fourier::{part_channels, plan};
 use crate::dsp::math::smoothstep;
 use crate::dsp::{Block, Complex32, Phasor, SINC_TAPS, Sinc, Tape, silent_block, vectorized};
 
@@ -58,11 +59,10 @@ pub struct PeriodMeter {
 impl PeriodMeter {
     pub fn new(clock: Clock, lookahead: usize) -> Self {
         let longest = (1.1 * clock.rate_hz / LOWEST_HZ) as usize;
-        let mut planner = FftPlanner::new();
         let sizes = (2..).flat_map(|power| [4, 5, 6].map(|size: usize| size << power));
         let transforms: Vec<_> = sizes
             .take_while(|&size| size < 2 * (longest / 2 + MAX_HARMONICS))
-            .map(|size| planner.plan_fft_forward(size))
+            .map(|size| plan(size, FftDirection::Forward))
             .collect();
         let largest = transforms.last().map_or(0, |transform| transform.len());
         let scratch = transforms.iter().map(|transform| transform.get_inplace_scratch_len()).max().unwrap_or(0);
@@ -96,12 +96,11 @@ impl PeriodMeter {
         transform.process_with_scratch(bins, &mut self.scratch);
 
         harmonics.clear();
-        harmonics.extend((1..=count).map(|rank| {
-            let (up, down) = (bins[rank], bins[size - rank].conj());
-            let right = if tape.channels() == 2 { (down - up) * Complex32::I } else { Complex32::ZERO };
-            Phasor([up + down, right])
-                * (smoothstep(rank as f32 * window.frequency_hz, top_hz, 0.9 * top_hz) / size as f32)
-        }));
+        harmonics.resize(count, Phasor::ZERO);
+        part_channels(bins, 1.0 / size as f32, tape.channels(), harmonics);
+        for (index, harmonic) in harmonics.iter_mut().enumerate().skip(count * 7 / 8) {
+            *harmonic = *harmonic * smoothstep((index + 1) as f32 * window.frequency_hz, top_hz, 0.9 * top_hz);
+        }
     }
 
     /// Fetches the sound and places `size` points in each of its periods. Returns the first point's place in its period,
@@ -119,12 +118,11 @@ impl PeriodMeter {
         let reach = wanted.min(ahead.max(1.0));
         let centre = (ahead - reach).min(0.0);
 
-        // The phase is `t + bend·t²/2` periods after `t` nominal periods; this is its inverse.
-        let time = |phase: f32| period * phase * (1.0 - 0.5 * bend * phase * (1.0 - bend * phase));
+        let path = Path { period, bend, centre, reach };
         let first = ((centre - reach) * size as f32).ceil();
         let points = ((2.0 * reach * size as f32) as usize).min(self.places.len());
-        let start = time(first / size as f32).floor();
-        let length = (time(centre + reach) - start) as usize + SINC_TAPS + 2;
+        let start = path.time(first / size as f32).floor();
+        let length = (path.time(centre + reach) - start) as usize + SINC_TAPS + 2;
         for (channel, samples) in self.samples.iter_mut().enumerate().take(tape.channels()) {
             let length = length.min(samples.len());
             tape.read(
@@ -136,18 +134,39 @@ impl PeriodMeter {
         let (places, weights) = (&mut self.places[..points], &mut self.weights[..points]);
         vectorized(
             #[inline(always)]
-            || {
-                let (step, narrowing) = (1.0 / size as f32, 1.0 / reach);
-                for (point, (place, weight)) in places.iter_mut().zip(weights.iter_mut()).enumerate() {
-                    let phase = (first + point as i32 as f32) * step;
-                    *place = Sinc::steps(time(phase) - start);
-                    // Within 0.2 % of a Hann window. The fold divides by the weights' sum, so it need not be exact.
-                    let square = ((phase - centre) * narrowing).powi(2);
-                    *weight = ((1.0 - square) * (1.0 - 0.224 * square)).powi(2);
-                }
-            },
+            || path.lay(first, size, start, places, weights),
         );
         ((first as i64).rem_euclid(size as i64) as usize, points)
+    }
+}
+
+/// A window's way through the sound. Its `centre` and `reach` are in periods, each of `period` samples at first.
+#[derive(Clone, Copy)]
+struct Path {
+    period: f32,
+    bend: f32,
+    centre: f32,
+    reach: f32,
+}
+
+impl Path {
+    /// The phase is `t + bend·t²/2` periods after `t` nominal periods; this is its inverse, in samples.
+    #[inline(always)]
+    fn time(self, phase: f32) -> f32 {
+        self.period * phase * (1.0 - 0.5 * self.bend * phase * (1.0 - self.bend * phase))
+    }
+
+    #[inline(always)]
+    fn lay(self, first: f32, size: usize, start: f32, places: &mut [u32], weights: &mut [f32]) {
+        let (step, narrowing, mut point) = (1.0 / size as f32, 1.0 / self.reach, first as i32);
+        for (place, weight) in places.iter_mut().zip(weights) {
+            let phase = point as f32 * step;
+            *place = Sinc::steps(self.time(phase) - start);
+            // Within 0.2 % of a Hann window. The fold divides by the weights' sum, so it need not be exact.
+            let square = ((phase - self.centre) * narrowing).powi(2);
+            *weight = ((1.0 - square) * (1.0 - 0.224 * square)).powi(2);
+            point += 1;
+        }
     }
 }
 
@@ -166,20 +185,24 @@ impl WithSimd for Fold<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { meter, first, points, size } = self;
         let PeriodMeter { sinc, samples: [left, right], places, weights, period, .. } = meter;
+        // Both are as long, and saying so saves a check for each point.
+        let (right, places, weights) = (&right[..left.len()], &places[..points], &weights[..points]);
         let last_start = left.len() - SINC_TAPS;
-        for (offset, slot) in (first..size).chain(0..first).enumerate() {
+        for (offset, slot) in period[..size].iter_mut().enumerate() {
             let (mut sums, mut total) = ([simd.splat_f32s(0.0); 2], 0.0);
-            for point in (offset..points).step_by(size) {
-                let (start, taps) = sinc.taps(places[point]);
-                let [taps, left, right] = [&taps[..], &left[start.min(last_start)..], &right[start.min(last_start)..]]
-                    .map(|values| S::as_simd_f32s(&values[..SINC_TAPS]).0);
+            let mut point = if offset < first { offset + size - first } else { offset - first };
+            while point < points {
+                let ((start, taps), weight) = (sinc.taps(places[point]), simd.splat_f32s(weights[point]));
+                let (start, taps) = (start.min(last_start), S::as_simd_f32s(taps).0);
+                let (left, right) =
+                    (S::as_simd_f32s(&left[start..][..SINC_TAPS]).0, S::as_simd_f32s(&right[start..][..SINC_TAPS]).0);
                 for ((taps, left), right) in taps.iter().zip(left).zip(right) {
-                    let taps = simd.mul_f32s(*taps, simd.splat_f32s(weights[point]));
+                    let taps = simd.mul_f32s(*taps, weight);
                     sums = [simd.mul_add_e_f32s(taps, *left, sums[0]), simd.mul_add_e_f32s(taps, *right, sums[1])];
                 }
-                total += weights[point];
+                (total, point) = (total + weights[point], point + size);
             }
-            period[slot] = Complex32::new(simd.reduce_sum_f32s(sums[0]), simd.reduce_sum_f32s(sums[1])) * (1.0 / total);
+            *slot = Complex32::new(simd.reduce_sum_f32s(sums[0]), simd.reduce_sum_f32s(sums[1])) * (1.0 / total);
         }
     }
 }

@@ -25,6 +25,25 @@ impl Phasor {
         self.0[0].norm_sqr() + self.0[1].norm_sqr()
     }
 
+    /// As one SIMD vector holds it.
+    #[inline(always)]
+    pub(crate) fn lanes(self) -> [f32; 4] {
+        [self.0[0].re, self.0[0].im, self.0[1].re, self.0[1].im]
+    }
+
+    #[inline(always)]
+    pub(crate) fn of_lanes([a, b, c, d]: [f32; 4]) -> Self {
+        Self([Complex32::new(a, b), Complex32::new(c, d)])
+    }
+
+    /// Each channel times its own factor.
+    #[inline(always)]
+    pub(crate) fn times(self, factors: Self) -> Self {
+        let ([a, b, c, d], [w, x, y, z]) = (self.lanes(), factors.lanes());
+        let (swapped, real, imaginary) = ([b, a, d, c], [w, w, y, y], [-x, x, -z, z]);
+        Self::of_lanes(std::array::from_fn(|lane| self.lanes()[lane] * real[lane] + swapped[lane] * imaginary[lane]))
+    }
+
     /// A number whose angle is how far this has turned from `other`, and whose size is the product of theirs.
     #[inline(always)]
     pub fn against(self, other: Self) -> Complex32 {
@@ -62,6 +81,6 @@ impl Mul<Complex32> for Phasor {
 
     #[inline(always)]
     fn mul(self, rotation: Complex32) -> Self {
-        Self([self.0[0] * rotation, self.0[1] * rotation])
+        self.times(Self([rotation; 2]))
     }
 }

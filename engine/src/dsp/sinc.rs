@@ -1,6 +1,7 @@
 //! Band-limited interpolation between samples.
 
 use std::f32::consts::PI;
+use std::sync::OnceLock;
 
 /// Enough for an error of -70 dB up to 0.36 of the sample rate, and a whole number of SIMD vectors.
 pub const SINC_TAPS: usize = 16;
@@ -9,10 +10,15 @@ pub const SINC_TAPS: usize = 16;
 const PHASES: usize = 512;
 
 /// A windowed sinc, tabulated at many fractions of a sample.
-pub struct Sinc(Vec<[f32; SINC_TAPS]>);
+pub struct Sinc(&'static [Taps; PHASES]);
+
+/// One cache line.
+#[repr(align(64))]
+struct Taps([f32; SINC_TAPS]);
 
 impl Default for Sinc {
     fn default() -> Self {
+        static TABLE: OnceLock<[Taps; PHASES]> = OnceLock::new();
         let row = |phase: usize| {
             let taps: [f32; SINC_TAPS] = std::array::from_fn(|tap| {
                 let offset = tap as f32 - Self::BEFORE as f32 - phase as f32 / PHASES as f32;
@@ -21,9 +27,9 @@ impl Default for Sinc {
                 if offset == 0.0 { 1.0 } else { window * (PI * offset).sin() / (PI * offset) }
             });
             let sum: f32 = taps.iter().sum();
-            taps.map(|tap| tap / sum)
+            Taps(taps.map(|tap| tap / sum))
         };
-        Self((0..PHASES).map(row).collect())
+        Self(TABLE.get_or_init(|| std::array::from_fn(row)))
     }
 }
 
@@ -41,6 +47,6 @@ impl Sinc {
     /// The whole sample at or under a place, and the taps around it.
     #[inline(always)]
     pub fn taps(&self, steps: u32) -> (usize, &[f32; SINC_TAPS]) {
-        (steps as usize / PHASES, &self.0[steps as usize % PHASES])
+        (steps as usize / PHASES, &self.0[steps as usize % PHASES].0)
     }
 }

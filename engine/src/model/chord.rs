@@ -1,6 +1,7 @@
 //! The notes that are told apart in the rest: those of a duet, a double stop or a plucked chord. A dense mix has none.
 
 use super::Melody;
+use crate::dsp::math::round;
 
 pub(crate) const MOST_NOTES: usize = 6;
 /// A peak is a note's within this many hertz, plus this share of its frequency, from one of the note's partials. A vibrato
@@ -33,7 +34,11 @@ impl Series {
     pub fn nearest(&self, hz: f32) -> (f32, f32) {
         let stretch = |rank: f32| ((1.0 + self.stiffness * rank * rank) / (1.0 + self.stiffness)).sqrt();
         let multiple = hz / self.frequency_hz;
-        let rank = crate::dsp::math::round(multiple / stretch(multiple / stretch(multiple))).max(1.0);
+        if self.stiffness == 0.0 {
+            let rank = round(multiple).max(1.0);
+            return (rank, hz - rank * self.frequency_hz);
+        }
+        let rank = round(multiple / stretch(multiple / stretch(multiple))).max(1.0);
         (rank, hz - rank * self.frequency_hz * stretch(rank))
     }
 

@@ -3,8 +3,8 @@
 use std::f32::consts::TAU;
 
 use super::{MAX_HARMONICS, Partial, STAND_IN_HZ, Sound};
-use crate::dsp::math::{TINY, turn, wrap};
-use crate::dsp::{Complex32, Phasor};
+use crate::dsp::Phasor;
+use crate::dsp::math::{TINY, multiples_of_turn, turn, wrap};
 
 /// Harmonics above this say little about pitch: they are mostly noise, and their phases wrap too easily.
 const PITCH_BAND_HZ: f32 = 5000.0;
@@ -78,11 +78,12 @@ impl Harmonics {
 
     /// The harmonics with the phases that they have in the sound.
     pub fn partials(&self) -> impl Iterator<Item = Partial> {
-        let (step, mut rotation) = (turn(self.phase), Complex32::ONE);
-        self.shape.iter().zip(1..).map(move |(&phasor, rank): (_, u16)| {
-            rotation *= step;
-            Partial { frequency_hz: f32::from(rank) * self.frequency_hz, phasor: phasor * rotation }
-        })
+        self.shape.iter().zip(multiples_of_turn(self.phase)).zip(1..).map(
+            move |((&phasor, rotation), rank): (_, u16)| Partial {
+                frequency_hz: f32::from(rank) * self.frequency_hz,
+                phasor: phasor * rotation,
+            },
+        )
     }
 
     /// The gain of a partial between two harmonics. It is played unless it is very near one that is not.
@@ -102,11 +103,10 @@ impl Harmonics {
 
     /// Moves the phase on by `turns` and the shape back by as much, which leaves the sound as it is.
     pub fn shift_phase(&mut self, turns: f32) {
-        let (step, mut rotation) = (turn(-turns), Complex32::ONE);
-        for phasor in &mut self.shape {
-            rotation *= step;
-            *phasor = *phasor * rotation;
-        }
+        self.shape
+            .iter_mut()
+            .zip(multiples_of_turn(-turns))
+            .for_each(|(phasor, rotation)| *phasor = *phasor * rotation);
         self.phase = wrap(self.phase + turns);
     }
 
@@ -115,10 +115,10 @@ impl Harmonics {
     pub fn slide_from(&self, earlier: &[Phasor]) -> f32 {
         let ranks = ((PITCH_BAND_HZ / self.frequency_hz) as usize).max(2);
         (0..2).fold(0.0, |slide, _| {
-            let (step, mut rotation) = (turn(-slide), Complex32::ONE);
             let (mut pull, mut weight) = (0.0, TINY);
-            for ((now, before), rank) in self.shape.iter().zip(earlier).zip(1..=ranks) {
-                rotation *= step;
+            for (((now, before), rotation), rank) in
+                self.shape.iter().zip(earlier).zip(multiples_of_turn(-slide)).zip(1..ranks as i32 + 1)
+            {
                 let (change, rank) = (now.against(*before) * rotation, rank as f32);
                 pull += rank * change.im;
                 weight += rank * rank * change.norm_sqr().sqrt();

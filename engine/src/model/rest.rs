@@ -87,20 +87,26 @@ impl Rest {
 
 /// An upper envelope: straight lines between the peaks that no neighbour's slope covers.
 fn measure_color(spectrum: &Spectrum, fundamental_hz: f32, blur: f32, color: &mut Color) {
-    let mut tops = [0.0_f32; MAX_HARMONICS];
+    // The slopes end on a floor, or they would reach the slow denormal numbers.
+    let mut tops = [TINY; MAX_HARMONICS];
     for peak in &spectrum.peaks {
         if let Some(top) = tops.get_mut(((peak.frequency_hz / COLOR_SPACING_HZ + 0.5) as usize).saturating_sub(1)) {
             *top = top.max(peak.steady_amplitude * peak.steady_amplitude);
         }
     }
     let steepest = COLOR_FALL.powf(COLOR_SPACING_HZ / fundamental_hz.max(2.0 * STAND_IN_HZ));
-    let fall = |index: usize| ((index + 1) as f32 / (index + 2) as f32).powi(COLOR_SLOPE).min(steepest);
+    let falls: [f32; MAX_HARMONICS] = std::array::from_fn(|index| {
+        ((index as i32 + 1) as f32 / (index as i32 + 2) as f32).powi(COLOR_SLOPE).min(steepest)
+    });
     let mut cover = tops;
-    for index in 1..MAX_HARMONICS {
-        cover[index] = cover[index].max(cover[index - 1] * fall(index - 1));
-    }
-    for index in (0..MAX_HARMONICS - 1).rev() {
-        cover[index] = cover[index].max(cover[index + 1] * fall(index));
+    // Both slopes are followed at once, since each step waits for the last.
+    let (mut rising, mut falling) = (0.0, 0.0);
+    let higher = |a: f32, b: f32| if a > b { a } else { b };
+    for (up, down) in (0..MAX_HARMONICS).zip((0..MAX_HARMONICS).rev()) {
+        (rising, falling) = (higher(rising, tops[up]), higher(falling * falls[down], tops[down]));
+        cover[up] = higher(cover[up], rising);
+        cover[down] = higher(cover[down], falling);
+        rising *= falls[up];
     }
 
     color.measure(COLOR_SPACING_HZ, cover.into_iter());

@@ -1,7 +1,7 @@
 //! How each mode spends its latency.
 
 use crate::dsp::Framing;
-use crate::parameters::Mode;
+use crate::parameters::{Mode, Timing};
 
 /// Where the windows lie around a frame's instant, in hops.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +23,7 @@ impl Schedule {
         match mode {
             Mode::Studio => Self {
                 lookahead: 23,
-                settling: 9,
+                settling: 10,
                 pitch_foresight: 6,
                 ensemble: Framing { delay: 0, size: 32, read: (14, 14), write: (9, 9), step: 4 },
                 residual: Framing { delay: 2, size: 4, read: (2, 2), write: (2, 2), step: 1 },
@@ -37,6 +37,26 @@ impl Schedule {
                 residual: Framing { delay: 1, size: 4, read: (3, 1), write: (1, 1), step: 1 },
             },
         }
+    }
+
+    pub(crate) fn of_timing(timing: Timing) -> Self {
+        match timing {
+            Timing::Studio => Self::of(Mode::Studio),
+            Timing::Live => Self::of(Mode::Live),
+            // The windows lie in the past. Only a hop of each is played, so the long one is taken at every hop.
+            Timing::Monitor => Self {
+                lookahead: 2,
+                settling: 1,
+                pitch_foresight: 0,
+                ensemble: Framing { delay: 0, size: 32, read: (28, 2), write: (1, 1), step: 1 },
+                residual: Framing { delay: 0, size: 4, read: (3, 1), write: (1, 1), step: 1 },
+            },
+        }
+    }
+
+    /// How many hops the vocoder has between deciding on a spectrum and playing it.
+    pub(crate) const fn vocoder_slack(&self) -> usize {
+        self.settling.saturating_sub(self.ensemble.delay + self.ensemble.write.0)
     }
 
     pub const fn latency(&self) -> usize {

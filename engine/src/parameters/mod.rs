@@ -8,6 +8,7 @@ mod settings;
 mod table;
 mod text;
 
+pub(crate) use settings::Timing;
 pub use settings::{BodyTuning, MidiUse, Mode, Retrigger, Settings, Source};
 pub use table::{Control, PARAMETERS};
 pub use text::ParameterError;
@@ -115,9 +116,9 @@ impl Parameter {
         matches!(self.kind, Kind::Choice(_) | Kind::Number { unit: WHOLE_UNIT, .. })
     }
 
-    /// Mode changes the latency, which no host can follow during playback.
+    /// Mode and Monitor change the latency, which no host can follow during playback.
     pub fn is_automatable(&self) -> bool {
-        self.control != Control::Mode
+        !matches!(self.control, Control::Mode | Control::Monitor)
     }
 
     /// The nearest value that the parameter can take; the default in place of NaN.

@@ -13,6 +13,20 @@ pub enum Mode {
     Live,
 }
 
+/// Mode and Monitor together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Timing {
+    Studio,
+    Live,
+    Monitor,
+}
+
+impl From<Mode> for Timing {
+    fn from(mode: Mode) -> Self {
+        [Self::Studio, Self::Live][mode as usize]
+    }
+}
+
 /// What the user says that the input is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
@@ -93,6 +107,10 @@ impl Settings {
 
     pub fn body_tuning(&self) -> BodyTuning {
         [BodyTuning::Fixed, BodyTuning::Input, BodyTuning::Midi][self.get(Control::BodyTuning) as usize]
+    }
+
+    pub(crate) fn timing(&self) -> Timing {
+        if self.is_on(Control::Monitor) { Timing::Monitor } else { self.mode().into() }
     }
 
     pub fn mode(&self) -> Mode {

@@ -179,4 +179,6 @@ parameters! {
     Voice4Level, "voice_4_level", "Voice 4 Level", Tuning, LAYER, f32::NEG_INFINITY, "Level of harmony voice 4, against the lead.";
     VoiceSpread, "voice_spread", "Voice Spread", Tuning, SHARE, 50.0,
         "How far the harmony voices are set apart in stereo, time and tuning. At 0 % they are exact and centred.";
+    Monitor, "monitor", "Monitor", Output, SWITCH, 0.0,
+        "For singing and playing through it: at most 10 ms of latency, whatever Mode says.";
 }

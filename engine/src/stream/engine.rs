@@ -8,7 +8,7 @@ use crate::deprecated::FrameCopies;
 use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, Tape, silent_block};
 use crate::model::Scala;
-use crate::parameters::{Control, Mode, Settings};
+use crate::parameters::{Control, Mode, Settings, Timing};
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Hold};
 
@@ -18,7 +18,7 @@ const TAIL_S: f32 = 1.0;
 pub const CAPTURE_S: f32 = 30.0;
 /// What is left of a peak after a hop: it falls by about 25 dB a second.
 const PEAK_FALL: f32 = 0.9915;
-const MODES: [Mode; 2] = [Mode::Studio, Mode::Live];
+const MODES: [Timing; 3] = [Timing::Studio, Timing::Live, Timing::Monitor];
 
 /// Copies a part of a mono or stereo sound into a hop of `channels`, from `at` on.
 fn gather(sound: &[&[f32]], part: std::ops::Range<usize>, channels: usize, hop: &mut Block, at: usize) {
@@ -39,15 +39,15 @@ pub struct Engine {
     clock: Clock,
     channels: usize,
     /// One of each for each mode, so that a change of mode allocates nothing.
-    pipelines: [Pipeline; 2],
-    smoothers: [Smoother; 2],
-    mixers: [Mixer; 2],
+    pipelines: [Pipeline; 3],
+    smoothers: [Smoother; 3],
+    mixers: [Mixer; 3],
     capture: Capture,
     follower: Follower,
     /// The mode that is playing; none before the first block.
-    mode: Option<Mode>,
-    /// The mode that played last, whose pipeline has any freeze.
-    last_mode: Mode,
+    mode: Option<Timing>,
+    /// The mode that played last, whose pipeline has the one hold, with any freeze.
+    last_mode: Timing,
     /// Whether this hop fades out, for a change of mode.
     is_leaving: bool,
     /// The hop being gathered, and the hop being handed out.
@@ -61,11 +61,12 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Allocates all that processing needs, in either mode.
+    /// Allocates all that processing needs, in every mode.
     pub fn new(sample_rate_hz: f32, channels: usize) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, channels)?;
-        let pipelines = MODES.map(|mode| Pipeline::new(sample_rate_hz, mode, channels));
+        let mut pipelines = MODES.map(|mode| Pipeline::new(sample_rate_hz, mode, channels));
         let (clock, inner) = (pipelines[0].bridge.outer_clock(), pipelines[0].clock);
+        pipelines[0].time.hold = Hold::new(inner, channels);
         Ok(Self {
             clock,
             channels,
@@ -73,10 +74,10 @@ impl Engine {
             mixers: pipelines.each_ref().map(|pipeline| Mixer::new(sample_rate_hz, pipeline.bridge.latency_samples())),
             copies: FrameCopies::new(pipelines[0].live()),
             pipelines,
-            capture: Capture::new(inner, channels, CAPTURE_S),
+            capture: Capture::compact(inner, channels, CAPTURE_S),
             follower: Follower::new(sample_rate_hz),
             mode: None,
-            last_mode: Mode::Studio,
+            last_mode: Timing::Studio,
             is_leaving: false,
             input: silent_block(clock.hop_samples),
             sidechain: silent_block(clock.hop_samples),
@@ -87,9 +88,14 @@ impl Engine {
         })
     }
 
-    /// How much later than the input the output is, in that mode.
+    /// How much later than the input the output is, in that mode while Monitor is off.
     pub fn latency_samples(&self, mode: Mode) -> usize {
         self.pipelines[mode as usize].bridge.latency_samples()
+    }
+
+    /// The same with these settings, of which Mode and Monitor count.
+    pub fn latency_with(&self, settings: &Settings) -> usize {
+        self.pipelines[settings.timing() as usize].bridge.latency_samples()
     }
 
     /// How long the output can go on after the input has stopped, latency included; `None` if without end.
@@ -101,7 +107,7 @@ impl Engine {
         let is_blown = has_body && settings.is_on(Control::Breath);
         let is_endless =
             is_behind || is_blown || settings.is_on(Control::Freeze) || settings.get(Control::Speed) < 100.0;
-        (!is_endless).then(|| self.latency_samples(settings.mode()) + ((TAIL_S + ring_s) * self.clock.rate_hz) as usize)
+        (!is_endless).then(|| self.latency_with(settings) + ((TAIL_S + ring_s) * self.clock.rate_hz) as usize)
     }
 
     /// Makes the engine equal to a new one, without allocating.
@@ -184,7 +190,7 @@ impl Engine {
 
     /// The stages after the last hop.
     pub fn snapshot(&self) -> Snapshot<'_> {
-        self.pipelines[self.mode.unwrap_or(Mode::Studio) as usize].snapshot()
+        self.pipelines[self.mode.unwrap_or(Timing::Studio) as usize].snapshot()
     }
 
     /// The falling peak levels of the input's channels, and of the output's.
@@ -226,7 +232,13 @@ impl Engine {
     }
 
     /// A `guide` has just processed the mixdown of the same block, which is at most a hop long.
-    pub(super) fn run(&mut self, channels: &mut [&mut [f32]], sidechain: &[&[f32]], settings: &Settings, guide: Option<&Self>) {
+    pub(super) fn run(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
+        settings: &Settings,
+        guide: Option<&Self>,
+    ) {
         let count = channels.len().min(self.channels);
         let channels = &mut channels[..count];
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
@@ -249,12 +261,12 @@ impl Engine {
                 self.mixers[mode as usize].fade_in(settings);
             } else {
                 self.process_hop(mode, settings, guide.map(|guide| &guide.pipelines[mode as usize]));
-                self.is_leaving = mode != settings.mode();
+                self.is_leaving = mode != settings.timing();
             }
         }
     }
 
-    fn process_hop(&mut self, mode: Mode, settings: &Settings, guide: Option<&Pipeline>) {
+    fn process_hop(&mut self, mode: Timing, settings: &Settings, guide: Option<&Pipeline>) {
         let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
         let (settings, performance) = self.smoothers[mode as usize].advance(settings, self.follower.take_performance());
         match guide {
@@ -268,11 +280,11 @@ impl Engine {
         }
     }
 
-    fn start(&mut self, settings: &Settings) -> Mode {
-        let mode = settings.mode();
-        let [studio, live] = &mut self.pipelines;
-        if std::mem::replace(&mut self.last_mode, mode) != mode {
-            std::mem::swap(&mut studio.time.hold, &mut live.time.hold);
+    fn start(&mut self, settings: &Settings) -> Timing {
+        let mode = settings.timing();
+        let last = std::mem::replace(&mut self.last_mode, mode);
+        if let Ok([last, next]) = self.pipelines.get_disjoint_mut([last as usize, mode as usize]) {
+            std::mem::swap(&mut last.time.hold, &mut next.time.hold);
         }
         let pipeline = &mut self.pipelines[mode as usize];
         if settings.is_on(Control::Freeze) {
@@ -289,21 +301,35 @@ impl Engine {
     }
 
     /// Swaps a part of the host's block, which lies within one hop, for output.
-    fn exchange(&mut self, mode: Mode, channels: &mut [&mut [f32]], part: std::ops::Range<usize>, settings: &Settings) {
-        let mixer = &mut self.mixers[mode as usize];
-        mixer.aim(settings);
-        for index in part {
-            let at = self.filled;
-            let input = [0, 1].map(|channel| channels.get(channel).map_or(0.0, |samples| samples[index]));
-            let input = input.map(sanitize);
-            (self.input[0][at], self.input[1][at]) = (input[0], input[1]);
-            let output = mixer.next(input, [self.output[0][at], self.output[1][at]]);
-            let gain = if self.is_leaving { 1.0 - at as f32 / self.clock.hop_samples as f32 } else { 1.0 };
-            channels.iter_mut().zip(output).for_each(|(samples, output)| samples[index] = gain * output);
-            for (peaks, samples) in self.peaks.iter_mut().zip([input, output]) {
-                *peaks = [0, 1].map(|channel| peaks[channel].max(samples[channel].abs()));
-            }
-            self.filled += 1;
+    fn exchange(
+        &mut self,
+        mode: Timing,
+        channels: &mut [&mut [f32]],
+        part: std::ops::Range<usize>,
+        settings: &Settings,
+    ) {
+        let (mixer, hop) = (&mut self.mixers[mode as usize], self.filled..self.filled + part.len());
+        for (index, input) in self.input.iter_mut().enumerate() {
+            let samples = channels.get(index).map_or(&[][..], |channel| &channel[part.clone()]);
+            input[hop.clone()].fill(0.0);
+            input[hop.clone()].iter_mut().zip(samples).for_each(|(input, sample)| *input = sanitize(*sample));
         }
+        let input = self.input.each_ref().map(|channel| &channel[hop.clone()]);
+        mixer.aim(settings);
+        mixer.mix(input, self.output.each_mut().map(|channel| &mut channel[hop.clone()]));
+        let output = self.output.each_ref().map(|channel| &channel[hop.clone()]);
+        for (peak, samples) in self.peaks.as_flattened_mut().iter_mut().zip([input, output].as_flattened()) {
+            // Magnitudes sort as their bits do, and the maximum of integers vectorizes.
+            *peak = f32::from_bits(
+                samples.iter().fold(peak.to_bits() as i32, |top, sample| top.max(sample.abs().to_bits() as i32)) as u32,
+            );
+        }
+        for (channel, output) in channels.iter_mut().zip(output) {
+            channel[part.clone()].copy_from_slice(output);
+            for (sample, at) in channel[part.clone()].iter_mut().zip(hop.clone()).take_while(|_| self.is_leaving) {
+                *sample *= 1.0 - at as f32 / self.clock.hop_samples as f32;
+            }
+        }
+        self.filled = hop.end;
     }
 }

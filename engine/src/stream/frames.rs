@@ -1,7 +1,7 @@
 //! Measures a sound with the plugin's own analysis, and plays nothing.
 
 use super::{FrameView, SetupError};
-use crate::dsp::math::sanitize;
+use crate::dsp::math::{TINY, sanitize};
 use crate::dsp::{Block, Fourier, Phasor, silent_block};
 use crate::parameters::{Mode, Settings};
 use crate::pipeline::Pipeline;
@@ -10,6 +10,8 @@ use crate::time::Capture;
 const CAPTURE_S: f32 = 0.1;
 /// The residual holds about half of a lead's noise. The other half is in the harmonics' jitter.
 const RESIDUAL_SHARE: f32 = 0.55;
+/// Partials that the long window tells apart do not cancel to less than their power over this, between two spectra.
+const DEEPEST_BEAT: f32 = 8.0;
 
 /// The measured frames of one channel, at even steps from its first sample.
 pub struct FrameReader<I> {
@@ -22,12 +24,14 @@ pub struct FrameReader<I> {
     ended_hops: usize,
     fourier: Fourier,
     bins: Vec<Phasor>,
+    /// The residual from one spectrum before the frame to one after it.
+    nearby: Vec<f32>,
 }
 
 impl<I: Iterator<Item = f32>> FrameReader<I> {
     pub fn new(sample_rate_hz: f32, samples: I) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, 1)?;
-        let mut pipeline = Pipeline::new(sample_rate_hz, Mode::Studio, 1);
+        let mut pipeline = Pipeline::new(sample_rate_hz, Mode::Studio.into(), 1);
         let mut capture = Capture::new(pipeline.clock, 1, CAPTURE_S);
         pipeline.start(&mut capture);
         let Pipeline { clock, schedule, bridge, .. } = &pipeline;
@@ -39,6 +43,7 @@ impl<I: Iterator<Item = f32>> FrameReader<I> {
             lead_in: (clock.hop_samples - bridge.delay()) * bridge.factor(),
             ended_hops: 0,
             bins: vec![Phasor::ZERO; fourier.bin_count()],
+            nearby: vec![0.0; 2 * schedule.ensemble.step * clock.hop_samples],
             fourier,
             pipeline,
             capture,
@@ -62,14 +67,24 @@ impl<I: Iterator<Item = f32>> FrameReader<I> {
                 return None;
             }
             if self.pipeline.live().position > 0 {
-                return Some(self.pipeline.snapshot().live());
+                let rest_gain = self.rest_gain();
+                return Some(FrameView { rest_gain, ..self.pipeline.snapshot().live() });
             }
         }
     }
 
+    /// The long window spreads a short sound, such as what comes before a lead is taken, over all of its length. The
+    /// vocoder undoes that, but a bank would not, so partials are turned down where the residual is far weaker than they.
+    fn rest_gain(&mut self) -> f32 {
+        let (frame, reach) = (self.pipeline.live(), self.nearby.len() / 2);
+        self.capture.residual.read(0, frame.position - reach as i64, &mut self.nearby);
+        let power = self.nearby.iter().map(|sample| sample * sample).sum::<f32>() / reach as f32;
+        (DEEPEST_BEAT * power / (frame.rest.spectrum.power() + TINY)).min(1.0).sqrt()
+    }
+
     /// Visits the last frame's noise, as squared amplitudes at frequencies.
     pub fn visit_noise(&mut self, mut visit: impl FnMut(f32, f32)) {
-        let FrameView { frame, has_rest } = self.pipeline.snapshot().live();
+        let FrameView { frame, has_rest, .. } = self.pipeline.snapshot().live();
         let gain = if frame.lead.harmonics.is_pitched() { 1.0 / RESIDUAL_SHARE } else { 1.0 };
         if has_rest {
             let noisy = frame.rest.spectrum.peaks.iter().filter(|peak| !peak.is_partial());

@@ -10,7 +10,7 @@ pub const LOUDEST: f32 = 15.8;
 
 pub struct Mixer {
     /// For each sample on its way: the dry sound of both channels, and the gain of the wet.
-    delay: Vec<[f32; 3]>,
+    delay: [Vec<f32>; 3],
     at: usize,
     /// Of the dry sound and of the wet.
     target: [f32; 2],
@@ -21,20 +21,20 @@ pub struct Mixer {
 
 impl Mixer {
     pub fn new(rate_hz: f32, latency_samples: usize) -> Self {
-        let (delay, ramp_samples) = (vec![[0.0; 3]; latency_samples], (RAMP_S * rate_hz) as u32);
+        let (delay, ramp_samples) = ([(); 3].map(|()| vec![0.0; latency_samples]), (RAMP_S * rate_hz) as u32);
         Self { delay, at: 0, target: [0.0; 2], step: [0.0; 2], steps_left: 0, ramp_samples }
     }
 
     /// Starts at these settings, without a ramp.
     pub fn start(&mut self, settings: &Settings) {
         (self.target, self.steps_left) = (Self::gains(settings), 0);
-        self.delay.fill([0.0, 0.0, self.target[1]]);
+        self.delay.iter_mut().zip([0.0, 0.0, self.target[1]]).for_each(|(delay, value)| delay.fill(value));
     }
 
     /// Starts from silence, for when the input is already sounding.
     pub fn fade_in(&mut self, settings: &Settings) {
         (self.target, self.steps_left) = ([0.0; 2], 0);
-        self.delay.fill([0.0; 3]);
+        self.delay.iter_mut().for_each(|delay| delay.fill(0.0));
         self.aim(settings);
     }
 
@@ -46,14 +46,26 @@ impl Mixer {
         }
     }
 
-    /// Takes a sample of input and the processed sample that is due, and gives a sample of output.
-    #[inline]
-    pub fn next(&mut self, input: [f32; 2], wet: [f32; 2]) -> [f32; 2] {
-        self.steps_left = self.steps_left.saturating_sub(1);
-        let [dry_gain, wet_gain] = self.now();
-        let due = std::mem::replace(&mut self.delay[self.at], [input[0] * dry_gain, input[1] * dry_gain, wet_gain]);
-        self.at = if self.at + 1 == self.delay.len() { 0 } else { self.at + 1 };
-        [0, 1].map(|channel| (due[channel] + due[2] * wet[channel]).clamp(-LOUDEST, LOUDEST))
+    /// Takes samples of input, and turns the processed samples that are due into output.
+    pub fn mix(&mut self, input: [&[f32]; 2], mut wet: [&mut [f32]; 2]) {
+        let mut done = 0;
+        while done < input[0].len() {
+            // During a ramp, each sample has gains of its own.
+            let most = if self.steps_left > 1 { 1 } else { self.delay[0].len() - self.at };
+            let count = most.min(input[0].len() - done);
+            self.steps_left = self.steps_left.saturating_sub(1);
+            let [dry_gain, wet_gain] = self.now();
+            let [left, right, gains] = self.delay.each_mut().map(|delay| &mut delay[self.at..][..count]);
+            for ((delay, input), wet) in [left, right].into_iter().zip(input).zip(&mut wet) {
+                for ((dry, gain), (input, wet)) in
+                    delay.iter_mut().zip(&*gains).zip(input[done..].iter().zip(&mut wet[done..]))
+                {
+                    *wet = (std::mem::replace(dry, input * dry_gain) + gain * *wet).clamp(-LOUDEST, LOUDEST);
+                }
+            }
+            gains.fill(wet_gain);
+            (self.at, done) = ((self.at + count) % self.delay[0].len(), done + count);
+        }
     }
 
     #[inline]

@@ -21,7 +21,8 @@ pub(super) fn pairs_of(channels: usize) -> Result<Vec<usize>, SetupError> {
 /// One sample of the mixdown. Each channel has its own place in it, so what is in antiphase in two does not cancel.
 pub(super) fn mix_down(samples: impl Iterator<Item = f32>) -> [f32; 2] {
     let place = |channel: u8| turn(0.25 * (0.618_034 * f32::from(channel)).fract());
-    let sum: crate::dsp::Complex32 = (0..).zip(samples).map(|(channel, sample)| place(channel) * sanitize(sample)).sum();
+    let sum: crate::dsp::Complex32 =
+        (0..).zip(samples).map(|(channel, sample)| place(channel) * sanitize(sample)).sum();
     [sum.re, sum.im]
 }
 
@@ -44,7 +45,7 @@ impl MultichannelEngine {
 
     /// How much later than the input the output is, with these settings.
     pub fn latency_samples(&self, settings: &Settings) -> usize {
-        self.guide.latency_samples(settings.mode())
+        self.guide.latency_with(settings)
     }
 
     /// As [`Engine::set_scala`].
@@ -68,7 +69,12 @@ impl MultichannelEngine {
                 [self.mixdown[0][at], self.mixdown[1][at]] = mix_down(channels.iter().map(|channel| channel[index]));
             }
             let side: Vec<_> = sidechain.iter().map(|channel| channel.get(part.start..).unwrap_or_default()).collect();
-            self.guide.run(&mut self.mixdown.each_mut().map(|channel| &mut channel[..part.len()]), &side, settings, None);
+            self.guide.run(
+                &mut self.mixdown.each_mut().map(|channel| &mut channel[..part.len()]),
+                &side,
+                settings,
+                None,
+            );
             for (engine, pair) in self.pairs.iter_mut().zip(channels.chunks_mut(2)) {
                 let mut pair: Vec<_> = pair.iter_mut().map(|channel| &mut channel[part.clone()]).collect();
                 engine.run(&mut pair, &[], settings, Some(&self.guide));

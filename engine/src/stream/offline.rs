@@ -41,7 +41,9 @@ impl OfflineHost {
             read(&mut self.side_hop.each_mut().map(Vec::as_mut_slice)[..self.channels]);
             self.side_hop.iter_mut().flatten().for_each(|sample| *sample = sanitize(*sample));
         }
-        while let Some(TimedMidi { channel, message, .. }) = self.midi.front().copied().filter(|next| next.time_s <= time_s) {
+        while let Some(TimedMidi { channel, message, .. }) =
+            self.midi.front().copied().filter(|next| next.time_s <= time_s)
+        {
             self.follower.receive(channel, message);
             self.midi.pop_front();
         }

@@ -12,8 +12,9 @@ const SMOOTHING_S: f32 = 0.008;
 const ARRIVED: f32 = 1e-5;
 
 pub struct Smoother {
-    /// The settings of the last hops, oldest first.
+    /// The settings of the last hops, in a ring, and where the oldest lie.
     waiting: Vec<(Settings, Performance)>,
+    oldest: usize,
     smoothed: Settings,
     share: f32,
 }
@@ -21,7 +22,7 @@ pub struct Smoother {
 impl Smoother {
     pub fn new(clock: Clock, delay_hops: usize) -> Self {
         let share = 1.0 - (-clock.hop_s() / SMOOTHING_S).exp();
-        Self { waiting: vec![Default::default(); delay_hops + 1], smoothed: Settings::default(), share }
+        Self { waiting: vec![Default::default(); delay_hops + 1], oldest: 0, smoothed: Settings::default(), share }
     }
 
     /// Starts at these settings, without a glide.
@@ -33,10 +34,11 @@ impl Smoother {
     /// Takes the settings and cues of the newest hop, and gives those of the frame. A cue to retrigger is not delayed:
     /// the playhead needs the notice, to be there when the beat falls.
     pub fn advance(&mut self, settings: &Settings, performance: Performance) -> (&Settings, Performance) {
-        self.waiting[0] = (*settings, performance);
-        self.waiting.rotate_left(1);
-        for parameter in PARAMETERS {
-            let (now, target) = (self.smoothed.get(parameter.control), self.waiting[0].0.get(parameter.control));
+        self.waiting[self.oldest] = (*settings, performance);
+        self.oldest = (self.oldest + 1) % self.waiting.len();
+        let (targets, due) = &self.waiting[self.oldest];
+        for parameter in PARAMETERS.iter().take(if self.smoothed == *targets { 0 } else { usize::MAX }) {
+            let (now, target) = (self.smoothed.get(parameter.control), targets.get(parameter.control));
             if now == target {
                 continue;
             }
@@ -49,7 +51,7 @@ impl Smoother {
             };
             self.smoothed.set(parameter.control, value);
         }
-        let (Cues { beat, bar, note, .. }, due) = (performance.cues, self.waiting[0].1);
-        (&self.smoothed, Performance { cues: Cues { beat, bar, note, ..due.cues }, ..due })
+        let Cues { beat, bar, note, .. } = performance.cues;
+        (&self.smoothed, Performance { cues: Cues { beat, bar, note, ..due.cues }, ..*due })
     }
 }

@@ -21,6 +21,8 @@ pub struct FrameView<'a> {
     pub(crate) frame: &'a MeasuredFrame,
     /// Whether the vocoder plays its rest.
     pub(crate) has_rest: bool,
+    /// Scales the partials of the rest.
+    pub(crate) rest_gain: f32,
 }
 
 /// A partial as it was measured.
@@ -98,7 +100,7 @@ impl<'a> Snapshot<'a> {
     }
 
     fn view(&self, frame: &'a MeasuredFrame) -> FrameView<'a> {
-        FrameView { frame, has_rest: frame.rest.idle_hops <= self.overlap_hops }
+        FrameView { frame, rest_gain: 1.0, has_rest: frame.rest.idle_hops <= self.overlap_hops }
     }
 }
 
@@ -137,10 +139,10 @@ impl<'a> FrameView<'a> {
     /// The rest's partials, as last measured.
     pub fn rest_partials(self) -> impl Iterator<Item = MeasuredPartial> + 'a {
         let spectrum = &self.frame.rest.spectrum;
-        spectrum.peaks.iter().filter(move |peak| self.has_rest && peak.is_partial()).map(|peak| MeasuredPartial {
+        spectrum.peaks.iter().filter(move |peak| self.has_rest && peak.is_partial()).map(move |peak| MeasuredPartial {
             track: u64::from(peak.track),
             frequency_hz: peak.frequency_hz,
-            amplitude: peak.steady_amplitude,
+            amplitude: self.rest_gain * peak.steady_amplitude,
             phase: spectrum.bins[peak.bin].0[0].arg(),
         })
     }

@@ -29,7 +29,7 @@ struct Pair {
 
 impl Pair {
     fn new(sample_rate_hz: f32, mode: Mode, channels: usize) -> Self {
-        let mut pipeline = Pipeline::new(sample_rate_hz, mode, channels);
+        let mut pipeline = Pipeline::new(sample_rate_hz, mode.into(), channels);
         let mut capture = Capture::new(pipeline.clock, channels, CAPTURE_S);
         pipeline.start(&mut capture);
         let [input, output] = [(); 2].map(|()| silent_block(pipeline.bridge.outer_clock().hop_samples));
@@ -37,7 +37,7 @@ impl Pair {
     }
 }
 
-/// Mix, Bypass and the playhead's own controls, Keep Vibrato apart, have no meaning here and are ignored.
+/// Mix, Bypass, Monitor and the playhead's own controls, Keep Vibrato apart, have no meaning here and are ignored.
 pub struct Stretcher {
     channels: usize,
     factor: f64,
@@ -59,16 +59,23 @@ impl Stretcher {
     }
 
     /// For up to [`MOST_CHANNELS`](crate::MOST_CHANNELS).
-    pub fn multichannel(sample_rate_hz: f32, channels: usize, factor: f64, settings: &Settings) -> Result<Self, SetupError> {
+    pub fn multichannel(
+        sample_rate_hz: f32,
+        channels: usize,
+        factor: f64,
+        settings: &Settings,
+    ) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, channels.min(2))?;
         SetupError::check_stretch(factor)?;
         let pair = |width: usize| Pair::new(sample_rate_hz, settings.mode(), width);
-        let (pairs, mut guide): (Vec<Pair>, _) = (pairs_of(channels)?.into_iter().map(pair).collect(), pair(channels.min(2)));
+        let (pairs, mut guide): (Vec<Pair>, _) =
+            (pairs_of(channels)?.into_iter().map(pair).collect(), pair(channels.min(2)));
         if !pairs.is_empty() {
             guide.pipeline.make_guide();
         }
         let Pipeline { clock, schedule, bridge, .. } = &guide.pipeline;
-        let (position, host) = (clock.samples(1) - clock.samples(schedule.lookahead), OfflineHost::new(bridge.outer_clock(), channels));
+        let (position, host) =
+            (clock.samples(1) - clock.samples(schedule.lookahead), OfflineHost::new(bridge.outer_clock(), channels));
         Ok(Self { channels, factor, settings: *settings, guide, pairs, host, heard_samples: 0, position })
     }
 
@@ -97,12 +104,17 @@ impl Stretcher {
     pub fn push<E>(&mut self, channels: &[&[f32]], mut write: impl FnMut(&[&[f32]]) -> Result<(), E>) -> Result<(), E> {
         let (channels, hop) = (&channels[..channels.len().min(self.channels)], self.guide.input[0].len());
         for index in 0..channels.iter().map(|channel| channel.len()).min().unwrap_or(0) {
-            let (at, samples) = ((self.heard_samples % hop as u64) as usize, channels.iter().map(|channel| sanitize(channel[index])));
+            let (at, samples) =
+                ((self.heard_samples % hop as u64) as usize, channels.iter().map(|channel| sanitize(channel[index])));
             if self.pairs.is_empty() {
                 self.guide.input.iter_mut().zip(samples).for_each(|(hop, sample)| hop[at] = sample);
             } else {
                 [self.guide.input[0][at], self.guide.input[1][at]] = mix_down(samples.clone());
-                self.pairs.iter_mut().flat_map(|pair| &mut pair.input).zip(samples).for_each(|(hop, sample)| hop[at] = sample);
+                self.pairs
+                    .iter_mut()
+                    .flat_map(|pair| &mut pair.input)
+                    .zip(samples)
+                    .for_each(|(hop, sample)| hop[at] = sample);
             }
             self.heard_samples += 1;
             if at + 1 == hop {
@@ -139,7 +151,8 @@ impl Stretcher {
                 return Ok(());
             }
             self.play(Motion { position, speed: (1.0 / self.factor) as f32, is_held: false, has_jumped: false });
-            let [from, to] = [-start, length.saturating_sub(start)].map(|at| at.clamp(0, self.guide.output[0].len() as i64) as usize);
+            let [from, to] = [-start, length.saturating_sub(start)]
+                .map(|at| at.clamp(0, self.guide.output[0].len() as i64) as usize);
             if from < to {
                 let pairs = if self.pairs.is_empty() { std::slice::from_mut(&mut self.guide) } else { &mut self.pairs };
                 let (gain, mut parts) = (gain_of_db(self.settings.get(Control::Gain)), [&[][..]; crate::MOST_CHANNELS]);

@@ -50,7 +50,7 @@ impl ModelPlayer {
             settings: *settings,
             host: OfflineHost::new(clock, 1),
             listener: TrackListener::new(clock, &SCHEDULE),
- analyzer: TrackAnalyzer::new(clock, &SCHEDULE),
+            analyzer: TrackAnalyzer::new(clock, &SCHEDULE),
             capture,
             time: Time::new(clock, SCHEDULE, 0),
             sidechain: SidechainAnalyzer::new(clock, SCHEDULE, 1),
@@ -77,7 +77,12 @@ impl ModelPlayer {
     }
 
     /// Hands `write` so many samples of output, block by block.
-    pub fn play<E>(mut self: Box<Self>, tracks: &dyn Tracks, length: u64, mut write: impl FnMut(&mut [f32]) -> Result<(), E>) -> Result<(), E> {
+    pub fn play<E>(
+        mut self: Box<Self>,
+        tracks: &dyn Tracks,
+        length: u64,
+        mut write: impl FnMut(&mut [f32]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let (hop, gain) = (self.clock.samples(1), gain_of_db(self.settings.get(Control::Gain)));
         let mut position = self.capture.live();
         loop {
@@ -111,7 +116,11 @@ impl ModelPlayer {
             Motion { position: place, speed: (1.0 / self.factor) as f32, is_held: false, has_jumped: false }
         };
         let (place, melody, partials) = match time.read(motion, settings, capture) {
-            Some(reading) => (reading.main.position, capture.melody_of(&reading), read_partials(tracks, &reading, &time.bands, *clock)),
+            Some(reading) => (
+                reading.main.position,
+                capture.melody_of(&reading),
+                read_partials(tracks, &reading, &time.bands, *clock),
+            ),
             None => (position, capture.melody(position), partials_at(tracks, position, *clock)),
         };
         let bin_hz = self.player.noise_bin_hz();

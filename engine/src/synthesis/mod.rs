@@ -95,7 +95,7 @@ impl Synthesizer {
         targets: &Targets,
         has_jumped: bool,
         residual: &Tape,
- guide: Option<&Self>,
+        guide: Option<&Self>,
         out: &mut Block,
     ) {
         let travelled = self.state.position.replace(frame.position).map(|before| frame.position - before);
@@ -115,15 +115,17 @@ impl Synthesizer {
         }
         lap(Stage::Bank);
         if frame.rest.is_new && frame.rest.idle_hops <= self.schedule.overlap_hops() {
-            let start = self.start_of(self.schedule.ensemble);
             match guide {
-                Some(guide) => self.vocoder.move_like(&guide.vocoder, frame),
+                Some(guide) => self.vocoder.move_like(&guide.vocoder, frame, targets.layers),
                 None => self.vocoder.move_peaks(frame, targets, balance, &self.lead),
             }
-            self.vocoder.play(frame, targets.layers, self.sum.from(start));
-            self.vocoder.cover(self.coverage.from(start)[0]);
         } else {
             self.vocoder.wait();
+        }
+        // The piece is played as late as it can be, so that its work does not all fall in one hop.
+        if self.vocoder.waited_hops() == self.schedule.vocoder_slack() {
+            self.vocoder.play(self.sum.from(0));
+            self.vocoder.cover(self.coverage.from(0)[0]);
         }
         self.finish(out);
         lap(Stage::Peaks);
@@ -146,7 +148,11 @@ impl Synthesizer {
             self.vocoder.visit_partials(frame, targets, |hz, amplitude| visit(Layer::Rest, hz, amplitude));
         }
         let age_s = frame.onset.map_or(f32::MAX, |onset| (frame.position - onset.position) as f32 / self.clock.rate_hz);
-        let (layer, gain) = if Onset::share(age_s) > 0.0 { (Layer::Transients, targets.layers.transients) } else { (Layer::Noise, targets.layers.noise) };
+        let (layer, gain) = if Onset::share(age_s) > 0.0 {
+            (Layer::Transients, targets.layers.transients)
+        } else {
+            (Layer::Noise, targets.layers.noise)
+        };
         let gain = gain * Part::total_gain(&targets.parts);
         if !has_vocoder && let Some(bins) = self.noise.bins() {
             return bins.for_each(|(hz, amplitude)| visit(layer, hz, gain * amplitude));

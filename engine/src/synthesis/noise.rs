@@ -89,7 +89,7 @@ impl NoisePlayer {
         targets: &Targets,
         balance: Balance,
         residual: &Tape,
- guide: Option<&Self>,
+        guide: Option<&Self>,
         out: [&mut [f32]; 2],
     ) {
         let (position, sound) =
@@ -133,8 +133,8 @@ impl NoisePlayer {
             Some((bin as f32 + (above - below) / (below + near(bin) + above + TINY)) * spectrum.bin_hz)
         });
         if let Some(guide) = guide {
- self.spectrum.peaks.clone_from(&guide.spectrum.peaks);
-}
+            self.spectrum.peaks.clone_from(&guide.spectrum.peaks);
+        }
         // Peaks that are all unrotated at an attack's instant add up to that attack.
         let attack_s = onset_age.filter(|age| *age < self.clock.samples(1)).map(|age| age as f32 / self.clock.rate_hz);
         self.moved.fill(Phasor::ZERO);

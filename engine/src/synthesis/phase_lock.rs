@@ -1,12 +1,15 @@
 //! The core of a phase-locked vocoder (Laroche and Dolson): each peak of a spectrum moves together with its skirt, with
 //! one rotation of phase.
 
-use crate::dsp::Phasor;
 use crate::dsp::math::{TINY, angle, cubic_weights, toward_zero, turn, wrap};
+use crate::dsp::{Complex32, Phasor};
 use crate::model::{PHASE_RETURN_HZ, Peak};
 
 /// A smaller difference of phase is rounding. Following it would keep the output from ever equalling the input.
 pub const ROUNDING_TURNS: f32 = 1e-3;
+
+/// Beyond so many bins from a peak, its skirt has too little power to have a say in its phase.
+const LOBE_BINS: usize = 4;
 
 /// What was last done to a bin. The peak that next stands on it goes on from there.
 #[derive(Clone, Copy, Default)]
@@ -54,22 +57,34 @@ impl PhaseLock {
     /// this keeps most of each in phase with the last spectrum.
     #[inline(always)]
     pub fn onward_from_skirt(&self, peak: &Peak, offset_hz: f32, before: &[f32], powers: &[f32]) -> f32 {
+        let rotation = self.onward(peak, offset_hz);
+        if offset_hz == 0.0 || peak.is_patch() {
+            return rotation;
+        }
         let midway = |state: BinState| state.rotation + 0.5 * state.offset_hz * self.step_s;
         let (own, mut pull, mut total) = (midway(self.states[peak.bin]), 0.0, TINY);
-        for bin in peak.skirt.clone() {
+        for bin in
+            peak.skirt.start.max(peak.bin.saturating_sub(LOBE_BINS))..peak.skirt.end.min(peak.bin + LOBE_BINS + 1)
+        {
             let (weight, miss) = ((before[bin] * powers[bin]).sqrt(), wrap(midway(self.states[bin]) - own));
             // Like a sine, this falls to zero where a bin is in antiphase and could pull either way.
             (pull, total) = (pull + weight * miss * (1.0 - 4.0 * miss * miss), total + weight);
         }
-        let rotation = self.onward(peak, offset_hz);
-        if offset_hz == 0.0 { rotation } else { rotation + pull / total }
+        rotation + pull / total
     }
 
     /// As [`onward`](Self::onward), when the spectra were not read as far apart as they are played: the rotation that
     /// best fits the peak's own `prelude` to the bins that were played `before`.
+    #[inline(always)]
     pub fn resume(&self, peak: &Peak, offset_hz: f32, before: &[Phasor], prelude: &[Phasor]) -> f32 {
-        let fit = peak.skirt.clone().map(|bin| before[bin].against(prelude[bin]) * turn(self.states[bin].rotation));
-        wrap(angle(fit.sum()) + 0.5 * (self.states[peak.bin].offset_hz + offset_hz) * self.step_s)
+        let (mut fit, mut bin) = (Complex32::ZERO, peak.skirt.start);
+        // The bins of one earlier peak share a rotation.
+        for run in self.states[peak.skirt.clone()].chunk_by(|a, b| a.rotation == b.rotation) {
+            let pairs = before[bin..][..run.len()].iter().zip(&prelude[bin..]);
+            fit += pairs.map(|(before, prelude)| before.against(*prelude)).sum::<Complex32>() * turn(run[0].rotation);
+            bin += run.len();
+        }
+        wrap(angle(fit) + 0.5 * (self.states[peak.bin].offset_hz + offset_hz) * self.step_s)
     }
 
     /// Notes a peak's rotation, for the next spectrum to go on from.
@@ -84,8 +99,11 @@ impl PhaseLock {
 #[inline(always)]
 pub fn place(bins: &[Phasor], peak: &Peak, offset: f32, factors: Phasor, out: &mut [Phasor]) {
     let skirt = &bins[peak.skirt.clone()];
-    let times = |bin: &Phasor| Phasor([bin.0[0] * factors.0[0], bin.0[1] * factors.0[1]]);
-    let whole = offset.floor();
+    let (times, whole) = (|bin: &Phasor| bin.times(factors), offset.floor());
+    if let Some(out) = out.get_mut((peak.skirt.start as isize + whole as isize) as usize..).filter(|_| offset == whole)
+    {
+        return out.iter_mut().zip(skirt).for_each(|(out, bin)| *out += times(bin));
+    }
     let weights = cubic_weights(offset - whole);
     // Each bin is spread over the four around its new place.
     let first = peak.skirt.start as isize + whole as isize - 1;

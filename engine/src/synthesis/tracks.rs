@@ -66,7 +66,13 @@ impl TrackPlayer {
     /// Plays a frame whose first peaks are these partials, and gives the hop that is now final.
     pub fn play(&mut self, partials: &[ReadPartial], frame: &MeasuredFrame, targets: &Targets, out: &mut [f32]) {
         let (rest, balance) = (&frame.rest, Balance { lead_power: 0.0, lead_shading: 1.0 });
-        let plan = Plan { rest, target: &targets.rest, note_bends: targets.note_bends, balance, nyquist_hz: 0.5 * self.clock.rate_hz };
+        let plan = Plan {
+            rest,
+            target: &targets.rest,
+            note_bends: targets.note_bends,
+            balance,
+            nyquist_hz: 0.5 * self.clock.rate_hz,
+        };
         let (mut moves, mut noise_moves) = (Vec::new(), Vec::new());
         let noise_power = plan.noise(targets.rest_parts[0], &mut noise_moves);
         let (mut before, mut noise) = (std::mem::take(&mut self.oscillators), vec![0.0; self.fourier.bin_count()]);
@@ -100,7 +106,14 @@ impl TrackPlayer {
         self.sum.advance(self.clock.hop_samples);
     }
 
-    fn oscillate(&mut self, before: Option<Oscillator>, read: ReadPartial, planned: Move, layers: Layers, vacant: &mut Vec<usize>) -> Oscillator {
+    fn oscillate(
+        &mut self,
+        before: Option<Oscillator>,
+        read: ReadPartial,
+        planned: Move,
+        layers: Layers,
+        vacant: &mut Vec<usize>,
+    ) -> Oscillator {
         let (partial, hz) = (read.partial, read.partial.frequency_hz + planned.offset_hz);
         let turns = before.map_or(f64::from(partial.phase) / TAU, |before| self.turn_on(before, read, hz));
         let slot = before.map(|before| before.slot).or_else(|| vacant.pop()).unwrap_or(self.slots.len());
@@ -109,7 +122,8 @@ impl TrackPlayer {
         let bandwidth = partial.bandwidth.clamp(0.0, 1.0);
         let shake = layers.noise * (18.0 * bandwidth).sqrt() * (self.random.f32() - 0.5);
         let amplitude = partial.amplitude * planned.gain * (layers.partials * (1.0 - bandwidth).sqrt() + shake);
-        self.slots[slot] = Partial { frequency_hz: hz, phasor: Phasor([turn(turns as f32) * amplitude, Complex32::ZERO]) };
+        self.slots[slot] =
+            Partial { frequency_hz: hz, phasor: Phasor([turn(turns as f32) * amplitude, Complex32::ZERO]) };
         Oscillator { slot, read, hz, turns }
     }
 
@@ -135,7 +149,8 @@ impl TrackPlayer {
 
     fn play_noise(&mut self, powers: &[f32]) {
         if powers.iter().any(|power| *power > 0.0) {
-            let mut bins: Vec<Phasor> = powers.iter().map(|power| Phasor([power.sqrt().into(), Complex32::ZERO])).collect();
+            let mut bins: Vec<Phasor> =
+                powers.iter().map(|power| Phasor([power.sqrt().into(), Complex32::ZERO])).collect();
             self.scatter.renew(&mut bins, std::iter::once(0..powers.len()));
             self.fourier.invert(&bins, &mut self.piece);
             self.fourier.overlap(&self.piece, self.sum.from(0));

@@ -9,6 +9,9 @@ use crate::model::{Harmonics, Head, MeasuredFrame, Melody, Onset, Pitch, Player,
 /// The rest is kept once in so many hops, which is as often as Studio mode measures it.
 pub const REST_HOPS: i64 = 4;
 
+/// How much further back than the oldest moment the windows reach.
+const REACH_S: f32 = 0.25;
+
 /// What was heard at one hop.
 #[derive(Clone, Copy, Debug)]
 pub struct Moment {
@@ -59,8 +62,16 @@ pub struct Capture {
 
 impl Capture {
     pub fn new(clock: Clock, channels: usize, seconds: f32) -> Self {
-        // The windows reach a little further back than the oldest moment.
-        let tape = || Tape::new(channels, ((seconds + 0.25) * clock.rate_hz) as usize);
+        Self::with_tapes(clock, seconds, || Tape::new(channels, ((seconds + REACH_S) * clock.rate_hz) as usize))
+    }
+
+    /// The same in half the memory: only what the live windows reach is kept exactly.
+    pub(crate) fn compact(clock: Clock, channels: usize, seconds: f32) -> Self {
+        let [exact, all] = [REACH_S, seconds + REACH_S].map(|seconds| (seconds * clock.rate_hz) as usize);
+        Self::with_tapes(clock, seconds, || Tape::with_archive(channels, exact, all))
+    }
+
+    fn with_tapes(clock: Clock, seconds: f32, tape: impl Fn() -> Tape) -> Self {
         let moments = vec![(SILENCE, PackedLead::WHOLE); clock.hops_in(seconds)];
         Self {
             input: tape(),

@@ -48,7 +48,16 @@ pub struct Hold {
 
 impl Hold {
     pub fn new(clock: Clock, channels: usize) -> Self {
-        let (copy, buffer) = (Box::new(Capture::new(clock, channels, KEPT_S)), silent_block(clock.hop_samples));
+        Self::around(clock, Capture::compact(clock, channels, KEPT_S))
+    }
+
+    /// For a playhead that is never held.
+    pub fn empty(clock: Clock) -> Self {
+        Self::around(clock, Capture::new(clock, 0, clock.hop_s()))
+    }
+
+    fn around(clock: Clock, copy: Capture) -> Self {
+        let (copy, buffer) = (Box::new(copy), silent_block(clock.hop_samples));
         let random = fastrand::Rng::with_seed(1);
         Self { clock, held: None, count: 0, copy, buffer, copy_end: None, random, wander: [0.0; 2], aim: [0.0; 2] }
     }

@@ -49,7 +49,11 @@ pub struct Time {
 
 impl Time {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
-        let (playhead, heads, hold) = (Playhead::new(clock, &schedule), Heads::new(clock), Hold::new(clock, channels));
+        Self::with_hold(clock, schedule, Hold::new(clock, channels))
+    }
+
+    pub(crate) fn with_hold(clock: Clock, schedule: Schedule, hold: Hold) -> Self {
+        let (playhead, heads) = (Playhead::new(clock, &schedule), Heads::new(clock));
         let bands = BandHeads::new(clock, schedule.ensemble.size * clock.hop_samples);
         Self { clock, schedule, playhead, heads, bands, hold, last_position: None }
     }

@@ -110,7 +110,7 @@ impl PackedRest {
     /// Gives peaks, from low to high, what was decided of the partials at their bins.
     pub fn label<'a>(&self, peaks: impl Iterator<Item = &'a mut Peak>) {
         let mut partials = self.partials();
-        for peak in peaks {
+        for peak in peaks.filter(|peak| !peak.is_patch()) {
             partials = &partials[partials.iter().take_while(|partial| partial.bin() + 1 < peak.bin).count()..];
             let near = partials.iter().take_while(|partial| partial.bin() <= peak.bin + 1);
             near.min_by_key(|partial| partial.bin().abs_diff(peak.bin)).copied().unwrap_or_default().label(peak);

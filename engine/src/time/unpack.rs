@@ -3,15 +3,13 @@
 
 use super::Capture;
 use super::bands::BandHeads;
-use crate::dsp::math::{TINY, angle, lerp, turn, wrap};
+use crate::dsp::math::{TINY, lerp, wrap};
 use crate::dsp::period::{PeriodMeter, PeriodWindow, REACH_PERIODS};
 use crate::dsp::{Clock, LongWindows, Phasor, Tape, WindowShape};
 use crate::model::{Extraction, Harmonics, Head, MeasuredFrame, Onset, Player, Reading, Rest, Schedule, Spectrum};
 
 /// Where the two heads cancel, their phase means nothing, and is amplified by no more than this.
 const MOST_BOOST: f32 = 3.0;
-/// A maximum whose frequency lies further from its bin than this is a sidelobe of another.
-const SIDELOBE_BINS: f32 = 1.5;
 
 /// A window longer by more than this would blur the starts of notes.
 const MOST_WIDENING: f32 = 2.0;
@@ -176,10 +174,7 @@ impl Unpacker {
                     bins.iter_mut().zip(&self.band_bins).zip(bands.bands()).filter(|(_, band)| band.head == Some(head))
                 {
                     if band.db_per_hop != levelling.0 {
-                        levelling = (
-                            band.db_per_hop,
-                            band.levelling(offset_hops),
-                        );
+                        levelling = (band.db_per_hop, band.levelling(offset_hops));
                     }
                     *bin = *read * levelling.1;
                 }
@@ -190,13 +185,7 @@ impl Unpacker {
             let conjugate = |bin: &mut Phasor| bin.0 = bin.0.map(|value| value.conj());
             spectrum.bins.iter_mut().chain(prelude.iter_mut()).for_each(conjugate);
         }
-        // A peak's frequency is how far it has turned since the prelude.
-        let turns_per_bin = framing.step as f32 / framing.size as f32;
-        spectrum.cut(|spectrum, bin| {
-            let change = spectrum.bins[bin].against(prelude[bin]) * turn(-turns_per_bin * bin as f32);
-            let offset = angle(change) / turns_per_bin;
-            (offset.abs() < SIDELOBE_BINS).then_some((bin as f32 + offset).max(0.0) * spectrum.bin_hz)
-        });
+        spectrum.cut_after(prelude, framing, self.frame.lead.sound.amplitude.powi(2));
         for peak in &mut spectrum.peaks {
             (peak.steady_hz, peak.steady_amplitude) = (peak.frequency_hz, Spectrum::amplitude(&spectrum.powers, peak));
         }

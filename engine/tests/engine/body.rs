@@ -131,11 +131,15 @@ fn learn_says_when_a_sound_does_not_ring() {
 
 #[test]
 fn learn_takes_no_syllable_for_a_struck_note() {
-    let voiced = |turns: f64| (1..9).map(|rank| 0.1 * (TAU * f64::from(rank) * turns).sin() / f64::from(rank)).sum::<f64>();
+    let voiced =
+        |turns: f64| (1..9).map(|rank| 0.1 * (TAU * f64::from(rank) * turns).sin() / f64::from(rank)).sum::<f64>();
     let falling = sound(1.0, |time| (-5.0 * time).exp() * voiced(180.0 * time - 25.0 * time * time));
     let let_go = sound(1.2, |time| (-12.0 * (time - 0.6).max(0.0)).exp() * voiced(180.0 * time));
     let babble = sound(2.0, |time| (-9.0 * (time % 0.25)).exp() * voiced(180.0 * time));
     for (name, sound) in [("falling", falling), ("let go", let_go), ("babble", babble)] {
-        assert!(learn(&sound, RATE as f32).is_err_and(|error| error.to_string().contains("no struck or plucked note")), "{name}");
+        assert!(
+            learn(&sound, RATE as f32).is_err_and(|error| error.to_string().contains("no struck or plucked note")),
+            "{name}"
+        );
     }
 }

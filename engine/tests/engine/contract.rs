@@ -5,6 +5,8 @@ use sassafras_engine::{Control, Engine, Mode, PARAMETERS, Settings};
 use crate::measure::*;
 use crate::sounds::*;
 
+pub const TIMINGS: [(Control, f32); 3] = [(Control::Mode, 0.0), (Control::Mode, 1.0), (Control::Monitor, 1.0)];
+
 /// A voice, a chord, hits and noise, in turn.
 pub fn medley() -> Vec<f32> {
     [sung(0.7, 150.0, |time| 40.0 * (35.0 * time).sin(), |_| 1.0), chord(0.6), hits(0.4, &[0.1, 0.25]), noise(0.3, 1)]
@@ -12,19 +14,22 @@ pub fn medley() -> Vec<f32> {
 }
 
 pub fn random_settings(random: &mut fastrand::Rng) -> Settings {
-    PARAMETERS.iter().fold(Settings::default(), |settings, parameter| {
-        let travel = [0.0, 1.0, random.f32()].get(random.usize(..8)).copied();
-        settings.with(parameter.control, travel.map_or(parameter.default, |travel| parameter.denormalize(travel)))
-    })
+    PARAMETERS.iter().filter(|parameter| parameter.control != Control::Monitor).fold(
+        Settings::default(),
+        |settings, parameter| {
+            let travel = [0.0, 1.0, random.f32()].get(random.usize(..8)).copied();
+            settings.with(parameter.control, travel.map_or(parameter.default, |travel| parameter.denormalize(travel)))
+        },
+    )
 }
 
 #[test]
 fn default_settings_give_the_input_back_at_every_rate() {
     let input = medley();
     for rate in [8000.0, 22_050.0, 44_100.0, 96_000.0, 384_000.0] {
-        for mode in MODES {
-            let output = play_on(&mut Engine::new(rate, 1).unwrap(), &[&input], |_| set(&[(Control::Mode, mode)]));
-            assert!(error_db(&output[0], &input) < -100.0, "{rate} {mode}: {}", error_db(&output[0], &input));
+        for timing in TIMINGS {
+            let output = play_on(&mut Engine::new(rate, 1).unwrap(), &[&input], |_| set(&[timing]));
+            assert!(error_db(&output[0], &input) < -100.0, "{rate} {timing:?}: {}", error_db(&output[0], &input));
         }
     }
 }
@@ -35,6 +40,12 @@ fn latency_is_within_each_modes_limit() {
         let engine = Engine::new(rate, 2).unwrap();
         assert!(engine.latency_samples(Mode::Studio) as f32 <= 0.1 * rate);
         assert!(engine.latency_samples(Mode::Live) as f32 <= 0.024 * rate + 1e-3);
+        for mode in MODES {
+            assert!(
+                engine.latency_with(&set(&[(Control::Mode, mode), (Control::Monitor, 1.0)])) as f32 <= 0.01 * rate,
+                "{rate}"
+            );
+        }
     }
 }
 
@@ -49,14 +60,14 @@ fn processing_never_allocates_and_stays_finite_under_any_settings() {
             left[random.usize(..right.len())] = bad;
         }
         let allocations = allocation_counter::measure(|| {
-            let mut mode = 0.0;
+            let mut timing = TIMINGS[0];
             for (left, right) in left.chunks_mut(3000).zip(right.chunks_mut(3000)) {
                 match random.usize(..30) {
                     0 => engine.reset(),
-                    1 | 2 => mode = 1.0 - mode,
+                    1..4 => timing = TIMINGS[random.usize(..TIMINGS.len())],
                     _ => {}
                 }
-                engine.process(&mut [left, right], &random_settings(&mut random).with(Control::Mode, mode));
+                engine.process(&mut [left, right], &random_settings(&mut random).with(timing.0, timing.1));
             }
         });
         assert_eq!(allocations.count_total, 0);

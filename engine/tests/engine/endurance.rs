@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use sassafras_engine::{Control, Engine, Midi, Settings};
 
-use crate::contract::{medley, random_settings};
+use crate::contract::{TIMINGS, medley, random_settings};
 use crate::measure::*;
 use crate::sounds::*;
 
@@ -19,6 +19,21 @@ fn the_very_first_sound_has_the_set_pitch_and_its_full_level() {
             assert_near(cents(spectrum.peak(150.0, 420.0).0, hz * ratio(7.0)), 0.0, 15.0, mode);
             assert_near(gain_db(&output[..at(0.05)], &input[..at(0.05)]), 0.0, 1.0, mode);
         }
+    }
+}
+
+#[test]
+fn monitor_transposes_and_tunes_a_voice_and_transposes_a_chord() {
+    let monitor = |settings: Settings| settings.with(Control::Monitor, 1.0);
+    let tuned = set(&[(Control::Tune, 100.0), (Control::TuneTime, 0.0)]);
+    for (input, settings, hz) in [
+        (partials(1.0, &string(110.0, 0.0)), tape(7.0), 110.0 * ratio(7.0)),
+        (partials(1.0, &string(224.0, 0.0)), tuned, 220.0),
+        (partials(1.0, &[(220.0, 0.1), (523.0, 0.1)]), tape(-3.0), 220.0 * ratio(-3.0)),
+    ] {
+        let (output, late) = (play(&input, monitor(settings)), at(0.4)..at(0.9));
+        assert_near(cents(Spectrum::of(&output[late.clone()]).peak(0.7 * hz, 1.3 * hz).0, hz), 0.0, 2.0, hz);
+        assert_near(gain_db(&output[late.clone()], &input[late]), 0.0, 0.5, hz);
     }
 }
 
@@ -77,14 +92,15 @@ fn random_automation_notes_and_bad_samples_do_no_lasting_harm() {
             }
             sound
         });
-        let (mode, mut done, mut settings) = (f32::from(random.bool()), 0, Settings::default());
+        let (timing, mut done, mut settings) = (TIMINGS[seed as usize % TIMINGS.len()], 0, Settings::default());
         let allocations = allocation_counter::measure(|| {
             while done < left.len() {
                 let part = done..left.len().min(done + random.usize(..=8192));
                 done = part.end;
                 if random.u8(..3) == 0 {
                     settings = random_settings(&mut random)
-                        .with(Control::Mode, mode)
+                        .with(Control::Mode, 0.0)
+                        .with(timing.0, timing.1)
                         .with(Control::Freeze, f32::from(random.u8(..3) == 0));
                 }
                 let (key, amount) = (random.u8(..), [random.f32(), f32::NAN, 1e9][random.usize(..3)]);
@@ -110,9 +126,7 @@ fn random_automation_notes_and_bad_samples_do_no_lasting_harm() {
         side = (0..4 * rate as usize)
             .map(|index| (0.3 * (TAU * 330.0 * index as f64 / f64::from(rate)).sin()) as f32)
             .collect();
-        let calm = |time: f64| {
-            set(&[(Control::Mode, mode), (Control::CatchUp, f32::from(time * RATE > 0.5 * f64::from(rate)))])
-        };
+        let calm = |time: f64| set(&[timing, (Control::CatchUp, f32::from(time * RATE > 0.5 * f64::from(rate)))]);
         let output = play_on(&mut engine, &[&side, &side], calm).remove(0);
         let last = 3 * rate as usize..;
         assert!(error_db(&output[last.clone()], &side[last]) < -60.0, "{seed}");
@@ -122,8 +136,8 @@ fn random_automation_notes_and_bad_samples_do_no_lasting_harm() {
 #[test]
 fn after_a_change_of_mode_the_input_comes_back_at_the_new_latency() {
     let (input, mut engine) = (noise(2.0, 1), Engine::new(RATE as f32, 1).unwrap());
-    for mode in [0.0, 1.0, 0.0] {
-        let output = play_on(&mut engine, &[&input], |_| set(&[(Control::Mode, mode)])).remove(0);
+    for timing in [0, 1, 2, 0, 2, 1, 0].map(|index| TIMINGS[index]) {
+        let output = play_on(&mut engine, &[&input], |_| set(&[timing])).remove(0);
         assert!(error_db(&output[at(0.2)..], &input[at(0.2)..]) < -100.0);
     }
 }

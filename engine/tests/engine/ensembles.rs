@@ -80,7 +80,11 @@ fn a_singer_joined_and_left_by_a_guitar_goes_on_without_a_flutter_a_dip_or_a_cli
     for mode in MODES {
         let settings = tape(3.0).with(Control::Mode, mode);
         let leads = leads(&input, settings);
-        assert!(flips(&leads[30..]) <= 2 && leads[50] && leads[480], "{mode}");
+        assert!(
+            flips(&leads[30..]) <= 2 && leads[50] && leads[480],
+            "{mode}: {:?}",
+            leads.chunk_by(PartialEq::eq).map(|run| (run[0], run.len())).collect::<Vec<_>>()
+        );
         let output = play(&input, settings);
         for start in (at(0.3)..at(4.7)).step_by(at(0.02)) {
             let spectrum = Spectrum::of(&output[start..start + at(0.06)]);

@@ -33,7 +33,7 @@ impl Note {
 
 fn morph(input: &[f32], sidechain: &[f32], settings: Settings) -> Vec<f32> {
     let mut engine = Engine::new(RATE as f32, 1).unwrap();
-    let latency = engine.latency_samples(settings.mode());
+    let latency = engine.latency_with(&settings);
     let mut sound = [input, &vec![0.0; latency]].concat();
     engine.process_with_sidechain(&mut [&mut sound], &[sidechain], &settings);
     sound.split_off(latency)

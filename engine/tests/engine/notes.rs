@@ -23,7 +23,7 @@ fn on(key: u8) -> Midi {
 
 fn perform(input: &[f32], settings: Settings, messages: &[(f64, Midi)]) -> Vec<f32> {
     let mut engine = Engine::new(RATE as f32, 1).unwrap();
-    let latency = engine.latency_samples(settings.mode());
+    let latency = engine.latency_with(&settings);
     let (mut sound, mut done) = ([input, &vec![0.0; latency]].concat(), 0);
     for (time, message) in messages {
         engine.process(&mut [&mut sound[done..at(*time)]], &settings);

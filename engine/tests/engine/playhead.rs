@@ -25,7 +25,7 @@ fn assert_places(output: &[f32], places: &[(f64, f64)]) {
 /// Plays in blocks of 10 ms, and lets `host` speak before each.
 fn hosted(input: &[f32], settings: Settings, mut host: impl FnMut(&mut Engine, usize)) -> Vec<f32> {
     let mut engine = Engine::new(RATE as f32, 1).unwrap();
-    let latency = engine.latency_samples(settings.mode());
+    let latency = engine.latency_with(&settings);
     let mut sound = [input, &vec![0.0; latency]].concat();
     for (index, block) in sound.chunks_mut(at(0.01)).enumerate() {
         host(&mut engine, index * at(0.01));

@@ -83,7 +83,7 @@ pub fn scaled(sound: &[f32], gain: f32) -> Vec<f32> {
 
 /// Plays channels in blocks of 64 under settings that depend on the time, and removes the latency.
 pub fn play_on(engine: &mut Engine, channels: &[&[f32]], settings: impl Fn(f64) -> Settings) -> Vec<Vec<f32>> {
-    let latency = engine.latency_samples(settings(0.0).mode());
+    let latency = engine.latency_with(&settings(0.0));
     let mut channels: Vec<Vec<f32>> =
         channels.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
     let length = channels[0].len();

@@ -81,7 +81,7 @@ impl LearnReceiver {
                         edits.set_all(&modes.apply_to(edits.settings));
                         edits.forgive();
                     }
-                    Err(error) => edits.complain(format!("In the last {LEARNT_S} seconds, {error}.")),
+                    Err(error) => edits.complain(format!("Learn heard the last {LEARNT_S} seconds, and {error}.")),
                 }
             }
             _ if (0.0..PATIENCE_S).contains(&(edits.now - asked_at)) => return edits.wake_at(edits.now + 0.05),

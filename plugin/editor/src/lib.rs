@@ -5,7 +5,7 @@
 //!   `learn` carries the sound that Learn fits, and `relevance` says why a control does nothing.
 //! - From top to bottom: `header` with the `browser` of presets; the live `view` with its `readout`, the `spectrum` and
 //!   its `handles` or the `pitch`, and the `meters`; the time `strip`; and the `panel` of controls, whose `scale` has the
-//!   `key` finder and the `scala` chooser.
+//!   `key` finder and the `scala` chooser, and whose bar has the choice of `timing`.
 //! - `widgets` and `theme` give them one look.
 
 mod browser;
@@ -25,6 +25,7 @@ mod scale;
 mod spectrum;
 mod strip;
 mod theme;
+mod timing;
 mod view;
 mod widgets;
 

@@ -8,7 +8,7 @@ use crate::edits::Edits;
 use crate::feed::Picture;
 use crate::key::KeyOffer;
 use crate::widgets::{button, choice, knob, menu};
-use crate::{scale, take_left, take_right, take_top, theme};
+use crate::{scale, take_left, take_right, take_top, theme, timing};
 
 struct Card {
     title: &'static str,
@@ -74,6 +74,8 @@ const TABS: &[(&str, &[Card])] = &[
 ];
 
 const TALLEST_KNOB: f32 = 104.0;
+/// What the tabs leave of their bar.
+const TIMING_AND_SOURCE_WIDTH: f32 = 600.0;
 
 pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture, offer: &mut KeyOffer) {
     show_bar(ui, take_top(&mut rect, 24.0), edits, picture);
@@ -102,9 +104,10 @@ pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture, o
 }
 
 fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
+    let tab_width = ((rect.width() - TIMING_AND_SOURCE_WIDTH) / TABS.len() as f32).min(62.0);
     for (index, (name, cards)) in TABS.iter().enumerate() {
         let lit = (edits.memory.tab == index).then_some(theme::NEUTRAL);
-        if button(ui, take_left(&mut rect, 62.0), &format!("{name} tab"), name, lit).clicked() {
+        if button(ui, take_left(&mut rect, tab_width), &format!("{name} tab"), name, lit).clicked() {
             // The pages with a scale are the ones that move notes.
             (edits.memory.tab, edits.memory.shows_pitch) = (index, cards.iter().any(|card| card.rows.is_empty()));
         }
@@ -116,9 +119,9 @@ fn show_bar(ui: &Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture) {
         rect.max.x = taken.left() - 18.0;
     };
     let latency =
-        picture.latencies_ms.map_or("–".to_owned(), |both| format!("{:.0} ms", both[edits.settings.mode() as usize]));
+        picture.latencies_ms.map_or("–".to_owned(), |all| format!("{:.0} ms", all[timing::chosen(&edits.settings)]));
     caption(&mut take_right(&mut rect, 84.0), &format!("Latency {latency}"));
-    choice(ui, take_right(&mut rect, 108.0), Mode, edits);
+    timing::show(ui, take_right(&mut rect, 171.0), edits);
     caption(&mut rect, "Mode");
     choice(ui, take_right(&mut rect, 198.0), Source, edits);
     caption(&mut rect, "Source");

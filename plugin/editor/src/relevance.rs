@@ -21,8 +21,8 @@ pub fn why_idle(control: Control, edits: &Edits) -> Option<&'static str> {
     let uses_scale = !at_rest(&[Tune]) || !at_rest(&levels);
     let is_even = settings.get(Speed) == 100.0 && at_rest(&[Freeze]);
     let reasons = [
-        (!is(&[Bypass, Mode]) && settings.is_on(Bypass), "Bypass is on."),
-        (!is(&[Bypass, Mode, Mix]) && !settings.is_on(Mix), "Mix is at 0 %."),
+        (!is(&[Bypass, Mode, Monitor]) && settings.is_on(Bypass), "Bypass is on."),
+        (!is(&[Bypass, Mode, Monitor, Mix]) && !settings.is_on(Mix), "Mix is at 0 %."),
         (is(&[LfoRate]) && at_rest(&[LfoPitch, LfoLevel]), "LFO Pitch and LFO Level are at 0."),
         (
             is(&[FormantFollow])

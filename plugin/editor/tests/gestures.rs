@@ -183,6 +183,17 @@ fn a_typed_value_is_set_and_a_wrong_one_is_explained() {
 }
 
 #[test]
+fn monitor_is_a_third_choice_beside_studio_and_live() {
+    let mut window = Window::open();
+    for (name, values) in
+        [("Live", [1.0, 0.0]), ("Monitor", [1.0, 1.0]), ("Studio", [0.0, 0.0]), ("Monitor", [0.0, 1.0])]
+    {
+        window.click(&format!("Mode {name}"));
+        assert_eq!([Control::Mode, Control::Monitor].map(|control| window.get(control)), values);
+    }
+}
+
+#[test]
 fn switches_and_choices_set_their_parameters_and_catch_up_lets_go() {
     let mut window = Window::open();
     ["Freeze", "Mode Live", "Retrigger", "Bar", "Catch Up"].into_iter().for_each(|name| window.click(name));

@@ -88,7 +88,7 @@ fn together_they_use_every_control() {
     let (switches, unused): (Vec<_>, Vec<_>) =
         unused.into_iter().partition(|control| sassafras_engine::parameters::NOTE_SWITCHES.contains(control));
     assert!(switches.len() < 12);
-    assert_eq!(unused, [Control::Bypass, Control::Mode, Control::CatchUp]);
+    assert_eq!(unused, [Control::Bypass, Control::Mode, Control::CatchUp, Control::Monitor]);
 }
 
 #[test]

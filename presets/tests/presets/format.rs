@@ -89,7 +89,7 @@ fn a_newer_version_is_named_before_what_it_adds() {
 
 #[test]
 fn text_is_strict_toml_and_reads_back_exactly() {
-    let mut preset = Preset::parse("mode = Studio").unwrap();
+    let mut preset = Preset::parse("mode = Studio\nmonitor = Off").unwrap();
     preset.description = r#"It's "odd" \ # = é"#.to_owned();
     for step in 0..=997_u16 {
         for parameter in PARAMETERS.iter().filter(|parameter| parameter.control != Control::Bypass) {
@@ -103,11 +103,12 @@ fn text_is_strict_toml_and_reads_back_exactly() {
 }
 
 #[test]
-fn applying_keeps_bypass_and_an_unnamed_mode() {
-    let kept = Settings::default().with(Control::Mode, 1.0).with(Control::Bypass, 1.0);
+fn applying_keeps_bypass_and_an_unnamed_mode_or_monitor() {
+    let kept = Settings::default().with(Control::Mode, 1.0).with(Control::Monitor, 1.0).with(Control::Bypass, 1.0);
     let current = kept.with(Control::Gain, 5.0);
     assert_eq!(Preset::parse("pitch = 2").unwrap().apply_to(&current), kept.with(Control::Pitch, 2.0));
     assert_eq!(Preset::parse("mode = studio").unwrap().apply_to(&current), kept.with(Control::Mode, 0.0));
+    assert_eq!(Preset::parse("monitor = off").unwrap().apply_to(&current), kept.with(Control::Monitor, 0.0));
     assert_eq!(Preset::parse("mode = live").unwrap().apply_to(&Settings::default()).mode(), Mode::Live);
 }
 

@@ -29,7 +29,9 @@ fn the_first_save_makes_the_folder_and_leaves_one_file_without_mode_or_bypass() 
     let folder = parent.path().join("new/presets");
     let library = Library::at(folder.clone());
     let settings = pitch(1.0 / 3.0).with(Control::Partials, f32::NEG_INFINITY);
-    library.save(" Voix v1.2 ", &settings.with(Control::Mode, 1.0).with(Control::Bypass, 1.0)).unwrap();
+    library
+        .save(" Voix v1.2 ", &settings.with(Control::Mode, 1.0).with(Control::Monitor, 1.0).with(Control::Bypass, 1.0))
+        .unwrap();
     let preset = library.load("voix V1.2").unwrap();
     assert_eq!((preset.name.as_str(), preset.category.as_str(), preset.settings), ("Voix v1.2", "User", settings));
     assert_eq!(fs::read_dir(folder).unwrap().count(), 1);

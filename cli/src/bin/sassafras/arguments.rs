@@ -123,4 +123,3 @@ pub fn in_one_line(error: &clap::Error) -> String {
     let kept = paragraphs.take_while(|text| !text.starts_with("Usage:") && !text.starts_with("For more"));
     kept.map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")).collect::<Vec<_>>().join("; ")
 }
-

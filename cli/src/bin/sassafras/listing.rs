@@ -24,7 +24,11 @@ pub fn print<const COLUMNS: usize>(rows: Vec<[String; COLUMNS]>) -> io::Result<(
         std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
     let mut out = io::stdout().lock();
     let printed = rows.iter().try_for_each(|row| {
-        let cells: Vec<_> = row.iter().zip(widths).map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.chars().count())).collect();
+        let cells: Vec<_> = row
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.chars().count()))
+            .collect();
         writeln!(out, "{}", cells.join("  ").trim_end())
     });
     match printed {

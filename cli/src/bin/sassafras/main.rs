@@ -44,7 +44,10 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Render(arguments) => return render_files(arguments, Input::Sound),
         Command::Analyze { input, model } => models::analyze(&input, &model),
         Command::Synth { model, output, effect } => {
-            return render_files(Render { files: vec![model, output], out_dir: None, format: None, effect }, Input::Model);
+            return render_files(
+                Render { files: vec![model, output], out_dir: None, format: None, effect },
+                Input::Model,
+            );
         }
         Command::Inspect { input, picture } => {
             print(vec![[models::inspect(&input, &picture)?.to_string()]]).context("cannot print the summary")
@@ -70,4 +73,3 @@ fn run(command: Command) -> Result<ExitCode> {
     }?;
     Ok(ExitCode::SUCCESS)
 }
-

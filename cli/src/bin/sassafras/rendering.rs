@@ -39,22 +39,32 @@ struct Plan {
 
 impl Plan {
     fn new(effect: &Effect) -> Result<Self> {
-        let preset = effect.preset.as_ref().map_or(Ok(Preset::default()), |preset| find_preset(&Library::standard(), preset))?;
+        let preset =
+            effect.preset.as_ref().map_or(Ok(Preset::default()), |preset| find_preset(&Library::standard(), preset))?;
         let mut settings = preset.apply_to(&Settings::default());
         let scala = effect.scale.as_deref().map(read_scala).transpose().context("--scale")?.or(preset.scala);
         let midi = effect.midi.as_deref().map(midi::read_midi).transpose().context("--midi")?;
-        let factor = effect.factor.as_deref().map(stretch::parse_factor).or(effect.tempo.as_deref().map(stretch::parse_tempo));
+        let factor =
+            effect.factor.as_deref().map(stretch::parse_factor).or(effect.tempo.as_deref().map(stretch::parse_tempo));
         let seconds = effect.duration.as_deref().map(stretch::parse_duration).transpose()?;
         let length = factor.transpose()?.map(Length::Factor).or(seconds.map(Length::Seconds));
 
         let left_out = if length.is_some() { stretch::leave_out_meaningless(&mut settings) } else { Vec::new() };
         let settings = assign(settings, &effect.assignments)?;
         length.map(|_| stretch::check_settings(&settings)).transpose()?;
-        let mut warnings = Vec::from_iter((!left_out.is_empty()).then(|| format!("--stretch leaves out the preset's {}", left_out.join(", "))));
+        let mut warnings = Vec::from_iter(
+            (!left_out.is_empty()).then(|| format!("--stretch leaves out the preset's {}", left_out.join(", "))),
+        );
         warnings.extend(warnings::about_sidechain(&settings, effect.sidechain.is_some()));
         warnings.extend(warnings::about_midi(&settings, midi.is_some()));
         warnings.extend(effect.scale.as_ref().and(warnings::about_scale(&settings)));
-        Ok(Self { settings, length: length.unwrap_or(Length::Factor(1.0)), scala, midi: midi.unwrap_or_default(), warnings })
+        Ok(Self {
+            settings,
+            length: length.unwrap_or(Length::Factor(1.0)),
+            scala,
+            midi: midi.unwrap_or_default(),
+            warnings,
+        })
     }
 
     fn perform(&self, job: &Job, kind: Input) -> Result<Report> {
@@ -80,12 +90,16 @@ pub fn render_files(Render { mut files, out_dir, format, effect }: Render, kind:
         None => files.split_off(1).into_iter().map(Ok).collect(),
     };
     let piped = files.iter().map(|file| file as &Path).chain(sidechain).filter(|file| is_standard(file)).count();
-    ensure!(piped <= usize::from(out_dir.is_none()), "standard input can be read only once, and not with --out-dir; name a file");
+    ensure!(
+        piped <= usize::from(out_dir.is_none()),
+        "standard input can be read only once, and not with --out-dir; name a file"
+    );
 
     let bar = Progress::new(files.len());
     let render_one = |index: usize| -> Result<()> {
         let (input, output) = (&files[index], outputs[index].as_ref().map_err(|error| anyhow!("{error:#}"))?);
-        let job = Job { input, sidechain, output, settings: &plan.settings, progress: &|fraction| bar.set(index, fraction) };
+        let job =
+            Job { input, sidechain, output, settings: &plan.settings, progress: &|fraction| bar.set(index, fraction) };
         // A decoder that panics on one damaged file must not stop the others.
         let report = catch_unwind(AssertUnwindSafe(|| plan.perform(&job, kind)))
             .map_err(|_| anyhow!("cannot render {input:?}: it may be damaged, since an internal error stopped it"))?;
@@ -117,4 +131,3 @@ fn assign(settings: Settings, assignments: &[String]) -> Result<Settings> {
         Ok(settings.with(parameter.control, parameter.parse(text)?))
     })
 }
-

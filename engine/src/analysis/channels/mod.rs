@@ -67,8 +67,8 @@ impl ChannelRelation {
     /// Takes the newest hop of the decimated sound.
     pub fn hear(&mut self, sound: &Decimator, pitch: Option<Pitch>) {
         if !self.is_mixdown {
- self.delay.hear(sound);
-}
+            self.delay.hear(sound);
+        }
         let (state, delays) = (&mut self.state, self.delay.delays());
         for (power, history) in state.powers.iter_mut().zip(&sound.history) {
             let newest: f32 = history[..sound.hop_samples].iter().map(|sample| sample * sample).sum();

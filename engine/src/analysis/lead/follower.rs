@@ -37,7 +37,8 @@ impl HarmonicFollower {
             meter: PeriodMeter::new(clock, lookahead),
             rate_hz: clock.rate_hz,
             hop_s: clock.hop_s(),
-            before: Harmonics::default(), window: None,
+            before: Harmonics::default(),
+            window: None,
             age_s: 0.0,
         }
     }
@@ -49,7 +50,7 @@ impl HarmonicFollower {
     /// Measures the harmonics in a window that lies one hop after the last; without one there are none.
     pub fn follow(&mut self, tape: &Tape, window: Option<PeriodWindow>, now: &mut Harmonics) {
         now.clear();
- self.window = None;
+        self.window = None;
         if let Some(window) = window {
             let expected_hz = self.before.frequency_hz * (1.0 + window.glide * self.hop_s);
             if self.before.is_pitched() && (window.frequency_hz / expected_hz - 1.0).abs() < NEW_NOTE {

@@ -10,6 +10,8 @@ pub mod masking;
 mod objection;
 mod stiffness;
 
+use std::collections::VecDeque;
+
 use super::Options;
 use super::channels::ChannelRelation;
 use super::onsets::OnsetFinder;
@@ -46,7 +48,7 @@ pub struct LeadAnalyzer {
     /// The lead upside down, from the hop that is subtracted next. A late channel's lies further on.
     inverted: Overlap,
     /// The leads from the newest back to the frame's.
-    queue: Vec<Lead>,
+    queue: VecDeque<Lead>,
     extraction: Extraction,
     note: u32,
     had_pitch: bool,
@@ -92,7 +94,7 @@ impl LeadAnalyzer {
 
     /// Gives the frame its lead, and takes the old one's room.
     pub fn hand_over(&mut self, lead: &mut Lead) {
-        self.queue.last_mut().into_iter().for_each(|oldest| std::mem::swap(oldest, lead));
+        self.queue.back_mut().into_iter().for_each(|oldest| std::mem::swap(oldest, lead));
     }
 
     /// Measures the next lead, and subtracts the hop that ends on it from the residual.

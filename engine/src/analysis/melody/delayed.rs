@@ -15,7 +15,11 @@ pub(crate) struct DelayedMelody {
 
 impl DelayedMelody {
     pub fn new(clock: Clock, delay_hops: usize) -> Self {
-        Self { reader: MelodyReader::new(STEP_HOPS as f32 * clock.hop_s()), hop_s: clock.hop_s(), delay_hops: delay_hops as i64 }
+        Self {
+            reader: MelodyReader::new(STEP_HOPS as f32 * clock.hop_s()),
+            hop_s: clock.hop_s(),
+            delay_hops: delay_hops as i64,
+        }
     }
 
     pub fn reset(&mut self) {

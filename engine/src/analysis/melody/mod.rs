@@ -7,10 +7,10 @@
 mod delayed;
 mod fit;
 
-pub(crate) use delayed::DelayedMelody;
 use crate::dsp::Complex32;
 use crate::dsp::math::{TINY, lerp, turn};
 use crate::model::{Melody, USUAL_VIBRATO_HZ};
+pub(crate) use delayed::DelayedMelody;
 use fit::NoteFit;
 
 const MOST_CANDIDATES: usize = 16;

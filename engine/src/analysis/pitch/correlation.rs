@@ -108,9 +108,10 @@ impl Autocorrelation {
                     past[lag] += weight * energies[lag];
                 }
             }
-            for lag in 0..GROUP {
-                correlation[lag] = product[lag] / (present.sqrt() * past[lag].sqrt());
-            }
+            let present = present.sqrt();
+            correlation.copy_from_slice(&std::array::from_fn::<_, GROUP, _>(|lag| {
+                product[lag] / (present * past[lag].sqrt())
+            }));
         }
     }
 }

@@ -35,6 +35,8 @@ const STEADY_S: (f32, f32) = (0.03, 0.07);
 const LASTING_S: f32 = 0.2;
 const LASTING_SHARE: f32 = 1e-5;
 const RELEASE: (f32, f32) = (0.4, 4.0);
+/// Spectra that lie a hop apart tell a frequency by how far its phase has turned, which saves a transform.
+const UNAMBIGUOUS_STEP: usize = 1;
 
 pub(crate) struct RestAnalyzer {
     clock: Clock,
@@ -45,6 +47,7 @@ pub(crate) struct RestAnalyzer {
     notes: NoteAnalyzer,
     /// Of the last spectrum.
     position: i64,
+    window: WindowShape,
     is_pitched: bool,
     /// Up to where lasting partials count.
     lasting_until: i64,
@@ -62,6 +65,7 @@ impl RestAnalyzer {
             finder,
             notes: NoteAnalyzer::new(step as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
             position: i64::MIN / 2,
+            window: WindowShape::Usual,
             is_pitched: true,
             lasting_until: i64::MIN,
         }
@@ -121,8 +125,15 @@ impl RestAnalyzer {
     pub fn measure(&mut self, residual: &Tape, MeasuredFrame { position, lead, rest, .. }: &mut MeasuredFrame) {
         std::mem::swap(&mut rest.spectrum.bins, &mut rest.prelude);
         self.finder.transform_with(rest.window, residual, *position, &mut rest.spectrum);
-        self.finder.cut(&mut rest.spectrum);
-        let travelled = (*position - std::mem::replace(&mut self.position, *position)).abs();
+        let (travelled, lead_power) =
+            ((*position - std::mem::replace(&mut self.position, *position)).abs(), lead.sound.amplitude.powi(2));
+        let is_alike = std::mem::replace(&mut self.window, rest.window) == rest.window;
+        if is_alike && travelled == self.clock.samples(self.framing.step) && self.framing.step <= UNAMBIGUOUS_STEP {
+            rest.spectrum.cut_after(&rest.prelude, self.framing, lead_power);
+        } else {
+            self.finder.differentiate(rest.window, residual, *position);
+            self.finder.cut_beside(lead_power, &mut rest.spectrum);
+        }
         let step_s = travelled.min(self.clock.samples(WATCH_HOPS as usize)) as f32 / self.clock.rate_hz;
         self.tracker.follow(&mut rest.spectrum, step_s);
         self.notes.analyse(step_s, lead, rest);

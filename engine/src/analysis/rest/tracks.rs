@@ -90,6 +90,10 @@ impl Tracker {
         let (mut old, mut spared) = (0, 0);
         self.next.clear();
         for peak in peaks {
+            if peak.is_patch() {
+                (peak.steady_hz, peak.steady_amplitude) = (peak.frequency_hz, Spectrum::amplitude(powers, peak));
+                continue;
+            }
             let distance = |track: &Track| (track.frequency_hz.next() - peak.frequency_hz).abs();
             // Tracks that this peak has passed by are lost.
             while let Some(track) = self.tracks.get(old)

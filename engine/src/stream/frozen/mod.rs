@@ -34,8 +34,8 @@ impl PreparedFreeze {
         settings: &Settings,
     ) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, channels)?;
-        let mut pipeline = Pipeline::new(sample_rate_hz, Mode::Studio, channels);
-        let mut capture = Box::new(Capture::new(pipeline.clock, channels, KEPT_S));
+        let mut pipeline = Pipeline::new(sample_rate_hz, Mode::Studio.into(), channels);
+        let mut capture = Box::new(Capture::compact(pipeline.clock, channels, KEPT_S));
         pipeline.prunes = false;
         pipeline.start(&mut capture);
 

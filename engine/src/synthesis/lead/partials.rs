@@ -2,9 +2,9 @@
 //! shape, so that a transposed voice keeps its pulse.
 
 use crate::dsp::Clock;
+use crate::dsp::Phasor;
 use crate::dsp::bank::MAX_PARTIALS;
-use crate::dsp::math::{TINY, angle, toward_zero, turn, wrap};
-use crate::dsp::{Complex32, Phasor};
+use crate::dsp::math::{TINY, angle, multiples_of_turn, toward_zero, turn, wrap};
 use crate::model::{Harmonics, Lead, MEASURED_RANKS, PHASE_RETURN_HZ, Part, Partial, Sound};
 use crate::synthesis::phase_lock::ROUNDING_TURNS;
 
@@ -89,7 +89,7 @@ impl PartialMaker {
         let is_moved = self.ratio != 1.0 || color.slide * part.slide != 1.0 || !sound.warping.is_as_measured();
         let fundamental_hz = sound.frequency_hz * part.ratio;
         let place = |rank: usize| sound.warping.at(rank, fundamental_hz);
-        let (step, mut carrier) = (turn(wrap(pulse.phase + self.gained)), Complex32::ONE);
+        let carriers = multiples_of_turn(wrap(pulse.phase + self.gained));
         // The color is known where the partials were measured.
         let own =
             |rank: usize| 1.0 + sound.warping.inharmonicity * sound.warping.deviations[rank.min(MEASURED_RANKS) - 1];
@@ -100,9 +100,10 @@ impl PartialMaker {
             if (multiple - rank as f32).abs() < 1e-6 * multiple { rank as f32 } else { multiple }
         };
         let (mut below, mut hz) = (0.0, place(1));
+        let mut multiple = multiple_of(1, hz);
         let [mut plain, mut shaded, mut played] = [TINY; 3];
-        for (rank, drift) in (1..).zip(&mut self.drifts) {
-            let (multiple, next_hz) = (multiple_of(rank, hz), place(rank + 1));
+        for ((rank, drift), carrier) in (1..).zip(&mut self.drifts).zip(carriers) {
+            let next_hz = place(rank + 1);
             if below >= harmonics.shape.len() as f32 {
                 break;
             }
@@ -111,14 +112,13 @@ impl PartialMaker {
             let return_turns = self.hop_s
                 * if is_moved || !pulse.is_even { PHASE_RETURN_HZ.min(UNHEARD * hz.abs()) } else { PHASE_RETURN_HZ };
             *drift = if off_hz == 0.0 { toward_zero(*drift, return_turns) } else { wrap(*drift + off_hz * self.hop_s) };
-            carrier *= step;
             let above = multiple_of(rank + 1, next_hz);
             let spill = spill(&harmonics.shape, below, multiple, above);
             let (audibility, spilt) = (harmonics.audibility_at(multiple), spill.power());
             let audibility = if spilt > LOUD_SPILL * sound.amplitude.powi(2) { 1.0 } else { audibility };
             if audibility == 0.0 {
                 self.partials.push(Partial { frequency_hz: hz, phasor: Phasor::ZERO });
-                (below, hz) = (multiple.max(0.0), next_hz);
+                (below, multiple, hz) = (multiple.max(0.0), above, next_hz);
                 continue;
             }
             let (envelope, spilt) = (color.envelope(multiple), spilt.sqrt());
@@ -134,7 +134,7 @@ impl PartialMaker {
             plain += power;
             shaded += power * shade * shade;
             played += power * (shade * parity).powi(2);
-            (below, hz) = (multiple.max(0.0), next_hz);
+            (below, multiple, hz) = (multiple.max(0.0), above, next_hz);
         }
         self.shading = shaded / plain;
         let scale = part.gain * sound.amplitude / played.max(LEAST_PARITY * shaded).sqrt();
@@ -211,10 +211,12 @@ fn interpolate(shape: &[Phasor], multiple: f32) -> Phasor {
 fn spill(shape: &[Phasor], below: f32, multiple: f32, above: f32) -> Phasor {
     let mut sum = Phasor::ZERO;
     if multiple - below > 1.001 || above - multiple > 1.001 {
-        for (index, harmonic) in shape.iter().enumerate().take(above as usize).skip(below as usize) {
-            let offset = (index + 1) as f32 - multiple;
-            let reach = if offset < 0.0 { multiple - below } else { above - multiple };
-            sum += *harmonic * ((1.0 - offset.abs() / reach.max(1.0)) - (1.0 - offset.abs()).max(0.0)).max(0.0);
+        let (first, slopes) = (below as i32, [multiple - below, above - multiple].map(|reach| 1.0 / reach.max(1.0)));
+        let passed = shape.get(first as usize..shape.len().min(above.max(0.0) as i32 as usize)).unwrap_or_default();
+        for (harmonic, rank) in passed.iter().zip(first + 1..) {
+            let offset = rank as f32 - multiple;
+            sum += *harmonic
+                * ((1.0 - offset.abs() * slopes[usize::from(offset >= 0.0)]) - (1.0 - offset.abs()).max(0.0)).max(0.0);
         }
     }
     sum * SPILL

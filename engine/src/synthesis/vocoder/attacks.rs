@@ -25,6 +25,16 @@ const MOST_BOOST: f32 = 8.0;
 type Band = [[Complex32; POINTS]; 2];
 const SILENT: Band = [[Complex32::ZERO; POINTS]; 2];
 
+/// A band's share of each bin.
+const TAPER: [f32; POINTS] = {
+    let (mut taper, mut at) = ([0.0; POINTS], 0);
+    while at < POINTS {
+        taper[at] = SPACING.saturating_sub(at.abs_diff(POINTS / 2)) as f32 / SPACING as f32;
+        at += 1;
+    }
+    taper
+};
+
 pub struct AttackKeeper {
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
@@ -45,13 +55,14 @@ impl AttackKeeper {
     /// Notes how a peak was, before it was moved by `offset` bins.
     #[inline(always)]
     pub fn remember(&mut self, bins: &[Phasor], peak: &Peak, offset: f32, gain: f32) {
-        for bin in peak.skirt.clone() {
-            let place = (bin as f32 + offset).max(0.0) / SPACING as f32;
-            let (band, share) = (place as usize, place - (place as usize) as f32);
-            for (model, weight) in self.models.iter_mut().skip(band).zip([1.0 - share, share]) {
-                let value = bins[bin] * (gain * weight);
-                model[0][bin % POINTS] += value.0[0];
-                model[1][bin % POINTS] += value.0[1];
+        for (value, bin) in bins[peak.skirt.clone()].iter().zip(peak.skirt.start as i32..) {
+            let place = (bin as f32 + offset).max(0.0) * (1.0 / SPACING as f32);
+            let (band, share) = (place as i32 as usize, place - place as i32 as f32);
+            for (model, weight) in self.models.get_mut(band..).unwrap_or_default().iter_mut().zip([1.0 - share, share])
+            {
+                let Phasor([left, right]) = *value * (gain * weight);
+                model[0][bin as usize % POINTS] += left;
+                model[1][bin as usize % POINTS] += right;
             }
         }
     }
@@ -60,26 +71,33 @@ impl AttackKeeper {
     #[inline(always)]
     pub fn restore(&mut self, moved: &[Phasor], out: &mut [Phasor]) {
         for index in 0..self.models.len() {
-            let centre = index * SPACING;
-            let mut band = SILENT;
-            for (bin, value) in moved.iter().enumerate().take(centre + SPACING).skip(centre.saturating_sub(SPACING)) {
-                let value = *value * (1.0 - bin.abs_diff(centre) as f32 / SPACING as f32);
-                (band[0][bin % POINTS], band[1][bin % POINTS]) = (value.0[0], value.0[1]);
+            // An outline is the same wherever the band's bins lie, so its centre goes in the middle.
+            let (centre, mut band) = (index * SPACING, SILENT);
+            let (first, skipped) = (centre.saturating_sub(POINTS / 2), (POINTS / 2).saturating_sub(centre));
+            let [left, right] = &mut band;
+            let points = left[skipped..].iter_mut().zip(&mut right[skipped..]).zip(&TAPER[skipped..]);
+            for (((left, right), weight), bin) in points.zip(moved.get(first..).unwrap_or_default()) {
+                (*left, *right) = (bin.0[0] * weight, bin.0[1] * weight);
             }
             let mut model = std::mem::replace(&mut self.models[index], SILENT);
             let (wanted, found) = (self.outline(&mut model), self.outline(&mut band));
+            let gains: [f32; POINTS] = std::array::from_fn(|at| {
+                let ratio = wanted[at] / found[at];
+                let gain = if ratio > 1.0 {
+                    (ratio / TOLERANCE).clamp(1.0, MOST_BOOST)
+                } else {
+                    (ratio * TOLERANCE).clamp(0.0, 1.0)
+                };
+                gain.sqrt() / POINTS as f32
+            });
             for channel in &mut band[..self.channels] {
-                for ((value, wanted), found) in channel.iter_mut().zip(wanted).zip(found) {
-                    let ratio = wanted / found;
-                    *value *=
-                        (ratio / TOLERANCE).max(1.0).min(ratio * TOLERANCE).min(MOST_BOOST).sqrt() / POINTS as f32;
-                }
+                channel.iter_mut().zip(gains).for_each(|(value, gain)| *value *= gain);
                 self.forward.process_with_scratch(channel, &mut self.scratch);
             }
-            for (bin, out) in
-                out.iter_mut().enumerate().take(centre + POINTS / 2).skip(centre.saturating_sub(POINTS / 2))
+            for (out, (left, right)) in
+                out.iter_mut().skip(first).zip(band[0][skipped..].iter().zip(&band[1][skipped..]))
             {
-                *out += Phasor([band[0][bin % POINTS], band[1][bin % POINTS]]);
+                *out += Phasor([*left, *right]);
             }
         }
     }
@@ -95,11 +113,11 @@ impl AttackKeeper {
         // The window is a circle, with the frame's instant at its seam.
         powers.copy_within(POINTS..POINTS + BLUR, 0);
         powers.copy_within(BLUR..2 * BLUR, POINTS + BLUR);
-        let mut outline = [0.0; POINTS];
-        for offset in 1..2 * BLUR {
-            let weight = (BLUR - offset.abs_diff(BLUR)) as f32;
-            outline.iter_mut().zip(&powers[offset..]).for_each(|(sum, power)| *sum += weight * power);
+        // Two boxes make a triangle, and each doubling of a box is one pass.
+        for span in [1, BLUR / 4, BLUR / 2, 1, BLUR / 4, BLUR / 2] {
+            let before = powers;
+            powers.iter_mut().zip(&before[span..]).for_each(|(sum, power)| *sum += power);
         }
-        outline
+        std::array::from_fn(|at| powers[at + 1])
     }
 }

@@ -10,7 +10,7 @@ mod rotations;
 use super::Balance;
 use super::lead::LeadPlayer;
 use super::phase_lock::place;
-use crate::dsp::math::{lerp, turn};
+use crate::dsp::math::{lerp, round, turn};
 use crate::dsp::{Block, Clock, Framing, LongWindows, Phasor, Scatter, WindowShape, silent_block, vectorized};
 use crate::model::{Layers, MAX_PARTS, MeasuredFrame, Onset, Part, Peak, Targets};
 use attacks::AttackKeeper;
@@ -20,6 +20,15 @@ use rotations::{History, PeakMoves};
 /// A peak of noise holds its frequency for half a window. Slowed until it holds for this long, it is heard as a whistle,
 /// and is made afresh instead. Until then, keeping its detail is worth more.
 const WHISTLE_S: f32 = 0.07;
+
+/// What is needed of a frame to play its piece.
+struct Taken {
+    peaks: Vec<Peak>,
+    window: WindowShape,
+    onset: Option<Onset>,
+    delays_s: [f32; 2],
+    layers: Layers,
+}
 
 pub struct Vocoder {
     clock: Clock,
@@ -31,6 +40,7 @@ pub struct Vocoder {
     history: History,
     attacks: AttackKeeper,
     scatter: Scatter,
+    taken: Taken,
     /// The bins that are moved, and where they land.
     source: Vec<Phasor>,
     bins: Vec<Phasor>,
@@ -55,6 +65,13 @@ impl Vocoder {
             history: History::new(bins),
             attacks: AttackKeeper::new(bins, channels),
             scatter: Scatter::new(fourier, framing.step * clock.hop_samples),
+            taken: Taken {
+                peaks: Vec::with_capacity(bins / 2 + 2),
+                window: WindowShape::Usual,
+                onset: None,
+                delays_s: [0.0; 2],
+                layers: Targets::default().layers,
+            },
             source: vec![Phasor::ZERO; bins],
             bins: vec![Phasor::ZERO; bins],
             attack_bins: vec![Phasor::ZERO; bins],
@@ -75,6 +92,10 @@ impl Vocoder {
     /// Lets a hop pass without a spectrum.
     pub fn wait(&mut self) {
         self.waited_hops = self.waited_hops.saturating_add(1);
+    }
+
+    pub fn waited_hops(&self) -> usize {
+        self.waited_hops
     }
 
     /// From `C` to amplitude, in the first part that sounds.
@@ -105,7 +126,7 @@ impl Vocoder {
 
     /// Decides where each of the frame's peaks goes, and in what phase.
     pub fn move_peaks(&mut self, frame: &MeasuredFrame, targets: &Targets, balance: Balance, lead: &LeadPlayer) {
-        let is_even = self.read(frame);
+        let is_even = self.read(frame, targets.layers);
         vectorized(
             #[inline(always)]
             || {
@@ -119,24 +140,25 @@ impl Vocoder {
     }
 
     /// Takes those decisions from the vocoder of other channels, which has the same peaks.
-    pub fn move_like(&mut self, guide: &Self, frame: &MeasuredFrame) {
-        self.read(frame);
+    pub fn move_like(&mut self, guide: &Self, frame: &MeasuredFrame, layers: Layers) {
+        self.read(frame, layers);
         self.streams.clone_from(&guide.streams);
     }
 
-    /// Adds the piece around the frame.
-    pub fn play(&mut self, frame: &MeasuredFrame, layers: Layers, mut out: [&mut [f32]; 2]) {
-        self.render(frame, |peak| lerp(layers.noise, layers.partials, peak.tonality));
-        self.windows.get(frame.rest.window).overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
-        if let Some(onset) = frame.rest.onset.filter(|_| layers.transients != layers.noise) {
-            self.render(frame, |peak| (1.0 - peak.tonality) * (layers.transients - layers.noise));
-            let first_age = frame.position - self.clock.samples(self.framing.write.0) - onset.position;
+    /// Adds the piece around the last frame that was moved.
+    pub fn play(&mut self, mut out: [&mut [f32]; 2]) {
+        let Taken { window, onset, layers, .. } = self.taken;
+        self.render(|peak| lerp(layers.noise, layers.partials, peak.tonality));
+        self.windows.get(window).overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
+        if let Some(onset) = onset.filter(|_| layers.transients != layers.noise) {
+            self.render(|peak| (1.0 - peak.tonality) * (layers.transients - layers.noise));
+            let first_age = self.position - self.clock.samples(self.framing.write.0) - onset.position;
             for channel in &mut self.piece {
                 for (sample, age) in channel.iter_mut().zip(first_age..) {
                     *sample *= Onset::share(age as f32 / self.clock.rate_hz);
                 }
             }
-            self.windows.get(frame.rest.window).overlap(&self.piece, out);
+            self.windows.get(window).overlap(&self.piece, out);
         }
     }
 
@@ -150,7 +172,11 @@ impl Vocoder {
     }
 
     /// Takes the frame's bins, and says whether they lie as far after the last as they are played.
-    fn read(&mut self, MeasuredFrame { position, rest, speed, .. }: &MeasuredFrame) -> bool {
+    fn read(&mut self, MeasuredFrame { position, lead, rest, speed, .. }: &MeasuredFrame, layers: Layers) -> bool {
+        let (taken, delays_s) =
+            (&mut self.taken, lead.extraction.delays.map(|delay| delay as f32 / self.clock.rate_hz));
+        taken.peaks.clone_from(&rest.spectrum.peaks);
+        (taken.window, taken.onset, taken.delays_s, taken.layers) = (rest.window, rest.onset, delays_s, layers);
         let (step, was_running) = (self.clock.samples(self.framing.step), self.is_running());
         let travelled = position - std::mem::replace(&mut self.position, *position);
         self.waited_hops = 0;
@@ -196,28 +222,27 @@ impl Vocoder {
         self.scale = scale;
     }
 
-    fn render(&mut self, frame: &MeasuredFrame, layer: impl Fn(&Peak) -> f32) {
+    fn render(&mut self, layer: impl Fn(&Peak) -> f32) {
         self.bins.fill(Phasor::ZERO);
         for stream in 0..self.streams.len() {
             vectorized(
                 #[inline(always)]
-                || self.gather(frame, stream, &layer),
+                || self.gather(stream, &layer),
             );
         }
-        self.windows.get(frame.rest.window).invert(&self.bins, &mut self.piece);
+        self.windows.get(self.taken.window).invert(&self.bins, &mut self.piece);
     }
 
     #[inline(always)]
-    fn gather(&mut self, frame: &MeasuredFrame, stream: usize, layer: impl Fn(&Peak) -> f32) {
-        let (spectrum, mut has_attack) = (&frame.rest.spectrum, false);
-        let delays_s = frame.lead.extraction.delays.map(|delay| delay as f32 / self.clock.rate_hz);
-        for (planned, peak) in
-            self.streams[stream].moves.iter().zip(&spectrum.peaks).filter(|(planned, _)| planned.gain > 0.0)
-        {
-            let (gain, offset, attack) =
-                (planned.gain * layer(peak), planned.offset_hz / spectrum.bin_hz, planned.attack);
+    fn gather(&mut self, stream: usize, layer: impl Fn(&Peak) -> f32) {
+        let (Taken { peaks, delays_s, .. }, mut has_attack) = (&self.taken, false);
+        let bin_hz = self.clock.rate_hz / self.clock.samples(self.framing.size) as f32;
+        for (planned, peak) in self.streams[stream].moves.iter().zip(peaks).filter(|(planned, _)| planned.gain > 0.0) {
+            let (gain, offset, attack) = (planned.gain * layer(peak), planned.offset_hz / bin_hz, planned.attack);
+            // Noise has no frequency to keep within a bin.
+            let offset = if peak.is_patch() { round(offset) } else { offset };
             // A late channel is rotated as the other was that long ago, so it stays the other at a delay.
-            let rotations = if delays_s == [0.0; 2] {
+            let rotations = if *delays_s == [0.0; 2] {
                 Phasor([turn(planned.rotation); 2])
             } else {
                 Phasor(delays_s.map(|delay_s| turn(planned.rotation - planned.offset_hz * delay_s)))

@@ -126,6 +126,9 @@ impl Plan<'_> {
     #[inline(always)]
     fn room(&self, peak: &Peak, to_hz: f32) -> f32 {
         let bin_hz = self.rest.spectrum.bin_hz;
+        if to_hz.min(self.nyquist_hz - to_hz) > 2.0 * bin_hz {
+            return 1.0;
+        }
         let room = |hz: f32| smoothstep(hz.min(self.nyquist_hz - hz), -bin_hz, 2.0 * bin_hz) + TINY;
         (room(to_hz) / room(peak.frequency_hz)).min(1.0)
     }
@@ -133,5 +136,8 @@ impl Plan<'_> {
 
 #[inline(always)]
 fn make_up(peak: &Peak, to_hz: f32) -> f32 {
+    if peak.is_patch() {
+        return 1.0;
+    }
     lerp(1.0 + SCATTER_LOSS * ((to_hz - peak.frequency_hz).abs() / SCATTERED_HZ).min(1.0), 1.0, peak.tonality)
 }

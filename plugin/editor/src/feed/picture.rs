@@ -3,9 +3,10 @@
 use sassafras_engine::body::Modes;
 use sassafras_engine::model::{Layer, Wobble, key_of_hz};
 use sassafras_engine::parameters::VOICES;
-use sassafras_engine::{Engine, FrameView, KeyGuess, MeasuredPartial, Mode, Snapshot};
+use sassafras_engine::{Engine, FrameView, KeyGuess, MeasuredPartial, Settings, Snapshot};
 
 use super::Missing;
+use crate::timing::TIMINGS;
 
 /// The frequencies that are shown.
 pub const RANGE_HZ: (f32, f32) = (40.0, 20_000.0);
@@ -107,8 +108,8 @@ pub struct Picture {
     /// The key so far, with the editor's attempt that it answers.
     pub key: Option<(u32, KeyGuess)>,
     pub missing: Missing,
-    /// In Studio and in Live mode; none until the plugin has played.
-    pub latencies_ms: Option<[f32; 2]>,
+    /// For each of the [`TIMINGS`]; none until the plugin has played.
+    pub latencies_ms: Option<[f32; TIMINGS.len()]>,
 }
 
 impl Picture {
@@ -125,10 +126,9 @@ impl Picture {
             wobble: snapshot.wobble(),
             peaks: engine.peaks(),
             lag_s: engine.lag_s(),
-            latencies_ms: Some(
-                [Mode::Studio, Mode::Live]
-                    .map(|mode| 1e3 * engine.latency_samples(mode) as f32 / engine.sample_rate_hz()),
-            ),
+            latencies_ms: Some(TIMINGS.map(|timing| {
+                1e3 * engine.latency_with(&timing.apply_to(Settings::default())) as f32 / engine.sample_rate_hz()
+            })),
             ..Self::default()
         };
         partials(snapshot.played()).for_each(|partial| picture.input.push(partial.frequency_hz, partial.amplitude));

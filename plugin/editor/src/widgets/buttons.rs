@@ -55,7 +55,7 @@ pub fn icon_button(ui: &Ui, rect: Rect, name: &str, icon: Icon, is_enabled: bool
 }
 
 /// A button that belongs to a parameter.
-fn control_button(
+pub fn control_button(
     ui: &Ui,
     rect: Rect,
     control: Control,

@@ -4,7 +4,7 @@ mod buttons;
 mod gesture;
 mod knob;
 
-pub use buttons::{Icon, button, choice, icon_button, menu, switch};
+pub use buttons::{Icon, button, choice, control_button, icon_button, menu, switch};
 pub use gesture::{adjust, value_text};
 pub use knob::knob;
 
