@@ -20,7 +20,10 @@ jobs:
       fail-fast: false
       matrix:
         # The macOS runner has an ARM processor, so it covers NEON.
-        os: [ubuntu-latest, macos-latest, windows-latest]
+        include:
+          - { os: ubuntu-latest, target: x86_64-unknown-linux-gnu }
+          - { os: macos-latest, target: universal-apple-darwin }
+          - { os: windows-latest, target: x86_64-pc-windows-msvc }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     defaults:
@@ -42,10 +45,18 @@ jobs:
       - name: Test
         if: runner.os != 'Linux'
         run: cargo xtask test --locked
-      - run: cargo xtask dist
+      - run: cargo xtask dist --target ${{ matrix.target }}
+      - name: Check both processors, the property lists and the signatures
+        if: runner.os == 'macOS'
+        run: |
+          for bundle in target/universal-apple-darwin/bundled/Sassafras.{vst3,clap}; do
+            lipo "$bundle/Contents/MacOS/Sassafras" -verify_arch arm64 x86_64
+            plutil -lint "$bundle/Contents/Info.plist"
+            codesign --verify --strict "$bundle"
+          done
       - run: cargo xtask install && cargo xtask uninstall
       - uses: actions/upload-artifact@v4
         with:
-          name: sassafras-${{ runner.os }}-${{ runner.arch }}
-          path: target/dist/sassafras-*
+          name: sassafras-${{ matrix.target }}
+          path: target/dist/sassafras*
           if-no-files-found: error

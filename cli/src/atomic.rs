@@ -5,8 +5,10 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use tempfile::TempPath;
+
+const HELD: &str = "another program has it open; close it there, or choose another name";
 
 /// The temporary names in use, for a signal's handler to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -55,6 +57,7 @@ impl AtomicFile {
         ensure!(!path.is_dir(), "it is a folder; name a file");
         let replaced = fs::metadata(&path).ok();
         ensure!(replaced.as_ref().is_none_or(fs::Metadata::is_file), "it is a device or a pipe; name a file");
+        ensure!(!is_held(&path), HELD);
         // A rename is atomic only within one file system, so the temporary file lies beside the final one.
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         ensure!(folder.is_dir(), "there is no folder {folder:?}; create it first");
@@ -83,11 +86,31 @@ impl AtomicFile {
         self.file.sync_all()?;
         drop(self.file);
         let paths = unfinished();
-        let renamed = self.temporary.persist(&self.path).map_err(|failure| failure.error);
-        drop(paths);
-        drop(self.listed);
-        Ok(renamed?)
+        // Unlike `persist`, this takes a path of over 260 characters on Windows.
+        let renamed = fs::rename(&self.temporary, &self.path);
+        drop((self.temporary, paths, self.listed));
+        match renamed {
+            Err(_) if is_held(&self.path) => bail!(HELD),
+            renamed => Ok(renamed?),
+        }
     }
+}
+
+/// Whether a program has the file open, and does not let it be replaced. Players and DAWs on Windows do that.
+#[cfg(windows)]
+fn is_held(path: &Path) -> bool {
+    use std::os::windows::fs::OpenOptionsExt;
+    const RIGHT_TO_DELETE: u32 = 0x1_0000;
+    const SHARING_VIOLATION: i32 = 32;
+    File::options()
+        .access_mode(RIGHT_TO_DELETE)
+        .open(path)
+        .is_err_and(|error| error.raw_os_error() == Some(SHARING_VIOLATION))
+}
+
+#[cfg(not(windows))]
+fn is_held(_: &Path) -> bool {
+    false
 }
 
 impl Write for AtomicFile {

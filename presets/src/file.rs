@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sassafras_engine::Scala;
 use tempfile::NamedTempFile;
@@ -25,7 +25,10 @@ impl Preset {
 
     /// Writes a file atomically: after an error, a file that was there is as it was.
     pub fn write_file(&self, path: &Path) -> Result<(), PresetError> {
-        let write = || Ok(draft(path, self.to_text().as_bytes())?.persist(path)?);
+        let write = || {
+            let (file, path) = draft(path, self.to_text().as_bytes())?;
+            Ok(file.persist(path)?)
+        };
         write().map(drop).map_err(|error| PresetError::io("write", path, error))
     }
 }
@@ -54,19 +57,22 @@ pub fn read_text(path: &Path) -> Result<String, PresetError> {
 
 /// Gives a file another name, unless that is taken. A plain rename would overwrite, and not every disk has hard links.
 pub fn move_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
-    draft(to, &std::fs::read(from)?)?.persist_noclobber(to)?;
+    let (file, to) = draft(to, &std::fs::read(from)?)?;
+    file.persist_noclobber(to)?;
     std::fs::remove_file(from)
 }
 
-/// A whole, hidden file beside `path`, ready to take its name.
-fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+/// A whole, hidden file beside `path`, and the name that it is to take.
+fn draft(path: &Path, bytes: &[u8]) -> io::Result<(NamedTempFile, PathBuf)> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // On Windows, only this form of a path may have over 260 characters. Some drives do not have it.
+    let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
     // Made by `File`, it has the permissions of an ordinary file, not a temporary one's.
     let mut file = tempfile::Builder::new()
         .prefix(".sassafras-")
         .suffix(".part")
-        .make_in(folder, |path| File::create_new(path))?;
+        .make_in(&folder, |path| File::create_new(path))?;
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
-    Ok(file)
+    Ok((file, folder.join(path.file_name().ok_or(io::ErrorKind::IsADirectory)?)))
 }

@@ -31,8 +31,7 @@ pub fn check(name: &str) -> Result<&str, PresetError> {
 
 fn is_device(name: &str) -> bool {
     let stem = name.split('.').next().unwrap_or(name).trim_end().to_lowercase();
-    matches!(
-        stem.as_bytes(),
-        b"con" | b"prn" | b"aux" | b"nul" | [b'c', b'o', b'm', b'0'..=b'9'] | [b'l', b'p', b't', b'0'..=b'9']
-    )
+    let port = stem.strip_prefix("com").or(stem.strip_prefix("lpt")).and_then(|number| number.parse::<char>().ok());
+    ["con", "conin$", "conout$", "prn", "aux", "nul"].contains(&&*stem)
+        || matches!(port, Some('0'..='9' | '¹' | '²' | '³'))
 }

@@ -12,7 +12,11 @@ use sassafras_tools::host::Host;
 pub const RATE_HZ: u32 = 48_000;
 
 /// The bundle, brought up to date first, so that a plain `cargo test` never tests a missing or a stale one.
+/// `SASSAFRAS_CLAP` names another: one for Wine, or an installed one.
 pub static BUNDLE: LazyLock<PathBuf> = LazyLock::new(|| {
+    if let Some(bundle) = std::env::var_os("SASSAFRAS_CLAP") {
+        return bundle.into();
+    }
     let build = Command::new(env!("CARGO")).args(["xtask", "bundle"]).output().expect("Cargo starts");
     assert!(build.status.success(), "cargo xtask bundle failed:\n{}", String::from_utf8_lossy(&build.stderr));
     Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("bundled").join("Sassafras.clap")

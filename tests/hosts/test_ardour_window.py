@@ -71,6 +71,8 @@ class ArdourWindow(SessionTest):
         self.assertAlmostEqual(values["Pitch"], pitch_travel(7), 5)
         # Mode is not automatable, so Ardour knows it only as a part of the plugin's state.
         state = base64.b64decode(insert.find(".//chunk").text).decode("latin-1")
-        self.assertEqual(json.JSONDecoder().raw_decode(state, state.index('{"version"'))[0]["params"]["mode"], {"i32": 1})
+        self.assertEqual(
+            json.JSONDecoder().raw_decode(state, state.index('{"version"'))[0]["params"]["mode"], {"i32": 1}
+        )
         self.assertLess(cents_off(self.export()[:, RATE // 2 : -RATE // 2], 200 * 2 ** (7 / 12)), 2)
         self.assertEqual(self.open().size(), (1280, 840))

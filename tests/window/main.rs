@@ -1,9 +1,11 @@
-//! The real window of both formats, on an X server. `cargo xtask hosts` starts one, and runs these.
+//! The real window of both formats. `cargo xtask hosts` runs these on an X server, and `cargo xtask windows` under Wine.
 //!
-//! - `screen`: a host's window, its pixels, and the mouse and keyboard.
+//! - `screen`: a host's window, its pixels, and the mouse and keyboard, on either system.
 //! - `vst3_host`: enough of a VST3 host to open the editor while audio runs.
-#![cfg(target_os = "linux")]
+#![cfg(any(target_os = "linux", windows))]
 
+#[cfg_attr(windows, path = "win32.rs")]
+#[cfg_attr(not(windows), path = "x11.rs")]
 mod screen;
 mod vst3_host;
 
@@ -13,12 +15,16 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use sassafras_tools::host::{Gui, Host};
 
-use screen::{Parent, xdotool};
+use screen::Parent;
 use vst3_host::{Edit, Vst3};
 
-/// Where the Pitch knob and its value are, at the default size.
-const PITCH: (i32, i32) = (221, 567);
+/// Where the Pitch knob's value is, at the default size.
 const PITCH_VALUE: (i32, i32) = (221, 597);
+
+/// Whether a pixel, as blue, green and red, has the color of the editor's background.
+fn is_background(pixel: &[u8]) -> bool {
+    pixel.iter().zip([20, 16, 14]).all(|(found, wanted)| found.abs_diff(wanted) <= 2)
+}
 
 fn bundle(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("bundled").join(name)
@@ -52,6 +58,7 @@ trait Editor {
 
     fn pause(&mut self, milliseconds: u64) {
         for _ in 0..milliseconds / 10 {
+            screen::dispatch();
             self.idle();
             std::thread::sleep(Duration::from_millis(10));
         }
@@ -65,18 +72,18 @@ trait Editor {
     }
 
     /// Slowly enough for a frame to see each step.
-    fn mouse(&mut self, parent: &Parent, (x, y): (i32, i32), action: &str) -> Result<()> {
-        for command in [format!("mousemove --window {} {x} {y}", parent.id), action.to_owned()] {
-            xdotool(&command)?;
-            self.pause(300);
-        }
+    fn click(&mut self, parent: &Parent, place: (i32, i32)) -> Result<()> {
+        parent.point_at(place)?;
+        self.pause(300);
+        screen::click()?;
+        self.pause(300);
         Ok(())
     }
 
     fn type_pitch(&mut self, parent: &Parent, text: &str) -> Result<()> {
-        self.mouse(parent, PITCH_VALUE, "click 1")?;
+        self.click(parent, PITCH_VALUE)?;
         self.pause(500);
-        xdotool(&format!("type -- {text}\r"))?;
+        screen::type_text(&format!("{text}\r"))?;
         self.pause(500);
         Ok(())
     }
@@ -85,7 +92,7 @@ trait Editor {
 impl Editor for Gui<'_> {
     fn open(&mut self, parent: &Parent) -> Result<()> {
         // SAFETY: every test closes the editor before it drops the parent.
-        unsafe { Gui::open(self, parent.id.into()) }
+        unsafe { Gui::open(self, parent.handle(), parent.scale()) }
     }
     fn close(&mut self) {
         Gui::close(self);
@@ -97,8 +104,7 @@ impl Editor for Gui<'_> {
 
 /// Closes at every stage: at once, while the first frames are drawn, and after them. The parent goes at once too.
 fn open_and_close_50_times(editor: &mut impl Editor) -> Result<()> {
-    let count = |folder: &str| Ok::<_, anyhow::Error>(std::fs::read_dir(folder)?.count());
-    let mut after_ten = [0; 2];
+    let mut after_ten = screen::resources()?;
     for round in 0..50 {
         let parent = Parent::new()?;
         editor.open(&parent)?;
@@ -109,24 +115,24 @@ fn open_and_close_50_times(editor: &mut impl Editor) -> Result<()> {
         editor.close();
         ensure!(parent.child()?.is_none(), "the window outlives its closing");
         if round == 10 {
-            after_ten = [count("/proc/self/fd")?, count("/proc/self/task")?];
+            after_ten = screen::resources()?;
         }
     }
     ensure!(
-        count("/proc/self/fd")? < after_ten[0] + 8 && count("/proc/self/task")? < after_ten[1] + 8,
-        "files or threads leak"
+        screen::resources()?.iter().zip(after_ten).all(|(now, then)| *now < then + 8),
+        "files, threads or windows leak"
     );
     Ok(())
 }
 
 #[test]
-#[ignore = "needs an X server"]
+#[ignore = "needs a screen"]
 fn clap_opens_and_closes_50_times_while_audio_runs() -> Result<()> {
     clap()?.while_playing(&vec![saw(0.3); 2], |gui| open_and_close_50_times(gui))
 }
 
 #[test]
-#[ignore = "needs an X server"]
+#[ignore = "needs a screen"]
 fn vst3_opens_and_closes_50_times_while_audio_runs() -> Result<()> {
     open_and_close_50_times(&mut Vst3::playing(saw(0.3))?)
 }
@@ -143,7 +149,7 @@ fn type_into_both(first: &mut impl Editor, second: &mut impl Editor) -> Result<(
 }
 
 #[test]
-#[ignore = "needs an X server"]
+#[ignore = "needs a screen"]
 fn two_instances_are_open_at_once_and_keep_their_own_values() -> Result<()> {
     let (mut first, mut second, sound) = (clap()?, clap()?, vec![saw(0.0); 2]);
     first.while_playing(&sound, |first| second.while_playing(&sound, |second| type_into_both(first, second)))?;
@@ -161,13 +167,37 @@ fn two_instances_are_open_at_once_and_keep_their_own_values() -> Result<()> {
     Ok(())
 }
 
+#[cfg(windows)]
 #[test]
-#[ignore = "needs an X server"]
+#[ignore = "needs a screen"]
+fn the_editor_has_the_displays_scale_and_a_click_lands_on_its_button() -> Result<()> {
+    const LIVE: (i32, i32) = (890, 480);
+    let mut host = clap()?;
+    host.while_playing(&vec![saw(0.3); 2], |gui| {
+        let parent = gui.show()?;
+        let size = [1080.0, 720.0].map(|side: f64| (side * parent.scale()) as u32);
+        assert_eq!((parent.editor_size()?, gui.size()), (size, Some(size)));
+        gui.type_pitch(&parent, "7")?;
+        gui.click(&parent, LIVE)?;
+        gui.pause(500);
+        parent.save_screenshot(
+            &Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("editor-{}.png", 100.0 * parent.scale())),
+        )?;
+        gui.close();
+        Ok(())
+    })?;
+    assert_eq!([host.shown("Pitch")?, host.shown("Mode")?], ["7.00 st", "Live"]);
+    Ok(())
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs a screen"]
 fn keys_that_the_editor_does_not_use_reach_the_host() -> Result<()> {
     let mut host = Vst3::playing(saw(0.0))?;
     let parent = host.show()?;
-    host.mouse(&parent, PITCH, "click 1")?;
-    xdotool("key Up space")?;
+    host.click(&parent, (PITCH_VALUE.0, PITCH_VALUE.1 - 30))?;
+    screen::xdotool("key Up space")?;
     host.pause(1000);
     assert_eq!((parent.take_key_presses()?, host.value_of("Pitch")), (1, 37.0 / 72.0_f32));
     host.type_pitch(&parent, "-9")?;
@@ -176,11 +206,12 @@ fn keys_that_the_editor_does_not_use_reach_the_host() -> Result<()> {
     Ok(())
 }
 
+#[cfg(target_os = "linux")]
 #[test]
-#[ignore = "needs an X server"]
+#[ignore = "needs a screen"]
 fn an_idle_window_is_not_drawn_until_a_stopped_host_moves_a_knob() -> Result<()> {
     let mut host = Vst3::playing(saw(0.0))?;
-    xdotool("mousemove 2300 900")?;
+    screen::xdotool("mousemove 2300 900")?;
     let parent = host.show()?;
     let wait_for_rest = |host: &mut Vst3| {
         host.wait_for("the drawing to stop", |host| {

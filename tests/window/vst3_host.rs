@@ -153,6 +153,7 @@ impl Vst3 {
         unsafe { self.controller.getParamNormalized(self.info_of(name).id) as f32 }
     }
 
+    #[cfg(target_os = "linux")]
     pub fn set(&self, name: &str, travel: f64) {
         unsafe { self.controller.setParamNormalized(self.info_of(name).id, travel) };
     }
@@ -167,10 +168,11 @@ impl Drop for Vst3 {
 
 impl Editor for Vst3 {
     fn open(&mut self, parent: &Parent) -> Result<()> {
+        let kind = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
         unsafe {
             let view = ComPtr::from_raw(self.controller.createView(c"editor".as_ptr())).context("there is no view")?;
             view.setFrame(self.callbacks.as_com_ref().context("no frame")?.as_ptr());
-            ensure!(view.attached(parent.id as usize as *mut c_void, kPlatformTypeX11EmbedWindowID) == kResultOk);
+            ensure!(view.attached(parent.handle() as *mut c_void, kind) == kResultOk);
             self.view = Some(view);
         }
         Ok(())
@@ -189,10 +191,12 @@ impl Editor for Vst3 {
 }
 
 fn create() -> Result<ComPtr<IComponent>> {
-    let path = bundle(&format!("Sassafras.vst3/Contents/{}-linux/Sassafras.so", env::consts::ARCH));
+    let (file, entry) =
+        if cfg!(windows) { ("win/Sassafras.vst3", "InitDll") } else { ("linux/Sassafras.so", "ModuleEntry") };
+    let path = bundle(&format!("Sassafras.vst3/Contents/{}-{file}", env::consts::ARCH));
     unsafe {
         let library = Box::leak(Box::new(libloading::Library::new(path)?));
-        library.get::<extern "C" fn(*mut c_void) -> bool>(b"ModuleEntry")?(ptr::null_mut());
+        library.get::<extern "C" fn(*mut c_void) -> bool>(entry.as_bytes())?(ptr::null_mut());
         let factory = library.get::<extern "C" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?();
         let factory = ComPtr::from_raw(factory).context("there is no factory")?;
         let (mut class, mut component): (PClassInfo, _) = (mem::zeroed(), ptr::null_mut());

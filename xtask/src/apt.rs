@@ -4,7 +4,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::run;
+use crate::{output, run};
 
 pub fn install(packages: &[&str]) -> Result<()> {
     let missing: Vec<&str> = packages.iter().copied().filter(|package| !is_installed(package)).collect();
@@ -13,9 +13,20 @@ pub fn install(packages: &[&str]) -> Result<()> {
     }
     let names = missing.join(" ");
     eprintln!("Installing with apt-get: {names}");
-    apt_get(&["update"])
+    update()
         .and_then(|()| apt_get(&[&["install", "--no-install-recommends"], &missing[..]].concat()))
         .with_context(|| format!("this task needs Debian or Ubuntu, and the right to install {names}"))
+}
+
+pub fn update() -> Result<()> {
+    apt_get(&["update"])
+}
+
+/// The package that another depends on, by the start of its name.
+pub fn dependency(package: &str, start: &str) -> Result<String> {
+    let listing = output(Command::new("apt-cache").args(["depends", package]), "apt-cache")?;
+    let name = listing.split_whitespace().find(|word| word.starts_with(start) && *word != package);
+    Ok(name.with_context(|| format!("{package} depends on no {start}"))?.to_owned())
 }
 
 fn is_installed(package: &str) -> bool {

@@ -1,52 +1,92 @@
-//! Packs the bundles, the command and all their licences into one archive for this system.
+//! Packs the bundles, the command, its manual and all their licences into one archive for a platform.
 
-use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
 use anyhow::{Context, Result};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
 
-use crate::{bundle, files, licences, run};
+use crate::platform::{Platform, System};
+use crate::{bundle, cargo, deb, files, licences, needs, output, run};
 
-pub fn dist() -> Result<()> {
+/// Each shell, and the name under which it looks for a command's completions.
+pub const COMPLETIONS: [(&str, &str); 4] =
+    [("bash", "sassafras"), ("zsh", "_sassafras"), ("fish", "sassafras.fish"), ("powershell", "sassafras.ps1")];
+
+pub fn dist(platform: &Platform) -> Result<()> {
     // The build takes minutes, so a dependency without a licence is refused before it.
-    let licences = licences::of_dependencies()?;
-    let bundles = bundle::build()?;
-    let name = format!("sassafras-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
-    let dist = bundles.with_file_name("dist");
-    let contents = dist.join(&name);
+    let licences = licences::of_dependencies(platform)?;
+    let bundles = bundle::build_for(platform)?;
+    let system = format!("{:?}", platform.system).to_lowercase();
+    let name = format!("sassafras-{}-{system}-{}", env!("CARGO_PKG_VERSION"), platform.processor());
+    let contents = bundle::workspace()?.target_directory.as_std_path().join("dist").join(name);
     files::remove(&contents)?;
     fs::create_dir_all(&contents).with_context(|| format!("cannot create {contents:?}"))?;
 
-    for name in bundle::NAMES {
+    for name in bundle::NAMES.into_iter().chain([platform.command_file()]) {
         files::copy(&bundles.join(name), &contents.join(name))?;
     }
-    let command = format!("sassafras{EXE_SUFFIX}");
-    files::copy(&bundles.with_file_name("release").join(&command), &contents.join(&command))?;
-    files::copy(Path::new("LICENSE"), &contents.join("LICENSE"))?;
-    files::copy(Path::new("docs/installing.md"), &contents.join("INSTALLING.md"))?;
-    files::copy(&licences::of_standard_library()?, &contents.join("LICENSES-RUST.html"))?;
+    for (from, to) in
+        [("LICENSE", "LICENSE"), ("CHANGELOG.md", "CHANGELOG.md"), ("docs/installing.md", "INSTALLING.md")]
+    {
+        files::copy(Path::new(from), &contents.join(to))?;
+    }
+    for (from, to) in licences::of_runtimes(platform)? {
+        files::copy(&from, &contents.join(to))?;
+    }
     fs::write(contents.join("LICENSES-DEPENDENCIES.txt"), licences).context("cannot write the licences")?;
+    write_help(&contents)?;
 
-    let archive = pack(&dist, &name)?;
+    let programs = [bundle::NAMES[1], platform.command_file()].map(|name| contents.join(name));
+    let archives = match platform.system {
+        System::Linux => {
+            let newest = needs::glibc(&programs[0])?.max(needs::glibc(&programs[1])?);
+            let glibc = newest.iter().map(u32::to_string).collect::<Vec<_>>().join(".");
+            println!("It needs glibc {glibc}");
+            [tar(&contents)?].into_iter().chain(deb::pack(platform, &contents, &glibc)?).collect()
+        }
+        System::Windows => {
+            programs.iter().try_for_each(|program| needs::check_windows_libraries(program))?;
+            vec![zip(&contents)?]
+        }
+        System::MacOs => vec![zip(&contents)?],
+    };
     files::remove(&contents)?;
-    println!("Wrote {}", archive.display());
+    archives.iter().for_each(|archive| println!("Wrote {}", archive.display()));
     Ok(())
 }
 
-/// Packs the folder `name` within `parent`, and returns the archive. The `tar` of macOS and Windows can write ZIP.
-fn pack(parent: &Path, name: &str) -> Result<PathBuf> {
-    let extension = if cfg!(any(windows, target_os = "macos")) { "zip" } else { "tar.gz" };
-    let tar = match env::var_os("SystemRoot") {
-        // The PATH may lead to GNU tar first, which cannot.
-        Some(root) if cfg!(windows) => Path::new(&root).join(r"System32\tar.exe"),
-        _ if cfg!(target_os = "macos") => "/usr/bin/tar".into(),
-        _ => "tar".into(),
-    };
-    let unfinished = format!("unfinished.{extension}");
-    run(Command::new(tar).current_dir(parent).args(["-a", "-c", "-f", &unfinished, name]), "tar")?;
-    let archive = parent.join(format!("{name}.{extension}"));
-    fs::rename(parent.join(unfinished), &archive).with_context(|| format!("cannot write {archive:?}"))?;
-    Ok(archive)
+/// The man pages and completions come from a command that runs on this machine.
+fn write_help(contents: &Path) -> Result<()> {
+    let command = |action: &str| cargo(&["run", "--quiet", "-p", bundle::COMMAND, "--", action]);
+    run(command("manual").arg(contents.join("man")), "writing the man pages")?;
+    fs::create_dir(contents.join("completions"))?;
+    for (shell, name) in COMPLETIONS {
+        fs::write(contents.join("completions").join(name), output(command("completions").arg(shell), "the command")?)?;
+    }
+    Ok(())
+}
+
+fn tar(contents: &Path) -> Result<PathBuf> {
+    let (archive, name) = (contents.with_added_extension("tar.gz"), contents.file_name().unwrap_or_default());
+    files::write_whole(archive, |unfinished| {
+        let mut tar = Command::new("tar");
+        tar.args(["--owner=0", "--group=0", "--numeric-owner", "-czf"]).arg(unfinished);
+        run(tar.arg("-C").arg(contents.join("..")).arg(name), "tar")
+    })
+}
+
+fn zip(contents: &Path) -> Result<PathBuf> {
+    files::write_whole(contents.with_added_extension("zip"), |unfinished| {
+        let mut archive = ZipWriter::new(File::create(unfinished)?);
+        for path in files::within(contents)? {
+            let is_program = path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("sassafras"));
+            let options = SimpleFileOptions::default().unix_permissions(if is_program { 0o755 } else { 0o644 });
+            archive.start_file_from_path(path.strip_prefix(contents.with_file_name(""))?, options)?;
+            std::io::copy(&mut File::open(path)?, &mut archive)?;
+        }
+        Ok(archive.finish().map(drop)?)
+    })
 }

@@ -1,8 +1,8 @@
-//! Copies and removes a bundle, which is a file or a folder depending on the format and the system.
+//! Copies, lists and removes what may be a file or a folder, as a bundle is, depending on the format and the system.
 
 use std::fs;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
@@ -30,4 +30,23 @@ pub fn remove(path: &Path) -> Result<bool> {
         _ => fs::remove_file(path),
     };
     removal.map(|()| true).with_context(|| format!("cannot remove {path:?}"))
+}
+
+/// The files in a folder and in those below it, in order.
+pub fn within(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut files = fs::read_dir(path)?.map(|entry| within(&entry?.path())).collect::<Result<Vec<_>>>()?.concat();
+    files.sort();
+    Ok(files)
+}
+
+/// Lets `write` make a file under another name, so that an interrupted one is not taken for finished.
+pub fn write_whole(path: PathBuf, write: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
+    let unfinished = path.with_file_name(format!("unfinished-{}", std::process::id()));
+    let written = write(&unfinished).and_then(|()| Ok(fs::rename(&unfinished, &path)?));
+    remove(&unfinished)?;
+    written.with_context(|| format!("cannot write {path:?}"))?;
+    Ok(path)
 }

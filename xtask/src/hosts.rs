@@ -7,8 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::score::{environment, find_python};
-use crate::{apt, bundle, cargo, run};
+use crate::{apt, bundle, cargo, python, run};
 
 /// Ardour's scripts are those of Debian's package, and the windows need X11. Other systems run the rest.
 const IS_LINUX: bool = cfg!(target_os = "linux");
@@ -29,14 +28,14 @@ const PACKAGES: [&str; 10] = [
 
 /// `arguments` go to Python's `unittest`. With any, only those tests run.
 pub fn hosts(arguments: &[OsString]) -> Result<()> {
-    let system_python = find_python()?;
+    let system_python = python::find()?;
     if IS_LINUX {
         apt::install(&PACKAGES)?;
     }
     let bundles = bundle::build()?;
     let target = bundles.parent().context("the bundles have no target folder")?;
     let tests = env::current_dir()?.join("tests").join("hosts");
-    let python = environment(system_python, &target.join("hosts-venv"), &tests.join("requirements.txt"))?;
+    let python = python::environment(system_python, &target.join("hosts-venv"), &tests.join("requirements.txt"))?;
 
     if IS_LINUX && arguments.is_empty() {
         // They share the mouse and the keyboard, so they take turns.

@@ -1,16 +1,16 @@
-//! Gathers the licences of all that is linked into the plugin and the command on this system, fonts included.
+//! Gathers the licences of all that is linked into the plugin and the command on a platform, fonts included.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use cargo_metadata::Package;
 use cargo_metadata::camino::{Utf8Path, Utf8PathBuf};
-use cargo_metadata::{MetadataCommand, Package};
 use spdx::{Expression, ParseMode};
 
-use crate::{bundle, cargo};
+use crate::platform::Platform;
+use crate::{bundle, cargo, output, toolchain};
 
 const PREFACE: &str = "\
 Sassafras contains the Rust crates below. The source of each is at https://crates.io/crates/NAME/VERSION.
@@ -19,10 +19,10 @@ The list is followed by their licences and notices, each under the names of the 
 ";
 
 /// A list of the crates, then each distinct text once.
-pub fn of_dependencies() -> Result<String> {
+pub fn of_dependencies(platform: &Platform) -> Result<String> {
     let mut document = PREFACE.to_owned();
     let mut owners: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for package in shipped()? {
+    for package in shipped(platform)? {
         let name = format!("{} {}", package.name, package.version);
         let licence = package.license.as_deref().unwrap_or("see its licence file");
         document += &format!("{name}: {licence}\n");
@@ -43,31 +43,38 @@ pub fn of_dependencies() -> Result<String> {
     Ok(document)
 }
 
-/// The page of notices that comes with the compiler.
-pub fn of_standard_library() -> Result<PathBuf> {
-    let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
-    let root = output(rustc.args(["--print", "sysroot"]), "rustc")?;
+/// The notices of what the compiler and the linker put in, each with its name in the archive.
+pub fn of_runtimes(platform: &Platform) -> Result<Vec<(PathBuf, &'static str)>> {
+    let root = output(toolchain::rustc().args(["--print", "sysroot"]), "rustc")?;
     let page = PathBuf::from(root.trim()).join("share/doc/rust/COPYRIGHT-library.html");
     ensure!(page.is_file(), "there is no {page:?}; build with a Rust from rustup, which has it");
-    Ok(page)
+    let mut notices = vec![(page, "LICENSES-RUST.html")];
+    if platform.name.ends_with("windows-gnu") {
+        let places = [
+            "/usr/share/doc/mingw-w64-common/copyright",
+            "/usr/share/licenses/mingw-w64-crt/COPYING.MinGW-w64-runtime.txt",
+        ];
+        match places.map(PathBuf::from).into_iter().find(|path| path.is_file()) {
+            Some(path) => notices.push((path, "LICENSES-MINGW.txt")),
+            None => eprintln!(
+                "xtask: the notice of MinGW-w64's runtime was not found; add it before you hand the archive on"
+            ),
+        }
+    }
+    Ok(notices)
 }
 
 /// `cargo tree` picks them, since the metadata also counts features that only tests and tools turn on.
-fn shipped() -> Result<Vec<Package>> {
+fn shipped(platform: &Platform) -> Result<Vec<Package>> {
     let mut tree = cargo(&["tree", "--edges", "normal,no-proc-macro", "--prefix", "none", "--color", "never"]);
+    tree.args(platform.targets().into_iter().flat_map(|target| ["--target", target]));
     let tree = output(tree.args(["-p", bundle::PLUGIN, "-p", bundle::COMMAND]), "cargo tree")?;
-    let mut packages = MetadataCommand::new().exec().context("cannot read the workspace")?.packages;
+    let mut packages = bundle::workspace()?.packages;
     packages.retain(|package| {
         let entry = [package.name.to_string(), format!("v{}", package.version)];
         package.source.is_some() && tree.lines().any(|line| line.split(' ').take(2).eq(&entry))
     });
     Ok(packages)
-}
-
-fn output(command: &mut Command, what: &str) -> Result<String> {
-    let output = command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot start {what}"))?;
-    ensure!(output.status.success(), "{what} failed");
-    Ok(String::from_utf8(output.stdout)?)
 }
 
 /// Each text with where it came from. A crate that was published without its own licence gets the standard wording.
@@ -121,7 +128,7 @@ mod tests {
 
     #[test]
     fn the_shipped_crates_and_fonts_are_covered_and_the_tools_are_not() {
-        let document = of_dependencies().unwrap();
+        let document = of_dependencies(&Platform::host().unwrap()).unwrap();
         let lists = |name: &str| document.lines().any(|line| line.starts_with(&format!("{name} ")));
         assert_eq!(["nice-plug", "rustfft", "symphonia", "egui"].map(lists), [true; 4]);
         assert_eq!(["clack-host", "criterion", "diffy", "sassafras-engine"].map(lists), [false; 4]);

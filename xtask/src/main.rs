@@ -1,17 +1,19 @@
 //! The project's tasks, run as `cargo xtask`.
 //!
 //! - `bench`: the benchmark, in a Cargo workspace of its own.
-//! - `bundle`: the release build, and the plugin bundles.
-//! - `dist`: the archive for users, with the `licences` of all that is in it.
+//! - `bundle`: the release build, and the plugin bundles, for a `platform` and with its `toolchain`. `macos` finishes them there.
+//! - `dist`: the archive and the `deb` for users, with the `licences` of all that is in them, and a check of their `needs`.
 //! - `framework`: the patched copies of nice-plug and baseview that the bundles are built with.
 //! - `install`: the bundles into and out of the user's `folders`. It shares `files` with `dist`.
 //! - `hosts`: the tests in real hosts and of the real window. `apt` installs what they need.
-//! - `score`: the scoreboard, in a Python environment of its own.
+//! - `score`: the scoreboard, in a `python` environment of its own.
+//! - `wine`: the tests of the Windows build.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
 
 mod apt;
 mod bench;
 mod bundle;
+mod deb;
 mod dist;
 mod files;
 mod folders;
@@ -19,15 +21,23 @@ mod framework;
 mod hosts;
 mod install;
 mod licences;
+mod macos;
+mod needs;
+mod platform;
+mod python;
 mod score;
+mod toolchain;
+mod wine;
 
 use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
+
+use platform::Platform;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -39,7 +49,23 @@ enum Task {
     /// Removes the bundles from your VST3 and CLAP folders; your presets stay
     Uninstall,
     /// Builds the bundles, and packs them with the command and all licences into target/dist/
-    Dist,
+    Dist {
+        /// A Rust target such as x86_64-pc-windows-gnu, or universal-apple-darwin; without it, this machine's
+        #[arg(long)]
+        target: Option<Platform>,
+    },
+    /// Checks that all code compiles for another system, without linking it
+    Check {
+        /// As for dist
+        #[arg(long)]
+        target: Platform,
+    },
+    /// On Linux, builds for Windows and runs the tests under Wine; installs what that needs
+    Windows {
+        /// Passed on to `cargo test`
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
     /// Builds the bundles, and bounces a sound through the CLAP into WAV files
     Demo {
         /// A mono or stereo WAV, AIFF, FLAC, MP3 or Ogg Vorbis file; without it, a synthesized sung phrase
@@ -96,7 +122,9 @@ fn perform(task: Task) -> Result<()> {
         Task::Bundle => bundle::build().map(drop),
         Task::Install => install::install(),
         Task::Uninstall => install::uninstall(),
-        Task::Dist => dist::dist(),
+        Task::Dist { target } => dist::dist(&target.map_or_else(Platform::host, Ok)?),
+        Task::Check { target } => bundle::check(&target),
+        Task::Windows { arguments } => wine::test(&arguments),
         Task::Demo { sound } => {
             let sound = sound.map(|sound| callers_folder.join(sound));
             // The build takes minutes, so a mistyped path is refused before it.
@@ -134,4 +162,11 @@ fn run(command: &mut Command, what: &str) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot start {what}"))?;
     ensure!(status.success(), "{what} failed");
     Ok(())
+}
+
+/// Runs it, and gives what it has printed.
+fn output(command: &mut Command, what: &str) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot start {what}"))?;
+    ensure!(output.status.success(), "{what} failed");
+    Ok(String::from_utf8(output.stdout)?)
 }

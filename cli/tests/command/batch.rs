@@ -29,3 +29,17 @@ fn a_batch_never_replaces_an_input() {
     assert!(fs::read(folder.0.path().join("in.flac")).unwrap().starts_with(b"fLaC"));
     folder.refuse(&["render", "in.wav", "in.flac", "out.wav"], &["--out-dir"]);
 }
+
+#[test]
+fn wildcards_that_the_shell_leaves_are_expanded_and_never_name_an_output() {
+    let folder = folder_with_tone();
+    ["take [1] é.WAV", "take 1.wav", "._take 1.wav", "take.aiff"]
+        .iter()
+        .for_each(|name| folder.write_tone(name, MONO, 10));
+    folder.refuse(&["render", "take*.wav", "in.wav"], &["--out-dir"]);
+    folder.refuse(&["render", "*.mp3", "--out-dir=a"], &["no file matches", "*.mp3"]);
+    for (pattern, out, count) in [("*.wav", "a", 3), ("take [1] ?.wav", "b", 1), ("a/take*", "c", 2)] {
+        folder.succeed(&["render", pattern, "--out-dir", out]);
+        assert_eq!(fs::read_dir(folder.0.path().join(out)).unwrap().count(), count, "{pattern}");
+    }
+}

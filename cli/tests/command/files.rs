@@ -1,4 +1,4 @@
-//! Kinds of file, damaged headers, clipping, limits, and renders that are stopped.
+//! Kinds of file, damaged headers, clipping and limits.
 
 use std::fs;
 
@@ -113,41 +113,4 @@ fn the_gain_that_a_clipping_warning_names_avoids_it() {
         assert_eq!(render(warning.split(' ').find(|word| word.starts_with("gain=")).unwrap()), "");
         assert!(folder.read("out.wav").1.iter().any(|sample| *sample > 0.98));
     }
-}
-
-#[cfg(unix)]
-#[test]
-fn a_write_that_fails_leaves_the_input_that_it_would_replace() {
-    let folder = folder_with_tone();
-    folder.succeed(&["render", "in.wav", "in.flac"]);
-    let before = folder.files();
-    for name in ["in.wav", "in.flac"] {
-        // A limit on the size of files fails a write as a full disk does.
-        let script = "trap '' XFSZ; ulimit -f 9; exec \"$0\" render $1 $1";
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", script, env!("CARGO_BIN_EXE_sassafras"), name]).current_dir(&folder.0);
-        let message = String::from_utf8(shell.output().unwrap().stderr).unwrap();
-        assert!(message.contains("cannot write") && message.lines().count() == 1, "{message}");
-        assert!(folder.files() == before);
-    }
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_leaves_nothing_behind() {
-    use std::process::Command;
-
-    // Tests that run in the background ignore SIGINT. A child inherits that, but not a handler.
-    ctrlc::set_handler(|| std::process::exit(130)).unwrap();
-    let folder = folder_with_tone();
-    let before = folder.files();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_sassafras"));
-    let mut child =
-        command.args(["render", "in.wav", "in.wav", "--stretch=100"]).current_dir(&folder.0).spawn().unwrap();
-    while fs::read_dir(&folder.0).unwrap().count() == 1 && child.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
-    }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert!(folder.files() == before);
 }

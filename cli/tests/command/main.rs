@@ -9,6 +9,7 @@ mod models;
 mod multichannel;
 mod pipes;
 mod sidechain;
+mod system;
 mod tuning;
 
 use std::f32::consts::TAU;

@@ -6,6 +6,8 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser};
 use clap_complete::Shell;
 
+use crate::wildcards::is_pattern;
+
 /// Changes a sound's amplitude, frequency, color and warping, each on its own.
 #[derive(Parser)]
 #[command(name = "sassafras", version)]
@@ -108,7 +110,9 @@ pub struct Effect {
 
 pub fn check_files(command: Command) -> Result<Command, clap::Error> {
     match &command {
-        Command::Render(Render { files, out_dir, .. }) if files.is_empty() || out_dir.is_none() && files.len() != 2 => {
+        Command::Render(Render { files, out_dir, .. })
+            if files.is_empty() || out_dir.is_none() && (files.len() != 2 || is_pattern(&files[0])) =>
+        {
             let message = "render takes <IN> <OUT>, or <IN>... --out-dir <DIR>";
             Err(Command::command().error(ErrorKind::WrongNumberOfValues, message))
         }

@@ -1,8 +1,9 @@
-//! The `sassafras` command: its `arguments`, its `rendering`, and the `listing` that it prints.
+//! The `sassafras` command: its `arguments` and their `wildcards`, its `rendering`, and the `listing` that it prints.
 
 mod arguments;
 mod listing;
 mod rendering;
+mod wildcards;
 
 use std::process::ExitCode;
 

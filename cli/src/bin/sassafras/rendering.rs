@@ -14,6 +14,7 @@ use sassafras_engine::{Parameter, Scala, Settings, TimedMidi};
 use sassafras_presets::{Library, Preset, read_scala};
 
 use crate::arguments::{Effect, Render};
+use crate::wildcards;
 
 #[derive(Clone, Copy)]
 pub enum Input {
@@ -86,7 +87,10 @@ impl Plan {
 pub fn render_files(Render { mut files, out_dir, format, effect }: Render, kind: Input) -> Result<ExitCode> {
     let (plan, sidechain) = (Plan::new(&effect)?, effect.sidechain.as_deref());
     let outputs = match &out_dir {
-        Some(folder) => batch::name_outputs(&files, sidechain, folder, format.as_deref().unwrap_or("wav"))?,
+        Some(folder) => {
+            files = wildcards::expand(files)?;
+            batch::name_outputs(&files, sidechain, folder, format.as_deref().unwrap_or("wav"))?
+        }
         None => files.split_off(1).into_iter().map(Ok).collect(),
     };
     let piped = files.iter().map(|file| file as &Path).chain(sidechain).filter(|file| is_standard(file)).count();

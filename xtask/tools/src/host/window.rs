@@ -1,6 +1,5 @@
-//! The plugin's editor in an X11 window, while another thread plays.
+//! The plugin's editor in a host's window, while another thread plays.
 
-use std::ffi::c_ulong;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{panic, thread};
@@ -43,15 +42,25 @@ impl Host {
 }
 
 impl Gui<'_> {
+    /// `parent` is a window of this system's own kind, and `scale` its pixels to a point.
+    ///
     /// # Safety
     ///
     /// The parent must outlive the editor.
-    pub unsafe fn open(&mut self, parent: c_ulong) -> Result<()> {
+    pub unsafe fn open(&mut self, parent: usize, scale: f64) -> Result<()> {
         let plugin = self.instance.plugin_handle();
-        self.extension.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let api_type = GuiApiType::default_for_current_platform().context("this system has no windows")?;
+        self.extension.create(&plugin, GuiConfiguration { api_type, is_floating: false })?;
+        // A plugin may ask the system instead.
+        self.extension.set_scale(&plugin, scale).ok();
         // SAFETY: the caller's promise.
-        unsafe { self.extension.set_parent(&plugin, Window::from_x11_handle(parent))? };
+        unsafe { self.extension.set_parent(&plugin, Window::from_generic_ptr(api_type, parent as *mut _))? };
         Ok(self.extension.show(&plugin)?)
+    }
+
+    /// In pixels.
+    pub fn size(&mut self) -> Option<[u32; 2]> {
+        self.extension.get_size(&self.instance.plugin_handle()).map(|size| [size.width, size.height])
     }
 
     pub fn close(&mut self) {

@@ -1,4 +1,4 @@
-//! A host's window, its pixels, and the mouse and keyboard.
+//! A host's window on X11, its pixels, and the mouse and keyboard.
 
 use std::process::Command;
 
@@ -10,13 +10,12 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::rust_connection::RustConnection;
 
-/// The editor's background, as blue, green and red.
-const BACKGROUND: [u8; 3] = [20, 16, 14];
+use crate::is_background;
 
 /// It goes with its connection.
 pub struct Parent {
     connection: RustConnection,
-    pub id: u32,
+    id: u32,
 }
 
 impl Parent {
@@ -29,6 +28,18 @@ impl Parent {
         Ok(Self { connection, id })
     }
 
+    pub fn handle(&self) -> usize {
+        self.id as usize
+    }
+
+    pub fn scale(&self) -> f64 {
+        1.0
+    }
+
+    pub fn point_at(&self, (x, y): (i32, i32)) -> Result<()> {
+        xdotool(&format!("mousemove --window {} {x} {y}", self.id))
+    }
+
     pub fn move_aside(&self) -> Result<()> {
         Ok(self.connection.configure_window(self.id, &ConfigureWindowAux::new().x(1100))?.check()?)
     }
@@ -39,7 +50,7 @@ impl Parent {
 
     pub fn shows_editor(&self) -> Result<bool> {
         let pixel = self.connection.get_image(ImageFormat::Z_PIXMAP, self.id, 3, 3, 1, 1, u32::MAX)?.reply()?.data;
-        Ok(pixel.iter().zip(BACKGROUND).all(|(found, wanted)| found.abs_diff(wanted) <= 2))
+        Ok(is_background(&pixel))
     }
 
     /// Spoils the editor's corner, until its next frame.
@@ -58,6 +69,22 @@ impl Parent {
             .filter(|event| matches!(event, Event::KeyPress(_)))
             .count())
     }
+}
+
+pub fn click() -> Result<()> {
+    xdotool("click 1")
+}
+
+pub fn type_text(text: &str) -> Result<()> {
+    xdotool(&format!("type -- {text}"))
+}
+
+/// The editor has a thread of its own here.
+pub fn dispatch() {}
+
+/// The process's files, and its threads.
+pub fn resources() -> Result<[usize; 2]> {
+    Ok([std::fs::read_dir("/proc/self/fd")?.count(), std::fs::read_dir("/proc/self/task")?.count()])
 }
 
 pub fn xdotool(command: &str) -> Result<()> {
