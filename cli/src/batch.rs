@@ -16,7 +16,7 @@ pub fn name_outputs(
     extension: &str,
 ) -> Result<Vec<Result<PathBuf>>> {
     fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {folder:?}"))?;
-    let real_folder = fs::canonicalize(folder).with_context(|| format!("cannot open the folder {folder:?}"))?;
+    let real_folder = real_path(folder);
     let sources = inputs.iter().map(PathBuf::as_path).chain(sidechain);
     let mut taken: HashMap<_, _> =
         sources.filter(|path| path.exists()).map(|path| (identity(path), format!("the input {path:?}"))).collect();
@@ -35,7 +35,12 @@ pub fn name_outputs(
 
 /// The same for two paths that are one file, through a link or on a disk that ignores letter case.
 fn identity(path: &Path) -> String {
-    fs::canonicalize(path).as_deref().unwrap_or(path).to_string_lossy().to_lowercase()
+    real_path(path).to_string_lossy().to_lowercase()
+}
+
+/// With its links followed, where the file exists and its drive can say. Some drives on Windows cannot.
+fn real_path(path: &Path) -> PathBuf {
+    fs::canonicalize(path).or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
 /// Calls `work` with every index below `count`, on all cores, and counts the calls that returned `true`.

@@ -100,8 +100,11 @@ impl Library {
                     other.name
                 )));
             }
-            // Only the letter case changes, so on some disks the new name is taken by the file itself.
-            Some(_) => fs::rename(&old, &new),
+            // Only the letter case changes. Some disks take the two names for one, so it goes by a third.
+            Some(_) => {
+                let between = new.with_extension("new.toml");
+                file::move_to_free_name(&old, &between).and_then(|()| file::move_to_free_name(&between, &new))
+            }
             None => file::move_to_free_name(&old, &new),
         }
         .map_err(|error| PresetError::io("rename", &old, error))

@@ -72,20 +72,31 @@ fn interrupt(child: &Child) {
     Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
 }
 
-/// The key reaches a group of processes, through a console that the sender shares.
+/// The key reaches every process on a console, so the command gets one of its own.
 #[cfg(windows)]
 fn start(mut command: Command) -> Child {
     use std::os::windows::process::CommandExt;
-    use windows_sys::Win32::System::{Console, Threading};
-    // SAFETY: it takes no pointer, and fails without harm if there is a console already.
-    unsafe { Console::AllocConsole() };
-    command.creation_flags(Threading::CREATE_NEW_PROCESS_GROUP).spawn().unwrap()
+    command.creation_flags(windows_sys::Win32::System::Threading::CREATE_NEW_CONSOLE).spawn().unwrap()
 }
 
-/// Ctrl-Break has the same handler as Ctrl-C, which cannot be sent to one group.
 #[cfg(windows)]
 fn interrupt(child: &Child) {
-    use windows_sys::Win32::System::Console;
-    // SAFETY: it takes no pointer.
-    assert_ne!(unsafe { Console::GenerateConsoleCtrlEvent(Console::CTRL_BREAK_EVENT, child.id()) }, 0);
+    let mut sender = Command::new(std::env::current_exe().unwrap());
+    sender.args(["--ignored", "press_ctrl_c"]).env("CONSOLE_OF", child.id().to_string());
+    assert!(sender.output().unwrap().status.success());
+}
+
+#[cfg(windows)]
+#[test]
+#[ignore = "the test of Ctrl-C runs it, as a process that can join the command's console"]
+fn press_ctrl_c() {
+    use windows_sys::Win32::System::Console::*;
+    let process = std::env::var("CONSOLE_OF").unwrap().parse().unwrap();
+    // SAFETY: none of them takes a pointer.
+    unsafe {
+        FreeConsole();
+        assert_ne!(AttachConsole(process), 0);
+        SetConsoleCtrlHandler(None, 1);
+        assert_ne!(GenerateConsoleCtrlEvent(CTRL_C_EVENT, 0), 0);
+    }
 }

@@ -129,6 +129,10 @@ fn draw_harmonics(painter: &Painter, plot: Rect, fundamental_hz: f32, picture: &
         painter.vline(x(rank), plot.y_range(), Stroke::new(1.0, theme::WARPING.gamma_multiply(0.09)));
         painter.circle_filled(pos2(x(rank), plot.bottom() + 7.0), 1.6, theme::WARPING);
     }
+    // A harmony voice's partials are off these harmonics without being warped.
+    if picture.has_voices {
+        return;
+    }
     for line in if picture.is_solo { &picture.lead } else { &picture.rest }.iter() {
         let rank = (line.hz / fundamental_hz).round().max(1.0);
         if is_marked(rank) && y_of(plot, line.amplitude) < plot.bottom() {

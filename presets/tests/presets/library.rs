@@ -51,7 +51,10 @@ fn a_broken_file_is_listed_and_saving_over_it_keeps_its_description() {
 #[test]
 fn factory_and_impossible_names_are_refused() {
     let (folder, library) = library_with(&[("Mine.toml", "pitch = 1")]);
-    for name in ["default", "Giant ", "", " ", "a/b", "a\\b", "why?", "a\nb", ".hidden", "NUL", &"x".repeat(61)] {
+    let (long, devices) = ("x".repeat(61), ["NUL", "CON", "con.old", "Aux ", "COM1", "lpt²", "CONIN$"]);
+    for name in
+        ["default", "Giant ", "", " ", "a/b", "a\\b", "why?", "a\nb", ".hidden", &long].into_iter().chain(devices)
+    {
         assert!(library.save(name, &pitch(2.0)).is_err(), "{name:?}");
         assert!(library.rename("Mine", name).is_err(), "{name:?}");
     }
