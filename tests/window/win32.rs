@@ -69,12 +69,12 @@ impl Parent {
     }
 
     pub fn shows_editor(&self) -> Result<bool> {
-        Ok(is_background(&self.pixels([4, 4])[60..]))
+        Ok(self.child()?.is_some() && is_background(&self.editor_pixels([4, 4])?[60..]))
     }
 
     pub fn save_screenshot(&self, path: &Path) -> Result<()> {
         let [width, height] = self.editor_size()?;
-        let pixels: Vec<u8> = self.pixels([width, height]).chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect();
+        let pixels: Vec<u8> = self.editor_pixels([width, height])?.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect();
         let mut encoder = png::Encoder::new(File::create(path)?, width, height);
         encoder.set_color(png::ColorType::Rgb);
         Ok(encoder.write_header()?.write_image_data(&pixels)?)
@@ -84,6 +84,24 @@ impl Parent {
         let mut point = POINT { x, y };
         unsafe { ClientToScreen(self.0, &mut point) };
         point
+    }
+
+    /// Debian's Wine 8 never copies a child window's OpenGL to the screen, so the editor is lifted out while it is read.
+    fn editor_pixels(&self, size: [u32; 2]) -> Result<Vec<u8>> {
+        let (editor, corner) = (self.child()?.context("there is no editor")?, self.on_screen(0, 0));
+        let place = |parent: HWND, x: i32, y: i32| unsafe {
+            SetParent(editor, parent);
+            SetWindowPos(editor, HWND_TOP, x, y, 0, 0, SWP_NOSIZE | SWP_NOACTIVATE);
+        };
+        place(ptr::null_mut(), corner.x, corner.y);
+        for _ in 0..5 {
+            unsafe { InvalidateRect(editor, ptr::null(), 0) };
+            dispatch();
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+        let pixels = self.pixels(size);
+        place(self.0, 0, 0);
+        Ok(pixels)
     }
 
     /// What the screen shows from the window's corner on, in four bytes each.
