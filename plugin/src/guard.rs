@@ -39,8 +39,12 @@ impl Guard {
         let (start, length) = (self.position, self.rings[0].len());
         self.position = (start + buffer.samples()) % length;
         for (ring, channel) in self.rings.iter_mut().zip(buffer.as_slice_immutable()) {
-            for (at, &sample) in (start..length).chain((0..length).cycle()).zip(channel.iter()) {
-                ring[at] = if sample.abs() < LOUDEST { sample } else { 0.0 };
+            let (before, after) = ring.split_at_mut(start);
+            let (head, rest) = channel.split_at(channel.len().min(after.len()));
+            for (kept, samples) in [(after, head), (before, rest)] {
+                for (kept, &sample) in kept.iter_mut().zip(samples) {
+                    *kept = if sample.abs() < LOUDEST { sample } else { 0.0 };
+                }
             }
         }
         self.has_tripped = self.has_tripped || catch_unwind(AssertUnwindSafe(|| work(buffer))).is_err();

@@ -43,6 +43,9 @@ struct Sassafras {
     translator: Translator,
     /// Present while the plugin is active at a sample rate that the engine takes.
     active: Option<Active>,
+    /// The engine of the last activation, and its channels. Some hosts reactivate before every playback or bounce, and
+    /// a keyboard does not send its set-up again.
+    spare: Option<(Engine, usize)>,
     /// The audio thread's end of `feed`.
     publisher: Publisher,
     feed: Feed,
@@ -52,6 +55,7 @@ struct Sassafras {
 
 struct Active {
     engine: Engine,
+    channels: usize,
     guard: Guard,
     latency: LatencyKeeper,
     frozen: Receiver,
@@ -66,6 +70,7 @@ impl Default for Sassafras {
             reader: SettingsReader::default(),
             translator: Translator::default(),
             active: None,
+            spare: None,
             publisher,
             feed,
             repaint: RepaintNotifier::new(),
@@ -125,10 +130,14 @@ impl Plugin for Sassafras {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let channels = layout.main_output_channels.map_or(0, NonZeroU32::get);
+        let channels = layout.main_output_channels.map_or(0, NonZeroU32::get) as usize;
         self.deactivate();
         self.repaint.request_repaint();
-        let engine = match catch_unwind(|| Engine::new(config.sample_rate, channels as usize)) {
+        let spare =
+            self.spare.take().filter(|(engine, had)| (engine.sample_rate_hz(), *had) == (config.sample_rate, channels));
+        let made = spare
+            .map_or_else(|| catch_unwind(|| Engine::new(config.sample_rate, channels)), |(engine, _)| Ok(Ok(engine)));
+        let engine = match made {
             Ok(Ok(engine)) => engine,
             // A refused activation would leave the user with no word of why, and in some hosts with a silent track.
             failure => {
@@ -140,9 +149,10 @@ impl Plugin for Sassafras {
         let settings = self.reader.read(&self.parameters);
         context.set_latency_samples(engine.latency_with(settings) as u32);
         let guard = Guard::new(engine.latency_samples(Mode::Studio), config.max_buffer_size as usize);
-        let frozen = self.parameters.frozen.connect(config.sample_rate, channels as usize, settings);
+        let frozen = self.parameters.frozen.connect(config.sample_rate, channels, settings);
         self.active = Some(Active {
             engine,
+            channels,
             guard,
             latency: LatencyKeeper::new(settings),
             frozen,
@@ -153,7 +163,12 @@ impl Plugin for Sassafras {
     }
 
     fn deactivate(&mut self) {
-        self.active = None;
+        if let Some(Active { mut engine, channels, .. }) =
+            self.active.take().filter(|active| !active.guard.has_tripped())
+        {
+            engine.restart();
+            self.spare = Some((engine, channels));
+        }
         self.parameters.frozen.disconnect();
     }
 
@@ -171,7 +186,7 @@ impl Plugin for Sassafras {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         // Without an engine, the host gets its input back.
-        let Some(Active { engine, guard, latency, frozen, scala }) = &mut self.active else {
+        let Some(Active { engine, guard, latency, frozen, scala, .. }) = &mut self.active else {
             return ProcessStatus::Normal;
         };
         let settings = &latency.allow(self.reader.read(&self.parameters), context);

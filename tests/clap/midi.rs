@@ -4,7 +4,7 @@ use anyhow::Result;
 use sassafras_tools::Sound;
 use sassafras_tools::host::Change;
 
-use crate::support::{active, error_db, level_db, tone};
+use crate::support::{RATE_HZ, active, error_db, level_db, tone};
 
 const OWN_HZ: f64 = 200.0;
 const SUSTAIN: u8 = 64;
@@ -136,6 +136,17 @@ fn the_range_of_bend_follows_rpn_0_and_the_mpe_set_up() -> Result<()> {
     for (set_up, key) in [(registered(1, 0, 24), 63.0), (registered(0, 6, 15), 67.0), (registered(1, 1, 24), 60.25)] {
         assert_sings(&ending(&[set_up, played].concat())?, key);
     }
+    Ok(())
+}
+
+#[test]
+fn the_range_of_bend_outlives_a_reactivation() -> Result<()> {
+    let (mut host, input) = (active(1, &[("MIDI", "Chord")])?, tone(OWN_HZ, 1));
+    host.play(&input, &[(101, 0), (100, 0), (6, 12)].map(|(number, value)| Change::controller(0, number, value)), 512)?;
+    host.deactivate();
+    host.activate(RATE_HZ, 1)?;
+    let output = host.play(&input, &[Change::note_on(100, 60), Change::pitch_bend(200, 12_288)], 512)?.remove(0);
+    assert_sings(&output[output.len() / 2..], 66.0);
     Ok(())
 }
 

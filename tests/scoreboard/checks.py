@@ -59,22 +59,24 @@ def automate(
     return np.concatenate(blocks).astype(float)
 
 
-def null_error(product: Sassafras, mode: str) -> float:
+def null_error(product: Sassafras, **timing: str) -> float:
     """Default settings give the input back, at the reported latency."""
     x = Voice(7, 150).render() + Chords(7).render() + 0.01 * np.random.default_rng(7).standard_normal(3 * RATE)
-    return m.error_db(product.play(x, RATE, Mode=mode), x)
+    return m.error_db(product.play(x, RATE, **timing), x)
 
 
-def latency_ms(product: Sassafras, mode: str) -> float:
-    plugin = product.load(Mode=mode)
+def latency_ms(product: Sassafras, **timing: str) -> float:
+    plugin = product.load(**timing)
     plugin.process(np.zeros((2, 48000), np.float32), 48000)
     return plugin.reported_latency_samples / 48
 
 
-check("studio-null", -100, "dB")(partial(null_error, mode="Studio"))
-check("studio-latency", 100, "ms")(partial(latency_ms, mode="Studio"))
-check("live-null", -100, "dB")(partial(null_error, mode="Live"))
-check("live-latency", 24, "ms")(partial(latency_ms, mode="Live"))
+check("studio-null", -100, "dB")(partial(null_error, Mode="Studio"))
+check("studio-latency", 100, "ms")(partial(latency_ms, Mode="Studio"))
+check("live-null", -100, "dB")(partial(null_error, Mode="Live"))
+check("live-latency", 24, "ms")(partial(latency_ms, Mode="Live"))
+check("monitor-null", -100, "dB")(partial(null_error, Monitor="On"))
+check("monitor-latency", 10, "ms")(partial(latency_ms, Monitor="On"))
 
 
 @check("pitch-exact", 1, "cents")

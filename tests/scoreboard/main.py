@@ -20,7 +20,7 @@ from systems import PEERS, Sassafras, System, Unsupported
 ROW_MODULES = (rows, track_rows, singing_rows)
 ROWS = {name: row for module in ROW_MODULES for name, row in module.ROWS.items()}
 KINDS = tuple(kind for module in ROW_MODULES for kind in module.KINDS)
-LIVE_ROWS = ("voice-ideal", "solo-")
+LIVE_ROWS = ("voice-ideal", "solo-", "tune-")
 
 # By row, then by peer.
 Scores = dict[str, dict[str, float]]
@@ -73,7 +73,7 @@ def score_job(job: Job, product: System, peers: Scores, args: argparse.Namespace
     for row, column in zip(job.rows, figures.T, strict=True):
         limit, unit, _ = ROWS[row]
         scores = peers.get(row, {})
-        if args.live:
+        if args.timing:
             limit = min((scores[peer.name] for peer in PEERS if peer.streams and peer.name in scores), default=limit)
         best = ", ".join(f"{name} {scores[name]}" for name in sorted(scores, key=scores.get)[:3])
         met[row] = report(row, column.mean(), limit, unit, fault or (f"peers: {best}" if best else ""))
@@ -96,9 +96,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="cargo xtask score", description=__doc__)
     parser.add_argument("names", nargs="*", default=[""], help="only rows and checks whose names start so")
     parser.add_argument("--cases", action="store_true", help="print every case, to find the worst")
-    parser.add_argument(
-        "--live", action="store_true", help="the solo rows in Live mode, against the best streaming peer"
-    )
+    for flag, timing in {"--live": {"Mode": "Live"}, "--monitor": {"Monitor": "On"}}.items():
+        words = f"the solo and tune rows with {flag[2:].title()}, against the best streaming peer"
+        parser.add_argument(flag, dest="timing", action="store_const", const=timing, default={}, help=words)
     parser.add_argument(
         "--peers", action="store_true", help="measure the peers; with --sounds, store their scores there"
     )
@@ -112,7 +112,7 @@ def main() -> int:
         parser.error(f"{args.sounds} holds no file named KIND-name.flac, where KIND is one of {', '.join(KINDS)}")
     warnings.simplefilter("ignore")
 
-    names = LIVE_ROWS if args.live else tuple(args.names)
+    names = LIVE_ROWS if args.timing else tuple(args.names)
     chosen = [job for job in jobs(args.sounds, args.seed) if job.cases and any(r.startswith(names) for r in job.rows)]
     checks = [name for name in CHECKS if name.startswith(names)]
     if not chosen and not checks:
@@ -122,7 +122,7 @@ def main() -> int:
         measure_peers(chosen, record)
         return 0
 
-    product = Sassafras(args.target.resolve(), **({"Mode": "Live"} if args.live else {}))
+    product = Sassafras(args.target.resolve(), **args.timing)
     met = {name: score_check(name, product) for name in checks}
     for job in chosen:
         met |= score_job(job, product, stored_scores(record), args)

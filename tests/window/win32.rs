@@ -74,7 +74,8 @@ impl Parent {
 
     pub fn save_screenshot(&self, path: &Path) -> Result<()> {
         let [width, height] = self.editor_size()?;
-        let pixels: Vec<u8> = self.editor_pixels([width, height])?.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect();
+        let pixels: Vec<u8> =
+            self.editor_pixels([width, height])?.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect();
         let mut encoder = png::Encoder::new(File::create(path)?, width, height);
         encoder.set_color(png::ColorType::Rgb);
         Ok(encoder.write_header()?.write_image_data(&pixels)?)

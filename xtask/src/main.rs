@@ -88,7 +88,7 @@ enum Task {
         /// A folder of FLAC recordings named KIND-name; without it, only the synthetic rows and the checks run
         #[arg(long, value_name = "DIR")]
         sounds: Option<PathBuf>,
-        /// Passed on to the scoreboard: the starts of rows' names, --cases, --live, --peers or --seed N
+        /// Passed on to the scoreboard: the starts of rows' names, --cases, --live, --monitor, --peers or --seed N
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },

@@ -13,8 +13,8 @@ const TARGET: &str = "x86_64-pc-windows-gnu";
 const PACKAGES: [&str; 7] = ["gcc-mingw-w64-x86-64", "libgl1", "libgl1-mesa-dri", "wine", "wine64", "xauth", "xvfb"];
 const TESTED: [&str; 5] =
     ["sassafras-engine", "sassafras-models", "sassafras-presets", "sassafras-cli", "sassafras-tests"];
-/// Windows's display scaling at 150 and at 100 %.
-const DOTS_PER_INCH: [&str; 2] = ["144", "96"];
+/// Windows's display scaling at 150 and at 100 %, in dots per inch, and a part of the names of the tests for each.
+const SCALES: [(&str, &str); 2] = [("144", "scale"), ("96", "")];
 
 /// `arguments` go to `cargo test`. With any, only those tests run.
 pub fn test(arguments: &[OsString]) -> Result<()> {
@@ -36,14 +36,14 @@ pub fn test(arguments: &[OsString]) -> Result<()> {
         return run_in(&prefix, tests()?.args(arguments), "the test under Wine");
     }
     run_in(&prefix, tests()?.arg("--tests"), "the test under Wine")?;
-    for dots in DOTS_PER_INCH {
+    for (dots, names) in SCALES {
         let setting =
             ["reg", "add", r"HKCU\Control Panel\Desktop", "/v", "LogPixels", "/t", "REG_DWORD", "/f", "/d", dots];
         run_in(&prefix, Command::new("wine").args(setting), "setting the scale")?;
         // They share the mouse and the keyboard, so they take turns.
         run_in(
             &prefix,
-            tests()?.args(["--test", "window", "--", "--ignored", "--test-threads", "1"]),
+            tests()?.args(["--test", "window", "--", "--ignored", "--test-threads", "1", names]),
             "the test of the windows",
         )?;
     }

@@ -5,6 +5,8 @@ use crate::dsp::{Biquad, Block, Clock};
 
 /// Below this is offset. A fourth-order filter leaves 80 dB less of the lowest note in it.
 const CORNER_HZ: f32 = 3.0;
+/// It runs on the means of so many samples. All that would alias onto the offset cancels in such a mean.
+const RUN: usize = 4;
 
 pub struct OffsetFilter {
     filters: [Biquad; 2],
@@ -14,7 +16,7 @@ pub struct OffsetFilter {
 
 impl OffsetFilter {
     pub fn new(clock: Clock, lookahead: usize) -> Self {
-        let filters = [0.6, 0.6].map(|quality| Biquad::lowpass(CORNER_HZ / clock.rate_hz, quality));
+        let filters = [0.6, 0.6].map(|quality| Biquad::lowpass(RUN as f32 * CORNER_HZ / clock.rate_hz, quality));
         Self { filters, offsets: vec![[0.0; 2]; lookahead + 2] }
     }
 
@@ -26,7 +28,9 @@ impl OffsetFilter {
     /// Takes the offset out of the newest hop, and gives the one at the frame.
     pub fn remove(&mut self, hop: &mut Block) -> [f32; 2] {
         let [mut first, mut second] = self.filters;
-        let pairs = hop[0].iter().zip(&hop[1]).map(|(left, right)| [f64::from(*left), f64::from(*right)]);
+        let mean = |run: &[f32; RUN]| f64::from(run.iter().sum::<f32>() / RUN as f32);
+        let pairs =
+            hop[0].as_chunks().0.iter().zip(hop[1].as_chunks().0).map(|(left, right)| [mean(left), mean(right)]);
         let offset = pairs.fold([0.0; 2], |_, pair| second.next(first.next(pair)));
         self.filters = [first, second];
         self.filters.iter_mut().for_each(Biquad::flush);

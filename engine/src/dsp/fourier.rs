@@ -83,11 +83,13 @@ impl Windows {
         let under = &read_window[read_before - write_before..];
         // A piece that reaches into the read window's thin ends must fall faster than they do.
         let power = if 4 * span > 3 * (read_before + read_after) && span > 2 * step { 2 } else { 1 };
-        let wanted = |index: usize| hann(2.0 * index as f32 / span as f32 - 1.0).powi(power);
+        let wanted: Vec<f32> =
+            (0..span).map(|index| hann(2.0 * index as f32 / span as f32 - 1.0).powi(power)).collect();
+        let overlaps: Vec<f32> = (0..step.min(span)).map(|first| wanted[first..].iter().step_by(step).sum()).collect();
         let write_window = (0..span)
             .map(|index| {
-                let overlap: f32 = (index % step..span).step_by(step).map(wanted).sum();
-                if under[index] > 0.0 { wanted(index) / (overlap * under[index] * size as f32) } else { 0.0 }
+                let overlap = overlaps[index % step];
+                if under[index] > 0.0 { wanted[index] / (overlap * under[index] * size as f32) } else { 0.0 }
             })
             .collect();
 

@@ -23,7 +23,7 @@ pub(crate) use clock::Clock;
 pub use cycle::{Cycle, CycleFinder, TrackPoint};
 pub(crate) use cycle::{REGULARITY, VibratoDetector};
 pub use fourier::{Fourier, Framing};
-pub(crate) use fourier::{LongWindows, WindowShape};
+pub(crate) use fourier::{LongWindows, WindowShape, plan};
 pub use overlap::Overlap;
 pub use phasor::Phasor;
 pub use rustfft::num_complex::Complex32;

@@ -3,16 +3,19 @@
 
 use std::sync::Arc;
 
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::analysis::pitch::Decimator;
 use crate::dsp::math::{TINY, hann, lerp};
+use crate::dsp::plan;
 use crate::dsp::{Clock, Complex32};
 use crate::model::LONGEST_DELAY_S;
 
 /// The window, which must be several times the longest delay.
 const WINDOW_S: f32 = 0.12;
-const SEARCH_HOPS: usize = 12;
+/// How often the spectra take a window, and how often they are searched: several times within their memory.
+const WINDOW_HOPS: usize = 12;
+const SEARCH_HOPS: usize = 2 * WINDOW_HOPS;
 /// The time constant of the spectra. Over a shorter time any two sounds are coherent.
 const MEMORY_S: f32 = 0.4;
 /// The band that is compared: what the decimator leaves.
@@ -42,14 +45,14 @@ impl DelayFinder {
     pub fn new(clock: Clock, sound: &Decimator) -> Self {
         let length = (WINDOW_S * sound.rate_hz) as usize;
         let size = length.next_multiple_of(256);
-        let transform = FftPlanner::new().plan_fft_forward(size);
+        let transform = plan(size, FftDirection::Forward);
         Self {
             window: (0..length).map(|at| hann(2.0 * at as f32 / length as f32 - 1.0)).collect(),
             points: vec![Complex32::ZERO; size],
             scratch: vec![Complex32::ZERO; transform.get_inplace_scratch_len()],
             spectra: vec![Default::default(); (size as f32 * TOP_HZ / sound.rate_hz) as usize],
             transform,
-            fading: SEARCH_HOPS as f32 * clock.hop_s() / MEMORY_S,
+            fading: WINDOW_HOPS as f32 * clock.hop_s() / MEMORY_S,
             wait_hops: 0,
             delay: 0,
             coherence: 0.0,
@@ -71,11 +74,15 @@ impl DelayFinder {
 
     pub fn hear(&mut self, sound: &Decimator) {
         self.wait_hops = (self.wait_hops + 1) % SEARCH_HOPS;
-        // A hop in which the long window rests.
-        if self.wait_hops != 3 {
-            return;
+        // Hops in which the long window rests.
+        if self.wait_hops % WINDOW_HOPS == 3 {
+            self.average(sound);
+        } else if self.wait_hops == 7 {
+            self.search(sound);
         }
-        self.average(sound);
+    }
+
+    fn search(&mut self, sound: &Decimator) {
         self.correlate();
         let (size, longest) = (self.points.len() as isize, (LONGEST_DELAY_S * sound.rate_hz) as isize - 1);
         let height = |lag: isize| self.points[lag.rem_euclid(size) as usize].re;

@@ -36,6 +36,8 @@ pub struct Note {
 pub struct NoteFinder {
     /// The peaks that are partials, from low to high.
     partials: Vec<usize>,
+    /// Their frequencies, close together for searching.
+    frequencies: Vec<f32>,
     /// The peaks of one series, with their ranks.
     members: Vec<(usize, usize)>,
     /// The notes of the last spectrum.
@@ -46,6 +48,7 @@ impl Default for NoteFinder {
     fn default() -> Self {
         Self {
             partials: Vec::with_capacity(MOST_PARTIALS),
+            frequencies: Vec::with_capacity(MOST_PARTIALS),
             members: Vec::with_capacity(MEASURED_RANKS),
             found: Vec::with_capacity(MOST_NOTES + 1),
         }
@@ -62,6 +65,8 @@ impl NoteFinder {
         self.partials.clear();
         self.found.clear();
         self.partials.extend((0..peaks.len()).filter(is_heard).take(MOST_PARTIALS));
+        self.frequencies.clear();
+        self.frequencies.extend(self.partials.iter().map(|&index| peaks[index].steady_hz));
         let total: f32 = self.partials.iter().map(|&index| peaks[index].power.sqrt()).sum();
         let is_root = |peak: &Peak| peak.rank == 0 && peak.power > FAINTEST_ROOT * strongest;
         let lowest_hz = self.partials.iter().map(|&index| &peaks[index]).find(|peak| is_root(peak))?.steady_hz;
@@ -99,7 +104,7 @@ impl NoteFinder {
         for rank in 1..=MEASURED_RANKS {
             let expected_hz = if last_rank == 0 { rank as f32 * root_hz } else { series.frequency_hz(rank) };
             let tolerance = (TOLERANCE * expected_hz + 0.15 * bin_hz).min(0.15 * root_hz);
-            let first = self.partials.partition_point(|&index| peaks[index].steady_hz < expected_hz - tolerance);
+            let first = self.frequencies.partition_point(|hz| *hz < expected_hz - tolerance);
             let near =
                 self.partials[first..].iter().take_while(|&&index| peaks[index].steady_hz < expected_hz + tolerance);
             if let Some(&index) = near.max_by(|&&a, &&b| peaks[a].power.total_cmp(&peaks[b].power)) {

@@ -5,6 +5,7 @@ use crate::dsp::Clock;
 use crate::dsp::Phasor;
 use crate::dsp::bank::MAX_PARTIALS;
 use crate::dsp::math::{TINY, angle, multiples_of_turn, toward_zero, turn, wrap};
+use crate::dsp::vectorized;
 use crate::model::{Harmonics, Lead, MEASURED_RANKS, PHASE_RETURN_HZ, Part, Partial, Sound};
 use crate::synthesis::phase_lock::ROUNDING_TURNS;
 
@@ -74,6 +75,14 @@ impl PartialMaker {
 
     /// Works out the partials of the next frame for one part.
     pub fn make(&mut self, lead: &Lead, sound: &Sound, pulse: Pulse, part: Part) {
+        vectorized(
+            #[inline(always)]
+            || self.fill(lead, sound, pulse, part),
+        );
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, lead: &Lead, sound: &Sound, pulse: Pulse, part: Part) {
         let harmonics = &lead.harmonics;
         std::mem::swap(&mut self.partials, &mut self.before);
         self.partials.clear();
@@ -199,7 +208,7 @@ fn turn_to(wanted: Phasor, partial: &mut Partial, drift: &mut f32) {
 }
 
 /// The shape between two harmonics.
-#[inline]
+#[inline(always)]
 fn interpolate(shape: &[Phasor], multiple: f32) -> Phasor {
     let place = (multiple - 1.0).max(0.0);
     let (index, at) = (place as usize, |index: usize| shape.get(index).copied().unwrap_or_default());
@@ -207,7 +216,7 @@ fn interpolate(shape: &[Phasor], multiple: f32) -> Phasor {
 }
 
 /// What a partial at `multiple` takes from the harmonics that interpolation passes over, as far as its neighbours.
-#[inline]
+#[inline(always)]
 fn spill(shape: &[Phasor], below: f32, multiple: f32, above: f32) -> Phasor {
     let mut sum = Phasor::ZERO;
     if multiple - below > 1.001 || above - multiple > 1.001 {

@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 
 use crate::dsp::math::TINY;
+use crate::dsp::plan;
 use crate::dsp::{Complex32, Phasor};
 use crate::model::Peak;
 
@@ -46,8 +47,8 @@ pub struct AttackKeeper {
 
 impl AttackKeeper {
     pub fn new(bin_count: usize, channels: usize) -> Self {
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(POINTS), planner.plan_fft_inverse(POINTS));
+        let [forward, inverse] =
+            [FftDirection::Forward, FftDirection::Inverse].map(|direction| plan(POINTS, direction));
         let scratch = vec![Complex32::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
         Self { forward, inverse, scratch, channels, models: vec![SILENT; bin_count / SPACING + 2] }
     }
