@@ -23,7 +23,7 @@ impl Parent {
     pub fn new() -> Result<Self> {
         unsafe {
             // As a DAW does, which draws in the screen's own pixels.
-            SetThreadDpiAwarenessContext(DPI_AWARENESS_CONTEXT_PER_MONITOR_AWARE_V2);
+            SetProcessDpiAwarenessContext(DPI_AWARENESS_CONTEXT_PER_MONITOR_AWARE_V2);
             let [width, height] = [1080, 720].map(|side| side * GetDpiForSystem() as i32 / 96);
             let (style, none) = (WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN, ptr::null_mut());
             let window =

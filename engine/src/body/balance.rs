@@ -38,7 +38,8 @@ impl Balance {
         self.height = (self.height * (1.0 - self.hop_s / HEIGHT_S)).max(self.powers[0]).max(1e-12);
         let wanted = (self.powers[0] / self.powers[1]).sqrt().clamp(GAINS.0, GAINS.1);
         let (before, steadiness) = (self.gain, (self.powers[0] / self.height).powi(4));
-        self.gain *= (wanted / before).powf(steadiness * self.hop_s / if wanted < before { FALL_S } else { RISE_S });
+        self.gain *=
+            libm::powf(wanted / before, steadiness * self.hop_s / if wanted < before { FALL_S } else { RISE_S });
         [before, self.gain]
     }
 }

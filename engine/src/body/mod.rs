@@ -111,7 +111,7 @@ impl Body {
         let frequency_hz = if (ratio - 1.0).abs() < 1e-5 {
             aim.frequency_hz
         } else {
-            before.modes.frequency_hz * ratio.powf(PITCH_PACE)
+            before.modes.frequency_hz * libm::powf(ratio, PITCH_PACE)
         };
         let pressure = Some(lerp(before.pressure, request.pressure, PRESSURE_PACE)).filter(|pressure| *pressure > 1e-5);
         let now = *self.playing.insert(Request {

@@ -118,16 +118,18 @@ impl Waveguide {
 
         // The low-pass keeps `1 / (1 + dullness·sin²(ω/2))` of the power. It leaves part of the first mode's loss to the
         // feedback, or the loop would grow at zero.
-        let squared = |radians: f32| (0.5 * radians.min(PI)).sin().powi(2);
-        let dullness = ((2.0 * modes.treble_loss()).exp_m1() / squared(radians(10.0))).min(1.8 * loss / squared(first));
+        let squared = |radians: f32| libm::sinf(0.5 * radians.min(PI)).powi(2);
+        let dullness =
+            (libm::expm1f(2.0 * modes.treble_loss()) / squared(radians(10.0))).min(1.8 * loss / squared(first));
         let pole = dullness / (1.0 + (1.0 + dullness).sqrt()).powi(2);
-        let feedback = (-loss).exp() * (1.0 + dullness * squared(first)).sqrt();
+        let feedback = libm::expf(-loss) * (1.0 + dullness * squared(first)).sqrt();
 
         // An all-pass that delays the bass by `slowness` samples turns the phase by 2·atan(slowness·tan(ω/2)).
-        let lags = [first, high]
-            .map(|radians| ((pole * radians.sin()).atan2(1.0 - pole * radians.cos()), (0.5 * radians).tan()));
+        let lags = [first, high].map(|radians| {
+            (libm::atan2f(pole * libm::sinf(radians), 1.0 - pole * libm::cosf(radians)), libm::tanf(0.5 * radians))
+        });
         let turned = |which: usize, slowness: f32| {
-            lags[which].0 + 2.0 * self.sections as f32 * (slowness * lags[which].1).atan()
+            lags[which].0 + 2.0 * self.sections as f32 * libm::atanf(slowness * lags[which].1)
         };
         let delay = |slowness: f32| (TAU - turned(0, slowness)) / first;
         let (mut low, mut top) = (1.0, (TAU / first / self.sections as f32).max(1.0));
@@ -144,7 +146,7 @@ impl Waveguide {
             cosine: (1.0 - sine * sine).sqrt(),
             pole,
             feedback,
-            drive: (-(-2.0 * loss).exp_m1()).sqrt(),
+            drive: (-libm::expm1f(-2.0 * loss)).sqrt(),
         }
     }
 }

@@ -21,7 +21,7 @@ impl Biquad {
     }
 
     fn new(corner: f32, quality: f64, sign: f64) -> Self {
-        let (sine, cosine) = (TAU * f64::from(corner)).sin_cos();
+        let (sine, cosine) = libm::sincos(TAU * f64::from(corner));
         let damping = sine / (2.0 * quality);
         let edge = (1.0 - sign * cosine) / 2.0 / (1.0 + damping);
         let poles = [-2.0 * cosine / (1.0 + damping), (1.0 - damping) / (1.0 + damping)];

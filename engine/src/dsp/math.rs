@@ -23,11 +23,11 @@ pub(crate) fn sanitize(sample: f32) -> f32 {
 }
 
 pub fn gain_of_db(db: f32) -> f32 {
-    10_f32.powf(db / 20.0)
+    libm::powf(10.0, db / 20.0)
 }
 
 pub fn ratio_of_semitones(semitones: f32) -> f32 {
-    (semitones / 12.0).exp2()
+    libm::exp2f(semitones / 12.0)
 }
 
 #[inline(always)]

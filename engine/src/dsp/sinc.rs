@@ -23,8 +23,8 @@ impl Default for Sinc {
             let taps: [f32; SINC_TAPS] = std::array::from_fn(|tap| {
                 let offset = tap as f32 - Self::BEFORE as f32 - phase as f32 / PHASES as f32;
                 let place = 2.0 * offset / SINC_TAPS as f32;
-                let window = (7.0 * ((1.0 - place * place).max(0.0).sqrt() - 1.0)).exp();
-                if offset == 0.0 { 1.0 } else { window * (PI * offset).sin() / (PI * offset) }
+                let window = libm::expf(7.0 * ((1.0 - place * place).max(0.0).sqrt() - 1.0));
+                if offset == 0.0 { 1.0 } else { window * libm::sinf(PI * offset) / (PI * offset) }
             });
             let sum: f32 = taps.iter().sum();
             Taps(taps.map(|tap| tap / sum))

@@ -30,6 +30,6 @@ fn set_contrast(contrast: f32, color: &mut Color) {
     smooth(&mut color.relief, |index| FORMANT_WIDTH.0 / color.spacing_hz + FORMANT_WIDTH.1 * index as f32);
     for (relief, root) in color.relief.iter_mut().zip(&color.roots) {
         let height = (root / (*relief + TINY)).powi(4).clamp(1.0 / DEEPEST_RELIEF, DEEPEST_RELIEF);
-        *relief = height.powf(contrast - 1.0);
+        *relief = libm::powf(height, contrast - 1.0);
     }
 }

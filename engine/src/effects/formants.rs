@@ -58,14 +58,16 @@ impl Envelope {
         });
         let meeting = |point: usize| lerp(point as f32, matches[point], share);
 
-        let (mut above, level) = (1, (self.amplitude.powf(0.25) + 1e-3).powf(share));
+        let (mut above, level) = (1, libm::powf(libm::powf(self.amplitude, 0.25) + 1e-3, share));
         tint.extend((0..TINT_POINTS).map(|point| {
             while above + 1 < TINT_POINTS && meeting(above) < point as f32 {
                 above += 1;
             }
             let back = ((meeting(above) - point as f32) / (meeting(above) - meeting(above - 1) + TINY)).clamp(0.0, 1.0);
             let moved = self.root_at(above as f32 - back) / self.roots[point];
-            level * moved.powf(1.0 - share) * other.root_at(lerp(matches[above], matches[above - 1], back)).powf(share)
+            level
+                * libm::powf(moved, 1.0 - share)
+                * libm::powf(other.root_at(lerp(matches[above], matches[above - 1], back)), share)
         }));
     }
 

@@ -209,7 +209,7 @@ fn transform(settings: &Settings, morph: &Morph, bend: f32, measured: &Sound, ta
 fn rest_parts(parts: &[Part; MAX_PARTS], presence: f32) -> [Part; MAX_PARTS] {
     let mut rest_parts = parts.map(|part| Part { gain: (1.0 - presence) * part.gain, ..part });
     let Part { ratio, slide, gain } = parts[0];
-    let [ratio, slide] = [ratio, slide].map(|factor| factor.powf(1.0 - presence));
+    let [ratio, slide] = [ratio, slide].map(|factor| libm::powf(factor, 1.0 - presence));
     rest_parts[0] = Part { ratio, slide, gain: lerp(gain, Part::total_gain(parts), presence) };
     rest_parts
 }

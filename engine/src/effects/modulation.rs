@@ -41,7 +41,8 @@ impl Modulation {
         let likely_hz = melody.map_or(USUAL_VIBRATO_HZ, |melody| melody.rate_hz);
         self.tremolo.hear(point, likely_hz);
         let melody = melody.unwrap_or_default();
-        self.depth_cents = lerp(self.depth_cents, 100.0 * melody.vibrato.norm() + 1e-6, self.hop_s / DEPTH_S);
+        self.depth_cents =
+            lerp(self.depth_cents, 100.0 * melody.vibrato.norm_sqr().sqrt() + 1e-6, self.hop_s / DEPTH_S);
 
         let (cycles, speed) =
             (self.tremolo.rate_hz().unwrap_or(likely_hz) * self.hop_s, settings.get(Control::VibratoRate) / 100.0);

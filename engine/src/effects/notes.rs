@@ -65,7 +65,10 @@ impl Notes {
             state.share = toward_zero(state.share, pace.min(self.hop_s / RELEASE_S));
         }
         let interval = (state.key + keys.bend_semitones - own_key(state.own_key, settings)).clamp(-WIDEST, WIDEST);
-        Bend { semitones: state.share * interval, db: 20.0 * lerp(1.0, state.velocity, state.share).max(1e-3).log10() }
+        Bend {
+            semitones: state.share * interval,
+            db: 20.0 * libm::log10f(lerp(1.0, state.velocity, state.share).max(1e-3)),
+        }
     }
 
     /// The parts of MIDI Chord, or else the one part. `bent` is what has been added to the sound's centre already.

@@ -58,7 +58,7 @@ impl Tremolo {
     }
 
     pub fn depth_db(&self) -> f32 {
-        self.state.sinusoids[0].norm()
+        self.state.sinusoids[0].norm_sqr().sqrt()
     }
 
     /// The tremolo as it will be so many cycles on.

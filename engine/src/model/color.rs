@@ -93,7 +93,7 @@ impl Color {
         }
         if !self.tint.is_empty() {
             let root = read(&self.tint, hz / (self.slide * TINT_SPACING_HZ))
-                / (self.root(self.multiple(hz)) + 1e-4).powf(self.loan);
+                / libm::powf(self.root(self.multiple(hz)) + 1e-4, self.loan);
             gain *= root.powi(4).min(DEEPEST_TINT);
         }
         gain
@@ -136,13 +136,13 @@ impl Filter {
 
     #[inline]
     pub fn gain(&self, hz: f32) -> f32 {
-        if self.bent { (self.gain_db(hz) * (std::f32::consts::LOG2_10 / 20.0)).exp2() } else { 1.0 }
+        if self.bent { libm::exp2f(self.gain_db(hz) * (std::f32::consts::LOG2_10 / 20.0)) } else { 1.0 }
     }
 
     pub fn gain_db(&self, hz: f32) -> f32 {
-        let octaves = (hz.clamp(TILT_RANGE_HZ.0, TILT_RANGE_HZ.1) / FIRST_BAND_HZ).log2();
+        let octaves = libm::log2f(hz.clamp(TILT_RANGE_HZ.0, TILT_RANGE_HZ.1) / FIRST_BAND_HZ);
         let band = (octaves.max(0.0) as usize).min(BAND_COUNT - 2);
         let curve = lerp(self.bands_db[band], self.bands_db[band + 1], smoothstep(octaves - band as f32, 0.0, 1.0));
-        curve + self.tilt_db_per_octave * (octaves - (TILT_PIVOT_HZ / FIRST_BAND_HZ).log2())
+        curve + self.tilt_db_per_octave * (octaves - libm::log2f(TILT_PIVOT_HZ / FIRST_BAND_HZ))
     }
 }

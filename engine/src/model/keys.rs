@@ -48,9 +48,9 @@ impl Part {
 
 /// A frequency on the keyboard's scale of semitones.
 pub fn key_of_hz(hz: f32) -> f32 {
-    69.0 + 12.0 * (hz / 440.0).log2()
+    69.0 + 12.0 * libm::log2f(hz / 440.0)
 }
 
 pub(crate) fn hz_of_key(key: f32) -> f32 {
-    440.0 * ((key - 69.0) / 12.0).exp2()
+    440.0 * libm::exp2f((key - 69.0) / 12.0)
 }

@@ -94,7 +94,7 @@ fn measure_color(spectrum: &Spectrum, fundamental_hz: f32, blur: f32, color: &mu
             *top = top.max(peak.steady_amplitude * peak.steady_amplitude);
         }
     }
-    let steepest = COLOR_FALL.powf(COLOR_SPACING_HZ / fundamental_hz.max(2.0 * STAND_IN_HZ));
+    let steepest = libm::powf(COLOR_FALL, COLOR_SPACING_HZ / fundamental_hz.max(2.0 * STAND_IN_HZ));
     let falls: [f32; MAX_HARMONICS] = std::array::from_fn(|index| {
         ((index as i32 + 1) as f32 / (index as i32 + 2) as f32).powi(COLOR_SLOPE).min(steepest)
     });

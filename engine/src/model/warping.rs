@@ -51,13 +51,13 @@ impl Warping {
         if self.loan == 0.0 || rank == 0 {
             return own;
         }
-        (1.0 + own) * ((1.0 + self.lent[rank.min(MEASURED_RANKS) - 1]) / (1.0 + own)).powf(self.loan) - 1.0
+        (1.0 + own) * libm::powf((1.0 + self.lent[rank.min(MEASURED_RANKS) - 1]) / (1.0 + own), self.loan) - 1.0
     }
 
     /// `W(f) / f` before the shift, for a partial `multiple` times above `F` that has its own deviation.
     #[inline]
     pub fn stretch(&self, multiple: f32, deviation: f32) -> f32 {
-        let spread = if self.exponent == 1.0 { 1.0 } else { multiple.max(0.01).powf(self.exponent - 1.0) };
+        let spread = if self.exponent == 1.0 { 1.0 } else { libm::powf(multiple.max(0.01), self.exponent - 1.0) };
         spread * (1.0 + self.inharmonicity * deviation)
     }
 }

@@ -38,13 +38,13 @@ pub struct Bridge {
 
 impl Bridge {
     pub fn new(rate_hz: f32, channels: usize, latency_hops: usize) -> Self {
-        let factor = 1 << (rate_hz / LOWEST_INNER_HZ).max(1.0).log2() as u32;
+        let factor = 1 << libm::log2f((rate_hz / LOWEST_INNER_HZ).max(1.0)) as u32;
         // The hop leaves room in Live mode's latency for the filters.
         let inner = Clock::with_room(rate_hz / factor as f32, if factor > 1 { DELAY / 8 } else { 0 });
         let tap = |index: usize| {
             let offset = index as f32 / factor as f32 - 0.5 * DELAY as f32;
-            let window = (8.0 * ((1.0 - (2.0 * offset / DELAY as f32).powi(2)).sqrt() - 1.0)).exp();
-            if offset == 0.0 { 1.0 } else { window * (PI * offset).sin() / (PI * offset) }
+            let window = libm::expf(8.0 * ((1.0 - (2.0 * offset / DELAY as f32).powi(2)).sqrt() - 1.0));
+            if offset == 0.0 { 1.0 } else { window * libm::sinf(PI * offset) / (PI * offset) }
         };
         let sum: f32 = (0..=DELAY * factor).map(tap).sum();
         let (hop, memory) = (inner.hop_samples, (latency_hops + 1) * inner.hop_samples + DELAY);

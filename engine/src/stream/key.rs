@@ -108,17 +108,17 @@ impl KeyFinder {
 
         let mut candidates: [(f32, (f32, f32)); 24] = std::array::from_fn(|index| {
             let (key, profile) = (index % 12, PROFILES[index / 12]);
-            let fit: f32 = (0..12).map(|step| shares[(key + step) % 12] * profile[step].ln()).sum();
-            let ending = if self.ending.map(class) == Some(key) { ENDING.0.ln() } else { 0.0 };
+            let fit: f32 = (0..12).map(|step| shares[(key + step) % 12] * libm::logf(profile[step])).sum();
+            let ending = if self.ending.map(class) == Some(key) { libm::logf(ENDING.0) } else { 0.0 };
             (notes * fit + ending, (key as f32, (1 + index / 12) as f32))
         });
         candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let probability = 1.0 / candidates.iter().map(|(fit, _)| (fit - candidates[0].0).exp()).sum::<f32>();
+        let probability = 1.0 / candidates.iter().map(|(fit, _)| libm::expf(fit - candidates[0].0)).sum::<f32>();
         Some(KeyGuess {
             key_and_scale: candidates[0].1,
             runner_up: candidates[1].1,
             reference_hz: (4400.0 * ratio_of_semitones(offset)).round() / 10.0,
-            is_sure: probability > SURE.0 && notes > SURE.1 && tuning.norm() > SURE.2,
+            is_sure: probability > SURE.0 && notes > SURE.1 && tuning.norm_sqr().sqrt() > SURE.2,
         })
     }
 

@@ -21,7 +21,7 @@ pub struct Smoother {
 
 impl Smoother {
     pub fn new(clock: Clock, delay_hops: usize) -> Self {
-        let share = 1.0 - (-clock.hop_s() / SMOOTHING_S).exp();
+        let share = 1.0 - libm::expf(-clock.hop_s() / SMOOTHING_S);
         Self { waiting: vec![Default::default(); delay_hops + 1], oldest: 0, smoothed: Settings::default(), share }
     }
 

@@ -39,7 +39,7 @@ const SILENCE: Moment = Moment {
 
 impl Moment {
     pub(crate) fn of(pitch: Option<Pitch>, harmonics: &Harmonics, db: f32) -> Self {
-        let point = TrackPoint { cents: pitch.map(|pitch| 1200.0 * pitch.frequency_hz.log2()), db };
+        let point = TrackPoint { cents: pitch.map(|pitch| 1200.0 * libm::log2f(pitch.frequency_hz)), db };
         let phase = harmonics.is_pitched().then_some((harmonics.phase, harmonics.periods + harmonics.steering));
         Self { point, pitch, phase, ..SILENCE }
     }

@@ -30,7 +30,7 @@ pub fn best_place(capture: &Capture, pressed: i64, clock: Clock) -> i64 {
     let sung = around(NEAR_S).map(|position| capture.near(position)).filter(|moment| moment.phase.is_some());
     let (power, count) =
         sung.fold((0.0, 0.0), |(power, count), moment| (power + gain_of_db(2.0 * moment.point.db), count + 1.0));
-    let level_db = if count > 0.0 { 10.0 * f32::log10(power / count) } else { capture.near(pressed).point.db };
+    let level_db = if count > 0.0 { 10.0 * libm::log10f(power / count) } else { capture.near(pressed).point.db };
     let cost = |position: i64| {
         let (moment, distance) =
             (capture.near(position), (position - pressed).abs() as f32 / (REACH_S * clock.rate_hz));

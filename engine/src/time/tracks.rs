@@ -21,7 +21,7 @@ pub fn read_partials(tracks: &dyn Tracks, reading: &Reading, bands: &BandHeads, 
         let others = by_track(partials_at(tracks, head.position, clock));
         for ReadPartial { partial, .. } in &mut partials {
             if let Some(ReadPartial { partial: other, .. }) = others(partial.track) {
-                partial.frequency_hz *= (other.frequency_hz / partial.frequency_hz).powf(share);
+                partial.frequency_hz *= libm::powf(other.frequency_hz / partial.frequency_hz, share);
                 partial.amplitude = lerp(partial.amplitude, other.amplitude, share);
             }
         }

@@ -212,7 +212,7 @@ fn blend(harmonics: &mut Harmonics, other: &Harmonics, share: f32) {
     if !other.is_pitched() {
         return;
     }
-    harmonics.frequency_hz *= (other.frequency_hz / harmonics.frequency_hz).powf(share);
+    harmonics.frequency_hz *= libm::powf(other.frequency_hz / harmonics.frequency_hz, share);
     for (own, other) in harmonics.shape.iter_mut().zip(&other.shape) {
         let (level, sum) =
             (lerp(own.power().sqrt(), other.power().sqrt(), share), *own * (1.0 - share) + *other * share);

@@ -95,6 +95,18 @@ fn a_singer_joined_and_left_by_a_guitar_goes_on_without_a_flutter_a_dip_or_a_cli
 }
 
 #[test]
+fn the_root_that_a_note_shares_with_its_echo_adds_no_partials() {
+    let swell = |time: f64| ((time - 0.8) / 0.005).clamp(0.0, 1.0) * ((1.1 - time) / 0.005).clamp(0.0, 1.0);
+    let third = partials(1.5, &string(550.0, 0.0)).into_iter().zip(sound(1.5, swell)).map(|(a, b)| a * b);
+    let input = add(&partials(1.5, &string(440.0, 0.0)), &third.collect::<Vec<_>>());
+    let spectrum = Spectrum::of(&play(&input, set(&[(Control::Pitch, 4.0)]))[at(0.83)..at(0.95)]);
+    let rank = |rank: f64| spectrum.near(110.0 * rank * ratio(4.0)).1;
+    for missing in [3.0, 6.0, 7.0] {
+        assert!(2.0 * db(rank(missing) / rank(4.0)) < -30.0, "{missing}: {}", rank(missing) / rank(4.0));
+    }
+}
+
+#[test]
 fn a_pedalled_line_and_a_voice_in_a_hall_do_not_flutter() {
     let mut line = vec![0.0; at(3.0)];
     for (index, hz) in [261.6, 329.6, 293.7, 392.0, 349.2, 440.0].into_iter().enumerate() {

@@ -112,6 +112,7 @@ impl LeadDetector {
         let is_lead = match source {
             Source::Ensemble => false,
             Source::Solo => true,
+            Source::Auto if objection.is_root => false,
             Source::Auto if self.state.is_lead => self.state.doubt.mean < LEAVING,
             Source::Auto => pitch.is_some_and(|pitch| self.may_start(objection, is_swelling || pitch.clarity > PURE)),
         };

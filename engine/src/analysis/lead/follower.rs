@@ -93,7 +93,7 @@ impl HarmonicFollower {
         let slide = now.slide_from(&self.before.shape);
         let to_pulse = pulse(&now.shape);
         now.periods = expected + slide;
-        now.steering = STEERING * (angle(to_pulse) - slide) * (to_pulse.norm() / CLEAR_PULSE).min(1.0);
+        now.steering = STEERING * (angle(to_pulse) - slide) * (to_pulse.norm_sqr().sqrt() / CLEAR_PULSE).min(1.0);
         now.shift_phase(slide + now.steering);
         let refined_hz = now.periods / self.hop_s * (1.0 + 0.5 * window.glide * self.hop_s);
         now.frequency_hz = refined_hz

@@ -30,8 +30,8 @@ impl Default for Masking {
     fn default() -> Self {
         let point = |index: usize| {
             let khz = (index as f32 + 0.5) * TABLE_STEP_HZ / 1000.0;
-            let bark = 13.0 * (0.76 * khz).atan() + 3.5 * (khz / 7.5).powi(2).atan();
-            (bark, 3.64 * khz.powf(-0.8) - 6.5 * (-0.6 * (khz - 3.3).powi(2)).exp() + 1e-3 * khz.powi(4))
+            let bark = 13.0 * libm::atanf(0.76 * khz) + 3.5 * libm::atanf((khz / 7.5).powi(2));
+            (bark, 3.64 * libm::powf(khz, -0.8) - 6.5 * libm::expf(-0.6 * (khz - 3.3).powi(2)) + 1e-3 * khz.powi(4))
         };
         Self {
             table: (0..TABLE_POINTS).map(point).collect(),

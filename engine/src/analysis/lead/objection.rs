@@ -23,6 +23,10 @@ const LOW_HANDICAP: f32 = 0.2;
 /// A pitch that leaps by more than this ratio, again and again within about this time, is going from one source to another.
 const LEAP: f32 = 1.8;
 const LEAPS_S: f32 = 0.5;
+/// A melody seldom falls by more than a tenth without a break. The root that a note shares with its own echo lies a twelfth
+/// or more under it, and lasts for about as long as the echo.
+const FALL: f32 = 2.7;
+const ECHO_S: f32 = 0.3;
 
 #[derive(Clone, Copy)]
 pub struct Objection {
@@ -30,6 +34,8 @@ pub struct Objection {
     pub strength: f32,
     /// Whether the pitch is too unclear to start a lead, though it may go on with one.
     pub is_rough: bool,
+    /// Whether it has just fallen from a lead's note to a root far below. No lead goes on with that.
+    pub is_root: bool,
 }
 
 #[derive(Default)]
@@ -44,6 +50,8 @@ pub struct Objector {
     leaps: f32,
     motion: f32,
     height: f32,
+    /// The note that the pitch has fallen from, and for how much longer that counts.
+    fall: (f32, f32),
 }
 
 impl Objector {
@@ -73,7 +81,7 @@ impl Objector {
 
     /// Takes the next hop's pitch.
     pub fn object(&mut self, pitch: Option<Pitch>, is_lead: bool) -> Objection {
-        self.follow(pitch);
+        self.follow(pitch, is_lead);
         let Evidence { foreign_share, is_chord, is_stiff_string, is_drumming, .. } = self.evidence;
         let ringing = smoothstep(self.motion, STILL.1, STILL.0) * smoothstep(self.decay(), 0.9, 0.7);
         let crowd =
@@ -84,14 +92,22 @@ impl Objector {
         // An unclear pitch that leaps about is a mix's only if there are other partials. Otherwise it is a rough voice's.
         let roughness = unclear.max(self.leaps - 1.0).min(1.0);
         let mixed = roughness * smoothstep(foreign_share, RINGING_CROWD.0, RINGING_CROWD.1);
-        Objection { strength: crowd.max(mixed).max(f32::from(is_stiff_string || is_chord)), is_rough: roughness > 0.5 }
+        Objection {
+            strength: crowd.max(mixed).max(f32::from(is_stiff_string || is_chord)),
+            is_rough: roughness > 0.5,
+            is_root: self.fall.1 > 0.0 && pitch.is_some_and(|pitch| FALL * pitch.frequency_hz < self.fall.0),
+        }
     }
 
-    fn follow(&mut self, pitch: Option<Pitch>) {
+    fn follow(&mut self, pitch: Option<Pitch>, is_lead: bool) {
         let pitch_hz = pitch.map(|pitch| pitch.frequency_hz);
         let last_hz = self.pitches_hz[..PITCH_HOPS].iter().flatten().next();
         let has_leapt = pitch_hz.zip(last_hz).is_some_and(|(now, last)| (now / last).max(last / now) > LEAP);
         self.leaps = (self.leaps * (1.0 - self.hop_s / LEAPS_S) + 0.7 * f32::from(has_leapt)).min(3.0) + TINY;
+        let is_sung = is_lead && self.steadiness() > 0.5;
+        let highest_hz = self.pitches_hz[..PITCH_HOPS].iter().flatten().copied().reduce(f32::max);
+        let fallen_from = highest_hz.filter(|hz| is_sung && pitch_hz.is_some_and(|now| FALL * now < *hz));
+        self.fall = fallen_from.map_or((self.fall.0, (self.fall.1 - self.hop_s).max(0.0)), |hz| (hz, ECHO_S));
         self.pitches_hz.rotate_right(1);
         self.pitches_hz[0] = pitch_hz;
         let motion = pitch.map_or(self.motion, |pitch| pitch.glide.abs().min(SPOKEN.2));

@@ -56,7 +56,7 @@ impl NoteFit {
         let expected = self.predict(step_s);
         let gains = self.covariance.map(|row| row[0] + row[2]);
         let (miss, variance) = (cents - self.state[0] - self.state[2], gains[0] + gains[2] + noise(step_s));
-        let cost = 0.5 * (miss * miss / variance + (variance / noise(step_s)).ln());
+        let cost = 0.5 * (miss * miss / variance + libm::logf(variance / noise(step_s)));
         if cost > MOST_COST {
             return MOST_COST;
         }

@@ -141,7 +141,7 @@ impl MelodyReader {
         let rate_hz = held.map_or(USUAL_VIBRATO_HZ + state.rate_offset_hz, |held| held.1.rate_hz);
 
         let state = &mut self.state;
-        state.switch_cents *= (-elapsed_s / SWITCH_S).exp() * f32::from(state.switch_cents.abs() > 1e-3);
+        state.switch_cents *= libm::expf(-elapsed_s / SWITCH_S) * f32::from(state.switch_cents.abs() > 1e-3);
         if state.held.map(|held| held.0) != held.map(|held| held.0) {
             state.switch_cents += cents - line - state.held.map_or(0.0, |held| held.1);
         }

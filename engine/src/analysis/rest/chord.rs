@@ -166,5 +166,5 @@ fn measure(series: &Series, found: &[Series], spectrum: &Spectrum) -> Series {
             (miss, weights, power) = (miss + weight * rank * off_hz, weights + weight * rank * rank, power + weight);
         }
     }
-    Series { frequency_hz: series.frequency_hz + miss / weights, db: 10.0 * power.log10(), ..*series }
+    Series { frequency_hz: series.frequency_hz + miss / weights, db: 10.0 * libm::log10f(power), ..*series }
 }

@@ -54,7 +54,7 @@ impl NoteAnalyzer {
         // A new note has its pitch at once, or Tune and MIDI would take the glide for its melody.
         let hz = &mut rest.sound.frequency_hz;
         *hz = leader_hz.filter(|leader_hz| (leader_hz / *hz - 1.0).abs() > NEW_NOTE).unwrap_or(*hz);
-        *hz *= (leader_hz.unwrap_or(STAND_IN_HZ) / *hz).powf(share);
+        *hz *= libm::powf(leader_hz.unwrap_or(STAND_IN_HZ) / *hz, share);
         rest.is_one_note = leader.is_some();
         rest.polyphony = lerp(rest.polyphony, f32::from(leader.is_none()), share) + TINY;
     }

@@ -137,7 +137,7 @@ impl BandHeads {
         for index in self.strongest(capture, rest).into_iter().flatten() {
             let partial = rest.partials()[index];
             let note = rest.chord.notes().find(|(_, note)| {
-                note.melody.vibrato.norm() > VIBRATO && note.series.is_near(partial.place() * self.bin_hz)
+                note.melody.vibrato.norm_sqr().sqrt() > VIBRATO && note.series.is_near(partial.place() * self.bin_hz)
             });
             if note.is_some_and(|(note, _)| notes[note].is_some()) {
                 continue;

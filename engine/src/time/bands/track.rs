@@ -57,7 +57,7 @@ impl Track {
                     break;
                 }
                 let (cents, db) =
-                    (1200.0 * last.place().max(0.1).log2(), last.db() - if gap > 0 { GAP_DB } else { 0.0 });
+                    (1200.0 * libm::log2f(last.place().max(0.1)), last.db() - if gap > 0 { GAP_DB } else { 0.0 });
                 self.points[(REACH as i64 + step) as usize] = Some(TrackPoint { cents: Some(cents), db });
             }
         }
@@ -98,7 +98,7 @@ impl Track {
         let (low, high) = hops
             .filter_map(|hop| self.at(hop)?.cents)
             .fold((f32::MAX, f32::MIN), |(low, high), cents| (low.min(cents), high.max(cents)));
-        ((low / 1200.0).exp2(), (high / 1200.0).exp2())
+        (libm::exp2f(low / 1200.0), libm::exp2f(high / 1200.0))
     }
 
     fn at(&self, hop: i64) -> Option<TrackPoint> {
