@@ -1,5 +1,5 @@
 //! Where a freeze is best held. A finger is never exact, so it may fall on a consonant, between two notes, or on the far
-//! swing of a vibrato. What was meant is the nearest note, at its centre.
+//! swing of a vibrato. What was meant is the nearest note, at its centre. Automation is exact, and falls on a note's attack.
 
 use super::Capture;
 use crate::dsp::Clock;
@@ -16,11 +16,19 @@ const MOVING: f32 = 1.5;
 const UNPITCHED: f32 = 3.0;
 /// The level that counts is that within this time of the press.
 const NEAR_S: f32 = 0.08;
+/// The long window hears an attack this long before it. So long after, the attack has left the window, and a chord is no
+/// longer taken for a lead.
+const ATTACK_S: (f32, f32) = (0.05, 0.13);
 
 pub fn best_place(capture: &Capture, pressed: i64, clock: Clock) -> i64 {
-    if capture.near(pressed).player != Player::Bank {
-        return pressed;
-    }
+    let [before, after] = [ATTACK_S.0, ATTACK_S.1].map(|seconds| clock.samples(clock.hops_in(seconds)));
+    let has_lead = |from: i64| [from, from + after].iter().all(|at| capture.near(*at).player == Player::Bank);
+    let attack = capture.near(pressed + before).onset.filter(|_| !has_lead(pressed));
+    let pressed = attack.map_or(pressed, |attack| (attack.position + after).min(capture.live()).max(pressed));
+    if has_lead(pressed) { centre_of_note(capture, pressed, clock) } else { pressed }
+}
+
+fn centre_of_note(capture: &Capture, pressed: i64, clock: Clock) -> i64 {
     let around = |reach_s: f32| {
         let reach = clock.hops_in(reach_s) as i64;
         (-reach..=reach)

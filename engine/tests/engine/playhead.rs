@@ -52,6 +52,20 @@ fn half_speed(retrigger: f32) -> Settings {
 }
 
 #[test]
+fn a_freeze_on_the_very_start_of_a_note_or_a_chord_holds_it() {
+    for held in [partials(2.0, &string(196.0, 0.0)), chord(2.0)] {
+        let input = [&vec![0.0; at(0.5)], &held[..]].concat();
+        for (mode, pressed_s) in MODES.into_iter().flat_map(|mode| [0.48, 0.5, 0.52].map(|time| (mode, time))) {
+            let output =
+                automate(&input, |time| set(&[(Control::Freeze, f32::from(time >= pressed_s)), (Control::Mode, mode)]));
+            let (hz, amplitude) = Spectrum::of(&output[at(1.5)..at(2.3)]).near(196.0);
+            assert_near(cents(hz, 196.0), 0.0, 2.0, (mode, pressed_s));
+            assert_near(2.0 * db(amplitude / 0.1), 0.0, 1.0, (mode, pressed_s));
+        }
+    }
+}
+
+#[test]
 fn slower_falls_behind_and_faster_catches_up_and_gives_the_input_back() {
     for mode in MODES {
         let input = ramp(4.5);
