@@ -65,6 +65,14 @@ pub fn held_by_malloc() -> Option<usize> {
 
 /// The bytes of this process's own pages that are in memory, if the system tells.
 pub fn resident() -> Option<usize> {
+    // Freed pages go back first, or what is made next would take them unseen.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(spared_bytes: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
     status_bytes(std::process::id(), "RssAnon:")
 }
 
