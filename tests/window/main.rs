@@ -190,6 +190,18 @@ fn the_editor_has_the_displays_scale_and_a_click_lands_on_its_button() -> Result
     Ok(())
 }
 
+#[cfg(windows)]
+#[test]
+#[ignore = "needs a screen"]
+fn vst3_asks_for_a_frame_at_the_displays_scale() -> Result<()> {
+    let mut host = Vst3::playing(saw(0.0))?;
+    let parent = host.show()?;
+    let size = [1080.0, 720.0].map(|side: f64| (side * parent.scale()) as u32);
+    assert_eq!((parent.editor_size()?, host.wanted_size().unwrap_or([1080, 720])), (size, size));
+    host.close();
+    Ok(())
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 #[ignore = "needs a screen"]

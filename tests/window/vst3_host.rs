@@ -33,6 +33,8 @@ struct Callbacks {
     /// Each with whether it came on that thread.
     edits: Mutex<Vec<(Edit, bool)>>,
     handler: Mutex<Option<(ComPtr<IEventHandler>, FileDescriptor)>>,
+    /// The size in pixels that the plugin last asked for.
+    wanted_size: Mutex<Option<[u32; 2]>>,
 }
 
 impl Class for Callbacks {
@@ -62,7 +64,9 @@ impl IComponentHandlerTrait for Callbacks {
 }
 
 impl IPlugFrameTrait for Callbacks {
-    unsafe fn resizeView(&self, _: *mut IPlugView, _: *mut ViewRect) -> tresult {
+    unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        *self.wanted_size.lock().unwrap() =
+            unsafe { size.as_ref() }.map(|size| [size.right as u32, size.bottom as u32]);
         kResultFalse
     }
 }
@@ -101,6 +105,7 @@ impl Vst3 {
             component.cast().zip(component.cast()).context("an interface is missing")?;
         let callbacks = ComWrapper::new(Callbacks {
             ui_thread: thread::current().id(),
+            wanted_size: Mutex::default(),
             edits: Mutex::default(),
             handler: Mutex::default(),
         });
@@ -137,6 +142,11 @@ impl Vst3 {
 
     pub fn take_edits(&self) -> Vec<(Edit, bool)> {
         mem::take(&mut self.callbacks.edits.lock().unwrap())
+    }
+
+    #[cfg(windows)]
+    pub fn wanted_size(&self) -> Option<[u32; 2]> {
+        *self.callbacks.wanted_size.lock().unwrap()
     }
 
     pub fn info_of(&self, name: &str) -> ParameterInfo {

@@ -95,6 +95,14 @@ fn big_endian_wav_is_read() {
 }
 
 #[test]
+fn adpcm_whose_step_grows_without_end_keeps_its_length() {
+    let whole = fixture("microsoft.wav");
+    let mut damaged = whole.to_vec();
+    damaged[128..256].fill(0x88);
+    assert_eq!(render(&damaged).1.len(), render(&whole).1.len());
+}
+
+#[test]
 fn a_header_that_claims_a_huge_size_costs_nothing() {
     let folder = folder_with_tone();
     let (whole, huge) = (folder.bytes("in.wav"), b"\xf0\xff\xff\xff");

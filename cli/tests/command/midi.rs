@@ -28,7 +28,8 @@ fn a_damaged_midi_file_is_refused_and_an_unused_one_is_named() {
     let folder = folder_with_tone();
     folder.put("notes.mid", MIDI);
     assert!(folder.warnings(&["render", "in.wav", "out.wav", "--midi=notes.mid"]).contains("--midi does nothing"));
-    for bytes in [&MIDI[..MIDI.len() - 6], b"text", b"MThd\xff\xff\xff\xff"] {
+    let impossible_frame_rate = [&MIDI[..12], b"\x80\x3c", &MIDI[14..]].concat();
+    for bytes in [&MIDI[..MIDI.len() - 6], b"text", b"MThd\xff\xff\xff\xff", &impossible_frame_rate] {
         folder.put("notes.mid", bytes);
         folder.refuse(&["render", "in.wav", "out.wav", "--midi=notes.mid"], &["--midi", "notes.mid"]);
     }

@@ -17,6 +17,15 @@ pub struct Handle {
     pub(super) view: Arc<Mutex<Option<View>>>,
 }
 
+impl Handle {
+    /// Windows tells a window its scale once it has a parent, and sends no event for that.
+    fn note_scale(&self, native: &Native) {
+        if cfg!(windows) {
+            *self.window.scale.lock() = native.size().scale_factor;
+        }
+    }
+}
+
 impl Drop for Handle {
     fn drop(&mut self) {
         // This is the host's main thread, so gestures end before it starts to wait for the window's thread.
@@ -34,11 +43,11 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, native: &Native) -> Result<(), Error> {
-        self.adapter.set_parent(parent, native)
+        self.adapter.set_parent(parent, native).inspect(|()| self.note_scale(native))
     }
 
     fn show(&self, native: &Native) -> Result<(), Error> {
-        self.adapter.show(native)
+        self.adapter.show(native).inspect(|()| self.note_scale(native))
     }
 
     fn hide(&self, native: &Native) -> Result<(), Error> {
