@@ -1,0 +1,105 @@
+//! The mouse and the keyboard on single controls.
+
+use super::*;
+
+#[test]
+fn a_drag_is_one_gesture_and_shift_makes_it_fine() {
+    let mut window = Window::open();
+    window.drag("Pitch", 40.0, Modifiers::NONE);
+    window.drag("Formant", -60.0, Modifiers::SHIFT);
+    assert!((window.get(Control::Pitch) - 12.0).abs() < 0.01 && (window.get(Control::Formant) + 1.2).abs() < 0.01);
+    assert_eq!(window.gestures(), [Control::Pitch, Control::Formant]);
+}
+
+#[test]
+fn a_handle_follows_the_pointer_and_sets_its_band() {
+    let mut window = Window::open();
+    let before = window.point_at("Color 4");
+    window.drag("Color 4", -40.0, Modifiers::NONE);
+    assert!((window.point_at("Color 4") - before - vec2(0.0, 40.0)).length() < 1.0);
+    assert!(window.get(Control::Color4) < -10.0);
+    assert_eq!(window.gestures(), [Control::Color4]);
+}
+
+#[test]
+fn wheel_and_keys_step_and_a_double_click_resets() {
+    let mut window = Window::open();
+    let pos = window.point_at("Pitch");
+    for _ in 0..3 {
+        let (unit, phase) = (MouseWheelUnit::Line, egui::TouchPhase::Move);
+        window.send(
+            Event::MouseWheel {
+                unit,
+                delta: vec2(0.0, 1.0),
+                phase,
+                source: egui::MouseWheelSource::Wheel,
+                modifiers: Modifiers::NONE,
+            },
+            Modifiers::NONE,
+        );
+    }
+    assert_eq!((window.get(Control::Pitch), window.gestures()), (3.0, vec![Control::Pitch]));
+    window.harness.get_by_role_and_label(Role::Slider, "Pitch").focus();
+    window.harness.run_steps(3);
+    window.press(Key::ArrowDown, Modifiers::NONE);
+    assert_eq!((window.get(Control::Pitch), window.gestures().len()), (2.0, 1));
+    [true, false, true, false].into_iter().for_each(|pressed| window.button(pos, pressed));
+    assert_eq!((window.get(Control::Pitch), window.gestures().len()), (0.0, 1));
+}
+
+#[test]
+fn a_typed_value_is_set_and_a_wrong_one_is_explained() {
+    let mut window = Window::open();
+    window.type_value("Shift", "-120 Hz");
+    window.type_value("Pitch", "99");
+    assert_eq!((window.get(Control::Shift), window.gestures()), (-120.0, vec![Control::Shift]));
+    assert!(window.harness.query_by_label_contains("-36 to 36 st").is_some());
+}
+
+#[test]
+fn monitor_is_a_third_choice_beside_studio_and_live() {
+    let mut window = Window::open();
+    for (name, values) in
+        [("Live", [1.0, 0.0]), ("Monitor", [1.0, 1.0]), ("Studio", [0.0, 0.0]), ("Monitor", [0.0, 1.0])]
+    {
+        window.click(&format!("Mode {name}"));
+        assert_eq!([Control::Mode, Control::Monitor].map(|control| window.get(control)), values);
+    }
+}
+
+#[test]
+fn switches_and_choices_set_their_parameters_and_catch_up_lets_go() {
+    let mut window = Window::open();
+    ["Freeze", "Mode Live", "Retrigger", "Bar", "Catch Up"].into_iter().for_each(|name| window.click(name));
+    assert_eq!(
+        [Control::Freeze, Control::Mode, Control::Retrigger, Control::CatchUp].map(|control| window.get(control)),
+        [1.0, 1.0, 3.0, 1.0]
+    );
+    assert_eq!((window.gestures().len(), window.get(Control::CatchUp)), (4, 0.0));
+}
+
+#[test]
+fn every_parameter_has_a_named_control_inside_the_smallest_window() {
+    let mut window = Window::open();
+    let mut missing: Vec<_> = PARAMETERS.iter().map(|parameter| parameter.name).collect();
+    let tabs: Vec<_> =
+        window.harness.query_all_by_label_contains(" tab").filter_map(|tab| tab.accesskit_node().label()).collect();
+    for tab in tabs {
+        window.click(&tab);
+        let inside = egui::Rect::from_min_size(Pos2::ZERO, MIN_SIZE.into());
+        missing.retain(|name| {
+            !window.harness.query_all_by_label_contains(name).any(|node| inside.contains_rect(node.rect()))
+        });
+    }
+    assert_eq!(missing, [""; 0]);
+}
+
+#[test]
+fn a_click_gives_a_knob_the_keyboard() {
+    let mut window = Window::open();
+    let pos = window.point_at("Pitch");
+    [true, false].into_iter().for_each(|pressed| window.button(pos, pressed));
+    window.harness.run_steps(2);
+    window.press(Key::ArrowUp, Modifiers::NONE);
+    assert_eq!(window.get(Control::Pitch), 1.0);
+}

@@ -1,0 +1,82 @@
+//! Presets, A/B and undo.
+
+use super::*;
+
+#[test]
+fn automation_moves_the_controls_and_undo_leaves_it_alone() {
+    let mut window = Window::open();
+    window.type_value("Pitch", "5");
+    let daw = &window.harness.state().1;
+    daw.settings.set(daw.settings().with(Control::Tilt, 3.0));
+    window.click("Undo");
+    assert_eq!(window.harness.get_by_role_and_label(Role::Slider, "Tilt").accesskit_node().numeric_value(), Some(3.0));
+    assert_eq!(window.get(Control::Pitch), 0.0);
+    window.press(Key::Z, Modifiers::COMMAND | Modifiers::SHIFT);
+    assert_eq!([Control::Pitch, Control::Tilt].map(|control| window.get(control)), [5.0, 3.0]);
+}
+
+#[test]
+fn a_and_b_keep_their_own_settings() {
+    let mut window = Window::open();
+    window.type_value("Pitch", "5");
+    window.click("B");
+    window.type_value("Pitch", "-7");
+    window.click("A");
+    assert_eq!(window.get(Control::Pitch), 5.0);
+    window.click("B");
+    assert_eq!(window.get(Control::Pitch), -7.0);
+}
+
+#[test]
+fn presets_step_save_rename_and_delete() {
+    let mut window = Window::open();
+    let library = Library::at(window.folder.path().into());
+    let users =
+        || library.entries().into_iter().filter(|entry| entry.is_user).map(|entry| entry.name).collect::<Vec<_>>();
+    window.click("Next preset");
+    let second = library.load(&library.entries()[1].name).unwrap().settings;
+    assert_eq!(window.harness.state().1.settings(), second);
+
+    window.click("Presets");
+    window.type_name("Mine");
+    window.click("Save");
+    assert_eq!(library.load("Mine").unwrap().settings, second);
+    window.type_name("Ours");
+    window.click("Rename");
+    window.click("Delete");
+    assert_eq!(users(), ["Ours"]);
+    window.click("Really delete");
+    assert!(users().is_empty());
+}
+
+#[test]
+fn a_broken_preset_is_explained_and_changes_nothing() {
+    let mut window = Window::open();
+    std::fs::write(window.folder.path().join("Typo.toml"), "gain = -3\npich = 3\n").unwrap();
+    window.click("Presets");
+    window.click("Typo");
+    assert!(window.gestures().is_empty());
+    assert!(window.harness.query_by_label_contains("Typo.toml").is_some());
+}
+
+#[test]
+fn a_search_finds_a_preset_and_undo_and_a_b_take_its_name_along() {
+    let memory = std::sync::Arc::<parking_lot::Mutex<sassafras_editor::Memory>>::default();
+    let mut window = Window::open();
+    window.harness.state_mut().0 = Editor::new(&feed().1, Library::at(window.folder.path().into()), memory.clone());
+    window.click("Presets");
+    window.send(Event::Text("PIANO melody".into()), Modifiers::NONE);
+    window.harness.run_steps(2);
+    assert!(window.harness.query_by_label("Old Upright").is_some() && window.harness.query_by_label("Giant").is_none());
+    window.press(Key::Enter, Modifiers::NONE);
+    for (button, name) in [
+        ("B", "Old Upright"),
+        ("Next preset", "Pure Strings"),
+        ("Undo", "Old Upright"),
+        ("Redo", "Pure Strings"),
+        ("A", "Old Upright"),
+    ] {
+        window.click(button);
+        assert_eq!(memory.lock().preset_name, name, "after {button}");
+    }
+}
