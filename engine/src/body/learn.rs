@@ -7,8 +7,8 @@ use rustfft::FftPlanner;
 
 use super::string::{Modes, NEPERS_60_DB};
 use crate::Control;
-use crate::dsp::math::{hann, sanitize};
-use crate::dsp::{Complex32, StiffString};
+use crate::dsp::math::{hann, sanitize, top_offset};
+use crate::dsp::{Complex32, FloatMode, StiffString};
 
 /// The strike's own noise is over after this long. Frequencies are measured over the next time, and decays over the last.
 const STRIKE_S: f32 = 0.02;
@@ -54,6 +54,7 @@ impl std::error::Error for LearnError {}
 
 /// The modes of the loudest note in a sound.
 pub fn learn(sound: &[f32], rate_hz: f32) -> Result<Modes, LearnError> {
+    let _mode = FloatMode::enter();
     let samples = |seconds: f32| ((seconds * rate_hz) as usize).max(1);
     let sound: Vec<f32> = sound.iter().map(|sample| sanitize(*sample)).collect();
     let peaks: Vec<f32> =
@@ -120,7 +121,7 @@ fn find_modes(note: &[f32], rate_hz: f32) -> Option<Vec<(f32, f32)>> {
         around.sort_by(f32::total_cmp);
         let [below, here, above] = [top - 1, top, top + 1].map(|bin| heights[bin].max(1e-20).ln());
         let is_mode = here > below.max(above) && heights[top] > PROMINENCE * around[around.len() / 3];
-        is_mode.then(|| (top as f32 + 0.5 * (above - below) / (2.0 * here - below - above)) * bin_hz)
+        is_mode.then(|| (top as f32 + top_offset(below, here, above)) * bin_hz)
     };
 
     let (strongest, (lowest_hz, highest_hz)) =

@@ -1,6 +1,6 @@
 //! Finds the period of a vibrato or a tremolo in tracks of pitch and level.
 
-use super::math::TINY;
+use super::math::{TINY, top_offset};
 use super::vectorized;
 
 /// Every so many hops of a track are looked at.
@@ -161,7 +161,7 @@ impl CycleFinder {
         let merit = |lag: usize| regularity(lag) - 0.3 * lag as f32 * self.point_s;
         let lag = tops.max_by(|a, b| merit(*a).total_cmp(&merit(*b)))?;
         let (before, top, after) = (correlation[lag - 1], correlation[lag], correlation[lag + 1]);
-        let period = lag as f32 + 0.5 * (after - before) / (2.0 * top - before - after);
+        let period = lag as f32 + top_offset(before, top, after);
         // In one period a swing travels four times its depth.
         Some((period, regularity(lag), 0.25 * period * mean(&self.slopes, f32::abs)))
     }

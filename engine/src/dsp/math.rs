@@ -104,6 +104,25 @@ pub fn angle(value: Complex32) -> f32 {
     (if value.re < 0.0 { 0.5 - quarter } else { quarter }).copysign(value.im)
 }
 
+/// The size of a complex number. The product of two faint phasors is a float, but its square is not: it would be flushed
+/// to zero while the parts themselves are left.
+#[inline(always)]
+pub(crate) fn magnitude(value: Complex32) -> f32 {
+    (f64::from(value.re).powi(2) + f64::from(value.im).powi(2)).sqrt() as f32
+}
+
+/// The gain that takes a sound from one power to another. It is 1 for silence, and at most 120 dB.
+#[inline(always)]
+pub(crate) fn gain_between(from_power: f32, to_power: f32) -> f32 {
+    ((to_power + TINY).sqrt() / (from_power + TINY).sqrt()).min(1e6)
+}
+
+/// How far from the middle of three even points, which is the highest, the parabola through them has its top.
+#[inline(always)]
+pub(crate) fn top_offset(before: f32, top: f32, after: f32) -> f32 {
+    (0.5 * (after - before) / ((top - before) + (top - after) + TINY)).clamp(-0.5, 0.5)
+}
+
 /// A base-2 logarithm within 0.01, for comparing levels.
 #[inline(always)]
 pub fn rough_log2(value: f32) -> f32 {
@@ -165,6 +184,16 @@ mod tests {
                 "{turns}"
             );
         }
+    }
+
+    #[test]
+    fn sizes_gains_and_tops_hold_at_both_ends_of_a_floats_range() {
+        let _mode = crate::dsp::FloatMode::enter();
+        for scale in [1e-30, 1e-20, 1.0, 1e30] {
+            assert!((magnitude(Complex32::new(3.0 * scale, 4.0 * scale)) / scale - 5.0).abs() < 1e-5);
+        }
+        assert_eq!([gain_between(0.0, 0.0), gain_between(0.0, 1e12), gain_between(1.0, 4.0)], [1.0, 1e6, 2.0]);
+        assert_eq!([top_offset(0.0, 0.0, 0.0), top_offset(1_f32.next_down(), 1.0, 1.0)], [0.0, 0.5]);
     }
 
     #[test]

@@ -76,7 +76,7 @@ impl MeasuredFrame {
     /// `A` of the foreground in decibels. A lead that is fading in or out counts in full.
     pub fn level_db(&self) -> f32 {
         let share = if self.has_lead() { self.lead.extraction.share() } else { 1.0 };
-        20.0 * libm::log10f(self.foreground().amplitude / share + 1e-9)
+        20.0 * libm::log10f(self.foreground().amplitude / share.max(1e-9) + 1e-9)
     }
 }
 

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use super::{MAX_HARMONICS, Partial, STAND_IN_HZ, Sound};
 use crate::dsp::Phasor;
-use crate::dsp::math::{TINY, multiples_of_turn, turn, wrap};
+use crate::dsp::math::{TINY, magnitude, multiples_of_turn, turn, wrap};
 
 /// Harmonics above this say little about pitch: they are mostly noise, and their phases wrap too easily.
 const PITCH_BAND_HZ: f32 = 5000.0;
@@ -121,7 +121,7 @@ impl Harmonics {
             {
                 let (change, rank) = (now.against(*before) * rotation, rank as f32);
                 pull += rank * change.im;
-                weight += rank * rank * change.norm_sqr().sqrt();
+                weight += rank * rank * magnitude(change);
             }
             slide + pull / (TAU * weight)
         })

@@ -6,7 +6,7 @@ use super::transport::Follower;
 use super::{Midi, PreparedFreeze, SetupError, Snapshot, Transport};
 use crate::deprecated::FrameCopies;
 use crate::dsp::math::sanitize;
-use crate::dsp::{Block, Clock, Tape, silent_block};
+use crate::dsp::{Block, Clock, FloatMode, Tape, silent_block};
 use crate::model::Scala;
 use crate::parameters::{Control, Mode, Settings, Timing};
 use crate::pipeline::Pipeline;
@@ -64,6 +64,7 @@ impl Engine {
     /// Allocates all that processing needs, in every mode.
     pub fn new(sample_rate_hz: f32, channels: usize) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, channels)?;
+        let _mode = FloatMode::enter();
         let mut pipelines = MODES.map(|mode| Pipeline::new(sample_rate_hz, mode, channels));
         let (clock, inner) = (pipelines[0].bridge.outer_clock(), pipelines[0].clock);
         pipelines[0].time.hold = Hold::new(inner, channels);
@@ -239,6 +240,7 @@ impl Engine {
         settings: &Settings,
         guide: Option<&Self>,
     ) {
+        let _mode = FloatMode::enter();
         let count = channels.len().min(self.channels);
         let channels = &mut channels[..count];
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);

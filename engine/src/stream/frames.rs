@@ -2,7 +2,7 @@
 
 use super::{FrameView, SetupError};
 use crate::dsp::math::{TINY, sanitize};
-use crate::dsp::{Block, Fourier, Phasor, silent_block};
+use crate::dsp::{Block, FloatMode, Fourier, Phasor, silent_block};
 use crate::parameters::{Mode, Settings};
 use crate::pipeline::Pipeline;
 use crate::time::Capture;
@@ -62,6 +62,7 @@ impl<I: Iterator<Item = f32>> FrameReader<I> {
             self.hop[0].fill(0.0);
             let read = self.hop[0][skipped..].iter_mut().zip(&mut self.samples).map(|(to, from)| *to = sanitize(from));
             self.ended_hops += usize::from(read.count() + skipped < self.hop[0].len());
+            let _mode = FloatMode::enter();
             self.pipeline.analyse(&self.hop, &Settings::default(), &mut self.capture);
             if self.ended_hops > self.pipeline.schedule.lookahead + 1 {
                 return None;
@@ -90,7 +91,9 @@ impl<I: Iterator<Item = f32>> FrameReader<I> {
             let noisy = frame.rest.spectrum.peaks.iter().filter(|peak| !peak.is_partial());
             return noisy.for_each(|peak| visit(peak.frequency_hz, gain * peak.power));
         }
+        let mode = FloatMode::enter();
         self.fourier.analyse(&self.capture.residual, frame.position, &mut self.bins);
+        drop(mode);
         let bin_hz = self.pipeline.clock.rate_hz / self.fourier.size() as f32;
         self.bins.iter().enumerate().for_each(|(index, bin)| visit(index as f32 * bin_hz, gain * bin.power()));
     }

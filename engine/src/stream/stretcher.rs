@@ -7,7 +7,7 @@ use super::mixer::LOUDEST;
 use super::multichannel::{mix_down, pairs_of};
 use super::offline::{OfflineHost, SidechainReader, TimedMidi};
 use crate::dsp::math::{gain_of_db, sanitize};
-use crate::dsp::{Block, silent_block};
+use crate::dsp::{Block, FloatMode, silent_block};
 use crate::model::Scala;
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Motion};
@@ -166,6 +166,7 @@ impl Stretcher {
     }
 
     fn hear(&mut self) {
+        let _mode = FloatMode::enter();
         let Self { guide, pairs, settings, .. } = self;
         guide.pipeline.analyse(&guide.input, settings, &mut guide.capture);
         pairs.iter_mut().for_each(|pair| pair.pipeline.analyse_like(&guide.pipeline, &pair.input, &mut pair.capture));
@@ -175,6 +176,7 @@ impl Stretcher {
     fn play(&mut self, motion: Motion) {
         let Self { guide, pairs, settings, host, .. } = self;
         let performance = host.advance(self.position as f64 / f64::from(guide.pipeline.clock.rate_hz));
+        let _mode = FloatMode::enter();
         guide.pipeline.play(motion, settings, &performance, &guide.capture, &host.side_hop, &mut guide.output);
         for Pair { pipeline, capture, output, .. } in pairs {
             pipeline.play_like(&guide.pipeline, motion, settings, &performance, capture, output);

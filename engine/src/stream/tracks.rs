@@ -7,7 +7,7 @@ use super::{CAPTURE_S, SetupError};
 use crate::analysis::{SidechainAnalyzer, TrackAnalyzer, TrackListener};
 use crate::body::Body;
 use crate::dsp::math::{gain_of_db, sanitize};
-use crate::dsp::{Block, Clock, silent_block};
+use crate::dsp::{Block, Clock, FloatMode, silent_block};
 use crate::effects::{Effects, Morph};
 use crate::model::{Scala, Schedule, Tracks};
 use crate::parameters::{Control, Mode, Settings};
@@ -102,6 +102,7 @@ impl ModelPlayer {
 
     /// Plays the frame at a position in the output.
     fn play_hop(&mut self, tracks: &dyn Tracks, position: i64) {
+        let mode = FloatMode::enter();
         let Self { clock, settings, capture, time, listener, analyzer, .. } = self;
         let (rate_hz, place) = (f64::from(clock.rate_hz), position as f64 / self.factor);
         let foresight = if self.factor == 1.0 { 0.0 } else { f64::from(FORESIGHT_S) * rate_hz };
@@ -109,7 +110,7 @@ impl ModelPlayer {
             let partials = partials_at(tracks, capture.live() + clock.samples(1 + SCHEDULE.melody_foresight()), *clock);
             capture.keep(&listener.hear(&partials), [0.0; 2]);
         }
-        let performance = self.host.advance(position as f64 / rate_hz);
+        let performance = mode.as_caller(|| self.host.advance(position as f64 / rate_hz));
         let motion = if self.factor == 1.0 {
             time.advance(settings, performance.cues, capture)
         } else {

@@ -3,7 +3,7 @@
 
 use super::phase_lock::{PhaseLock, place};
 use super::{Balance, Step};
-use crate::dsp::math::{TINY, lerp, turn};
+use crate::dsp::math::{TINY, gain_between, lerp, turn};
 use crate::dsp::{Block, Clock, Fourier, Framing, Phasor, Scatter, Tape, silent_block};
 use crate::model::{Color, Layers, MeasuredFrame, Onset, Part, Spectrum, Targets};
 
@@ -159,7 +159,7 @@ impl NoisePlayer {
             *bin = *bin * color.shade(index as f32 * self.spectrum.bin_hz);
             shaded += bin.power();
         }
-        let gain = (plain / shaded).sqrt();
+        let gain = gain_between(shaded, plain);
         self.moved.iter_mut().for_each(|bin| *bin = *bin * gain);
     }
 

@@ -23,5 +23,6 @@ mod playhead;
 mod released;
 mod rest;
 mod scala;
+mod silence;
 mod sounds;
 mod tuning;

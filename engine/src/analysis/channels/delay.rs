@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustfft::{Fft, FftDirection};
 
 use crate::analysis::pitch::Decimator;
-use crate::dsp::math::{TINY, hann, lerp};
+use crate::dsp::math::{TINY, hann, lerp, top_offset};
 use crate::dsp::plan;
 use crate::dsp::{Clock, Complex32};
 use crate::model::LONGEST_DELAY_S;
@@ -88,7 +88,7 @@ impl DelayFinder {
         let height = |lag: isize| self.points[lag.rem_euclid(size) as usize].re;
         let best = (-longest..=longest).max_by(|a, b| height(*a).total_cmp(&height(*b))).unwrap_or(0);
         let (below, top, above) = (height(best - 1), height(best), height(best + 1));
-        let lag = best as f32 + (0.5 * (above - below) / (2.0 * top - below - above + TINY)).clamp(-0.5, 0.5);
+        let lag = best as f32 + top_offset(below, top, above);
         let lag = if lag.abs() < SHORTEST_S * sound.rate_hz { 0.0 } else { lag };
         let held = (self.delay as f32 / sound.factor as f32).round() as isize;
         // A change of delay breaks the lead for a moment, so it must be clearly better.

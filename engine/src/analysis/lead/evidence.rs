@@ -117,9 +117,9 @@ fn has_gaps(frame: &MeasuredFrame, pitch_hz: f32, total: f32) -> bool {
             *power += peak.power;
         }
     }
-    let is_gap = |rank: &&usize| ranks[**rank] < 0.03 * (ranks[**rank - 1] * ranks[**rank + 1]).sqrt();
+    let is_gap = |rank: &&usize| ranks[**rank] < 0.03 * ranks[**rank - 1].sqrt() * ranks[**rank + 1].sqrt();
     let gaps = [5, 7, 11, 13, 17, 19].iter().filter(is_gap).count();
-    let neighbours: f32 = ranks[1..].windows(2).map(|pair| (pair[0] * pair[1]).sqrt()).sum();
+    let neighbours: f32 = ranks[1..].windows(2).map(|pair| pair[0].sqrt() * pair[1].sqrt()).sum();
     // From the eighth on, harmonics lie so close that no formant raises one alone.
     let has_stray = ranks[7..].windows(3).any(|near| near[1] > 0.05 * total && near[0] + near[2] < 0.03 * near[1]);
     ranks[1] < 0.003 * total && (gaps >= 2 || has_stray || neighbours < 0.01 * total)

@@ -2,7 +2,7 @@
 //! relative to the pitch pulse.
 
 use crate::dsp::Clock;
-use crate::dsp::math::{TINY, angle, lerp, wrap};
+use crate::dsp::math::{TINY, angle, lerp, magnitude, wrap};
 use crate::dsp::period::{PeriodMeter, PeriodWindow};
 use crate::dsp::{Complex32, Phasor, Tape};
 use crate::model::Harmonics;
@@ -93,7 +93,7 @@ impl HarmonicFollower {
         let slide = now.slide_from(&self.before.shape);
         let to_pulse = pulse(&now.shape);
         now.periods = expected + slide;
-        now.steering = STEERING * (angle(to_pulse) - slide) * (to_pulse.norm_sqr().sqrt() / CLEAR_PULSE).min(1.0);
+        now.steering = STEERING * (angle(to_pulse) - slide) * (magnitude(to_pulse) / CLEAR_PULSE).min(1.0);
         now.shift_phase(slide + now.steering);
         let refined_hz = now.periods / self.hop_s * (1.0 + 0.5 * window.glide * self.hop_s);
         now.frequency_hz = refined_hz

@@ -1,7 +1,7 @@
 //! The lead's `W`. A partial that lies beside its harmonic turns against it at a steady rate, and on a stiff string
 //! those rates follow the string's series.
 
-use crate::dsp::math::{TINY, angle, lerp, turn};
+use crate::dsp::math::{TINY, angle, lerp, magnitude, turn};
 use crate::dsp::{Clock, Complex32, Phasor, StiffString};
 use crate::model::{Harmonics, MEASURED_RANKS, Stiffness};
 
@@ -64,7 +64,7 @@ impl StiffnessMeter {
         for (((mean, size), before), now) in self.turns.iter_mut().zip(&self.before).zip(&harmonics.shape) {
             rotation *= step;
             let change = now.against(*before) * rotation;
-            (*mean, *size) = (*mean + (change - *mean) * share, lerp(*size, change.norm_sqr().sqrt(), share));
+            (*mean, *size) = (*mean + (change - *mean) * share, lerp(*size, magnitude(change), share));
         }
     }
 
@@ -73,7 +73,7 @@ impl StiffnessMeter {
         let faintest = FAINTEST * turns.iter().fold(TINY, |top, (_, size)| size.max(top));
         let (mut series, mut partials) = (StiffString::default(), 0);
         for ((mean, size), rank) in turns.iter().zip(1..) {
-            if *size > faintest && mean.norm_sqr() > (COHERENT * size).powi(2) {
+            if *size > faintest && magnitude(*mean) > COHERENT * size {
                 let offset_hz = angle(*mean) / self.hop_s;
                 if offset_hz.abs() > NEAR * self.pitch_hz {
                     break;

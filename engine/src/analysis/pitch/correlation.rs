@@ -110,7 +110,8 @@ impl Autocorrelation {
             }
             let present = present.sqrt();
             correlation.copy_from_slice(&std::array::from_fn::<_, GROUP, _>(|lag| {
-                product[lag] / (present * past[lag].sqrt())
+                // After a loud sound stops, the running sum of the energy can cancel to less than is left.
+                (product[lag] / (present * past[lag].sqrt())).clamp(-1.0, 1.0)
             }));
         }
     }

@@ -7,7 +7,7 @@ mod decimator;
 
 pub use decimator::Decimator;
 
-use crate::dsp::math::rough_log2;
+use crate::dsp::math::{rough_log2, top_offset};
 use crate::dsp::period::LOWEST_HZ;
 use crate::dsp::{Block, Clock};
 use crate::model::{Pitch, Schedule};
@@ -145,7 +145,7 @@ impl PitchTracker {
             if top < 0.3 || top <= before || top < after {
                 continue;
             }
-            let frequency_hz = self.decimator.rate_hz / (lag + 0.5 * (after - before) / (2.0 * top - before - after));
+            let frequency_hz = self.decimator.rate_hz / (lag + top_offset(before, top, after));
             if !(LOWEST_HZ..HIGHEST_HZ).contains(&frequency_hz) {
                 continue;
             }

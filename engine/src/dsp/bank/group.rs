@@ -83,6 +83,7 @@ impl Group {
             let (turns, gained) = (0.5 * (from_hz * hop_s + to_hz * hop_s), to_hz * hop_s - from_hz * hop_s);
             // Most of the miss in phase is taken up as frequency, by its sine. The parabola takes the rest.
             let miss = to.against(from) * turn(-turns);
+            // Where the square of a faint miss is flushed to zero, the last term still holds the quotient under 0.11.
             let turns = turns + miss.im / (TAU * miss.norm_sqr().sqrt() + 1e-18);
             // The samples lie evenly about a point half a sample before the middle.
             let (half, speed) = (turn(0.5 * turns), turns * per_sample);

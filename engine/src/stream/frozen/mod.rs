@@ -12,7 +12,7 @@ pub use sound::{FrozenSound, FrozenSoundError};
 
 use super::SetupError;
 use crate::dsp::math::sanitize;
-use crate::dsp::{Complex32, silent_block};
+use crate::dsp::{Complex32, FloatMode, silent_block};
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, KEPT_S};
 use crate::{Mode, Settings};
@@ -34,6 +34,7 @@ impl PreparedFreeze {
         settings: &Settings,
     ) -> Result<Self, SetupError> {
         SetupError::check(sample_rate_hz, channels)?;
+        let _mode = FloatMode::enter();
         let mut pipeline = Pipeline::new(sample_rate_hz, Mode::Studio.into(), channels);
         let mut capture = Box::new(Capture::compact(pipeline.clock, channels, KEPT_S));
         pipeline.prunes = false;

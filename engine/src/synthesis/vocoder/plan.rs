@@ -1,7 +1,7 @@
 //! Where each peak of the residual goes, and how loud it is there. What is pitched goes where `F` and `W` send it, at the
 //! level that `C` has there. Noise only slides with `C`.
 
-use crate::dsp::math::{TINY, gain_of_db, lerp, ratio_of_semitones, smoothstep};
+use crate::dsp::math::{TINY, gain_between, gain_of_db, lerp, ratio_of_semitones, smoothstep};
 use crate::model::{Bend, MOST_NOTES, Part, Peak, Rest, Sound};
 use crate::synthesis::Balance;
 
@@ -101,9 +101,9 @@ impl Plan<'_> {
 
         let (Balance { lead_power, lead_shading, .. }, pitched) = (self.balance, (total - noise.plain).max(0.0));
         let filtered = pitched * (kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded) / enveloped);
-        let loudness = ((lead_power + total) / (lead_power * lead_shading + filtered + noise.shaded + TINY)).sqrt();
+        let loudness = gain_between(lead_power * lead_shading + filtered + noise.shaded, lead_power + total);
         let level = loudness * self.target.amplitude / total.sqrt();
-        (level * part.gain * (pitched / enveloped).min(1e12).sqrt(), level)
+        (level * part.gain * gain_between(enveloped, pitched), level)
     }
 
     fn is_partial(&self, peak: &Peak) -> bool {
