@@ -1,7 +1,6 @@
 //! How the engine's cost changes with what it is given.
 
-use sassafras_engine::parameters::VOICES;
-use sassafras_engine::{Control, Midi, MidiUse};
+use sassafras_engine::{Midi, MidiUse, Setting};
 
 use crate::sounds::{RATE_HZ, Sound};
 use crate::systems::{self, BLOCK, MODES, Mode, System, Task};
@@ -32,19 +31,19 @@ pub fn report() {
     compare("MIDI Chord, eight notes to one", Some(3.0), [&KEYS[..], &KEYS[..1]], |mode, keys| {
         let mut engine = systems::engine(RATE_HZ);
         keys.iter().for_each(|&key| engine.receive(Midi::NoteOn { key, velocity: 0.8 }));
-        let settings = Task::DEFAULT.settings(mode).with(Control::Midi, f32::from(MidiUse::Chord as u8));
+        let settings = Task::DEFAULT.settings(mode).with(Setting::Midi, f32::from(MidiUse::Chord as u8));
         systems::engine_seconds(&mut engine, &voice, &settings)
     });
     compare("Four harmony voices to one", Some(2.0), [4, 1], |mode, count| {
-        let voices = VOICES.into_iter().zip([2.0, 4.0, -3.0, 7.0]).take(count);
+        let voices = Setting::VOICES.into_iter().zip([2.0, 4.0, -3.0, 7.0]).take(count);
         let settings = voices.fold(Task::DEFAULT.settings(mode), |settings, ((voice, level), steps)| {
             settings.with(voice, steps).with(level, 0.0)
         });
         systems::engine_seconds(&mut systems::engine(RATE_HZ), &voice, &settings)
     });
     compare("Body, following the pitch, to none", Some(1.2), [100.0, 0.0], |mode, body| {
-        let settings = Task::TRANSPOSE.settings(mode).with(Control::Body, body).with(Control::BodyTuning, 1.0);
-        systems::engine_seconds(&mut systems::engine(RATE_HZ), &voice, &settings.with(Control::BodyStiffness, 5e-4))
+        let settings = Task::TRANSPOSE.settings(mode).with(Setting::Body, body).with(Setting::BodyTuning, 1.0);
+        systems::engine_seconds(&mut systems::engine(RATE_HZ), &voice, &settings.with(Setting::BodyStiffness, 5e-4))
     });
     compare("A sidechain with every Morph at 0 to none", None, [2, 0], |mode, channels| {
         let (mut engine, settings) = (systems::engine(RATE_HZ), Task::TRANSPOSE.settings(mode));

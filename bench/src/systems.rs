@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::hint::black_box;
 
-use sassafras_engine::{Control, Engine, Settings, Stretcher};
+use sassafras_engine::{Engine, Setting, Settings, Stretcher};
 
 use crate::sounds::{RATE_HZ, Sound};
 use crate::{rubber_band, signalsmith, timing};
@@ -37,9 +37,9 @@ impl Task {
 
     pub fn settings(self, mode: Mode) -> Settings {
         Settings::default()
-            .with(Control::Mode, f32::from(mode == Mode::Live))
-            .with(Control::Monitor, f32::from(mode == Mode::Monitor))
-            .with(Control::Pitch, self.semitones)
+            .with(Setting::Mode, f32::from(mode == Mode::Live))
+            .with(Setting::Monitor, f32::from(mode == Mode::Monitor))
+            .with(Setting::Pitch, self.semitones)
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use sassafras_engine::dsp::math::gain_of_db;
-use sassafras_engine::{Control, Settings};
+use sassafras_engine::{Setting, Settings};
 use sassafras_models::{LONGEST_S, Model, Summary, sas, sdif};
 
 use crate::atomic::AtomicFile;
@@ -34,8 +34,8 @@ pub fn analyze(input: &Path, output: &Path) -> Result<()> {
 /// out of `settings`.
 pub fn play(path: &Path, settings: &mut Settings, output: &Path) -> Result<()> {
     let model = read_model(path)?;
-    let [partials, noise] = [Control::Partials, Control::Noise].map(|layer| gain_of_db(settings.get(layer)));
-    *settings = settings.with(Control::Partials, 0.0).with(Control::Noise, 0.0);
+    let [partials, noise] = [Setting::Partials, Setting::Noise].map(|layer| gain_of_db(settings.get(layer)));
+    *settings = settings.with(Setting::Partials, 0.0).with(Setting::Noise, 0.0);
     let sound = sassafras_models::play(&model, partials, noise).with_context(|| format!("cannot play {path:?}"))?;
     let mut writer =
         Writer::create(output, Format { sample_rate_hz: model.rate_hz, channels: 1, encoding: Encoding::Float32 })?;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 
 use crate::audio::{Format, Reader, Writer};
 use crate::metadata::{Losses, Metadata};
@@ -25,7 +25,7 @@ impl<'a> Output<'a> {
     /// Begins an output `factor` times as long as the input, unless that is known to be too long.
     pub fn create(job: &'a Job, reader: &Reader, factor: f64) -> Result<Self> {
         let frames = reader.frames().unwrap_or(0) as f64 * factor;
-        let semitones = if job.settings.is_on(Control::Bypass) { 0.0 } else { job.settings.get(Control::Pitch) };
+        let semitones = if job.settings.is_on(Setting::Bypass) { 0.0 } else { job.settings.get(Setting::Pitch) };
         Self::with_metadata(job, reader.format(), frames, &reader.metadata().moved(factor, semitones.into()))
     }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use sassafras_engine::{Control, MultichannelEngine, PARAMETERS, Scala, Settings, TimedMidi};
+use sassafras_engine::{DECLARATIONS, MultichannelEngine, Scala, Setting, Settings, TimedMidi};
 
 use crate::audio::Reader;
 use crate::output::Output;
@@ -50,7 +50,7 @@ pub fn render(job: &Job) -> Result<Report> {
 /// As [`render`].
 pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     let Job { input, sidechain, settings, .. } = *job;
-    let settings = &if is_neutral(settings) { settings.with(Control::Bypass, 1.0) } else { *settings };
+    let settings = &if is_neutral(settings) { settings.with(Setting::Bypass, 1.0) } else { *settings };
     let mut reader = Reader::open(input)?;
     let format = reader.format();
     let mut engine = MultichannelEngine::new(format.sample_rate_hz as f32, format.channels)
@@ -82,9 +82,9 @@ pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
 
 /// Whether the settings change nothing. The engine's rounding, 130 dB down, would still change the last of 24 bits.
 fn is_neutral(settings: &Settings) -> bool {
-    PARAMETERS
+    DECLARATIONS
         .iter()
-        .all(|parameter| settings.get(parameter.control) == parameter.default || !parameter.is_automatable())
+        .all(|parameter| settings.get(parameter.setting) == parameter.default || !parameter.is_automatable())
 }
 
 /// The engine without the first samples of its output, which come before the input's start.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use sassafras_engine::{Control, STRETCH_RANGE, Settings, Stretcher};
+use sassafras_engine::{STRETCH_RANGE, Setting, Settings, Stretcher};
 
 use crate::audio::{Reader, is_standard};
 use crate::output::Output;
@@ -11,8 +11,8 @@ use crate::render::{Extras, Job, Report, render_with};
 use crate::sidechain::Sidechain;
 
 /// A stretch has no input in time with it to mix in, and moves the playhead itself.
-const MEANINGLESS: [Control; 6] =
-    [Control::Mix, Control::Bypass, Control::Speed, Control::Freeze, Control::CatchUp, Control::Retrigger];
+const MEANINGLESS: [Setting; 6] =
+    [Setting::Mix, Setting::Bypass, Setting::Speed, Setting::Freeze, Setting::CatchUp, Setting::Retrigger];
 
 /// Reads the value of `--stretch`.
 pub fn parse_factor(text: &str) -> Result<f64> {
@@ -65,9 +65,9 @@ fn within_range(factor: f64, what: &str) -> Result<f64> {
 /// Returns the controls that a stretch cannot use to their defaults, and gives the ids of those that it changed.
 pub fn leave_out_meaningless(settings: &mut Settings) -> Vec<&'static str> {
     let mut ids = Vec::new();
-    for parameter in MEANINGLESS.map(Control::parameter) {
-        if settings.get(parameter.control) != parameter.default {
-            settings.set(parameter.control, parameter.default);
+    for parameter in MEANINGLESS.map(Setting::declaration) {
+        if settings.get(parameter.setting) != parameter.default {
+            settings.set(parameter.setting, parameter.default);
             ids.push(parameter.id);
         }
     }
@@ -76,8 +76,8 @@ pub fn leave_out_meaningless(settings: &mut Settings) -> Vec<&'static str> {
 
 /// Refuses settings that a stretch cannot use.
 pub fn check_settings(settings: &Settings) -> Result<()> {
-    for parameter in MEANINGLESS.map(Control::parameter) {
-        let (id, is_default) = (parameter.id, settings.get(parameter.control) == parameter.default);
+    for parameter in MEANINGLESS.map(Setting::declaration) {
+        let (id, is_default) = (parameter.id, settings.get(parameter.setting) == parameter.default);
         ensure!(is_default, "{id} cannot be set together with --stretch, --duration or --tempo; leave one of them out");
     }
     Ok(())

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use sassafras_engine::{Control, ModelPlayer};
+use sassafras_engine::{ModelPlayer, Setting};
 use sassafras_models::IndexedModel;
 
 use crate::audio::{Encoding, Format};
@@ -36,7 +36,7 @@ pub fn synth(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
         player.set_sidechain(read);
         failure = Some(failures);
     }
-    let mix = if settings.is_on(Control::Bypass) { 0.0 } else { settings.get(Control::Mix) / 100.0 };
+    let mix = if settings.is_on(Setting::Bypass) { 0.0 } else { settings.get(Setting::Mix) / 100.0 };
     let dry = if mix < 1.0 { sassafras_models::play(&model, 1.0, 1.0)? } else { Vec::new() };
     report.dry_peak = dry.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use sassafras_engine::parameters::{Group, VOICES};
-use sassafras_engine::{BodyTuning, Control, MidiUse, PARAMETERS, Retrigger, Settings};
+use sassafras_engine::parameters::Group;
+use sassafras_engine::{BodyTuning, DECLARATIONS, MidiUse, Retrigger, Setting, Settings};
 
 use crate::render::Report;
 
@@ -17,8 +17,8 @@ pub fn about_inputs(settings: &Settings, has_sidechain: bool) -> Vec<String> {
 
 /// For Morph controls without a sidechain, or a sidechain without them.
 pub fn about_sidechain(settings: &Settings, has_sidechain: bool) -> Vec<String> {
-    let morphs = PARAMETERS.iter().filter(|parameter| parameter.group == Group::Morph);
-    let set: Vec<_> = morphs.filter(|morph| settings.is_on(morph.control)).map(|morph| morph.id).collect();
+    let morphs = DECLARATIONS.iter().filter(|parameter| parameter.group == Group::Morph);
+    let set: Vec<_> = morphs.filter(|morph| settings.is_on(morph.setting)).map(|morph| morph.id).collect();
     let mut warnings = Vec::new();
     if has_sidechain && set.is_empty() {
         warnings.push("--sidechain does nothing while all Morph controls are 0; try --set morph_color=100".to_owned());
@@ -31,8 +31,8 @@ pub fn about_sidechain(settings: &Settings, has_sidechain: bool) -> Vec<String> 
 
 /// For settings that need notes and have none, or notes that nothing uses.
 pub fn about_midi(settings: &Settings, has_midi: bool) -> Option<String> {
-    let plays_body = settings.is_on(Control::Body)
-        && (settings.body_tuning() == BodyTuning::Midi || settings.is_on(Control::Breath));
+    let plays_body = settings.is_on(Setting::Body)
+        && (settings.body_tuning() == BodyTuning::Midi || settings.is_on(Setting::Breath));
     let is_used = settings.midi_use() != MidiUse::Off || settings.retrigger() == Retrigger::Note || plays_body;
     let warning = match (has_midi, settings.midi_use()) {
         (false, MidiUse::Chord) => {
@@ -46,7 +46,8 @@ pub fn about_midi(settings: &Settings, has_midi: bool) -> Option<String> {
 
 /// For a render with `--scale`, if nothing uses a scale.
 pub fn about_scale(settings: &Settings) -> Option<String> {
-    let is_used = settings.is_on(Control::Tune) || VOICES.iter().any(|(_, level)| settings.get(*level).is_finite());
+    let is_used =
+        settings.is_on(Setting::Tune) || Setting::VOICES.iter().any(|(_, level)| settings.get(*level).is_finite());
     (!is_used).then(|| "--scale does nothing without Tune or a harmony voice; try --set tune=100".to_owned())
 }
 
@@ -58,11 +59,11 @@ pub fn about_clipping(report: &Report, output: &Path, settings: &Settings) -> Op
     }
     // Gain does not reach the input that Mix lets through. Scaling the rest by `scale` leaves no sample above
     // `dry + scale * (peak - dry)`.
-    let mix = if settings.is_on(Control::Bypass) { 0.0 } else { settings.get(Control::Mix) / 100.0 };
+    let mix = if settings.is_on(Setting::Bypass) { 0.0 } else { settings.get(Setting::Mix) / 100.0 };
     let dry = if mix < 1.0 { (1.0 - mix) * dry_peak } else { 0.0 };
     let scale = (1.0 - dry) / (peak - dry);
-    let gain_db = ((settings.get(Control::Gain) + 20.0 * scale.log10()) * 10.0).floor() / 10.0;
-    let advice = if dry >= 1.0 || Control::Gain.parameter().parse(&gain_db.to_string()).is_err() {
+    let gain_db = ((settings.get(Setting::Gain) + 20.0 * scale.log10()) * 10.0).floor() / 10.0;
+    let advice = if dry >= 1.0 || Setting::Gain.declaration().parse(&gain_db.to_string()).is_err() {
         "no Gain avoids it, so lower the input's level".to_owned()
     } else if peak > HIGHEST_TRUE_PEAK {
         format!("it needs --set gain={gain_db:.1} or lower")

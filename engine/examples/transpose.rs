@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use sassafras_engine::{Control, Engine, Settings, SetupError};
+use sassafras_engine::{Engine, Setting, Settings, SetupError};
 
 const RATE_HZ: f32 = 48_000.0;
 const BLOCK_SAMPLES: usize = 256;
@@ -14,7 +14,7 @@ fn main() -> Result<(), SetupError> {
 
     // Everything is allocated here, so `process` may run on an audio thread.
     let mut engine = Engine::new(RATE_HZ, 1)?;
-    let settings = Settings::default().with(Control::Pitch, 7.0);
+    let settings = Settings::default().with(Setting::Pitch, 7.0);
     for block in sound.chunks_mut(BLOCK_SAMPLES) {
         engine.process(&mut [block], &settings);
     }

@@ -4,11 +4,11 @@
 //! measures one. This plays a second of A 220 an octave up:
 //!
 //! ```
-//! use sassafras_engine::{Control, Engine, Settings};
+//! use sassafras_engine::{Setting, Engine, Settings};
 //!
 //! let mut sound: Vec<f32> = (0..48_000).map(|at| (std::f32::consts::TAU * 220.0 * at as f32 / 48e3).sin()).collect();
 //! let mut engine = Engine::new(48_000.0, 1)?;
-//! engine.process(&mut [&mut sound], &Settings::default().with(Control::Pitch, 12.0));
+//! engine.process(&mut [&mut sound], &Settings::default().with(Setting::Pitch, 12.0));
 //!
 //! // The output is late by `engine.latency_with(&settings)`, so count the periods of the last half second.
 //! let periods = sound[24_000..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
@@ -53,7 +53,7 @@ pub mod stopwatch {
 
 pub use deprecated::root::*;
 pub use model::{Scala, ScalaError};
-pub use parameters::{BodyTuning, Control, MidiUse, Mode, PARAMETERS, Parameter, Retrigger, Settings, Source};
+pub use parameters::{BodyTuning, DECLARATIONS, Declaration, MidiUse, Mode, Retrigger, Setting, Settings, Source};
 pub use stream::{
     CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, KeyFinder, KeyGuess,
     MOST_CHANNELS, MeasuredPartial, Midi, Mirrored, ModelPlayer, MultichannelEngine, PreparedFreeze, STRETCH_RANGE,

@@ -2,7 +2,7 @@
 //! activation, so there the old one holds until the host has restarted the plugin.
 
 use nice_plug::prelude::{PluginApi, ProcessContext};
-use sassafras_engine::{PARAMETERS, Settings};
+use sassafras_engine::{DECLARATIONS, Settings};
 
 use crate::Sassafras;
 
@@ -18,11 +18,11 @@ impl LatencyKeeper {
 
     /// The settings that may be played now.
     pub fn allow(&mut self, wanted: &Settings, context: &impl ProcessContext<Sassafras>) -> Settings {
-        let fixed = PARAMETERS
+        let fixed = DECLARATIONS
             .iter()
             .filter(|parameter| context.plugin_api() == PluginApi::Clap && !parameter.is_automatable());
         let allowed = fixed.fold(*wanted, |settings, parameter| {
-            settings.with(parameter.control, self.activated.get(parameter.control))
+            settings.with(parameter.setting, self.activated.get(parameter.setting))
         });
         if allowed != *wanted && !std::mem::replace(&mut self.has_asked, true) {
             context.request_restart();

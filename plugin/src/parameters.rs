@@ -1,7 +1,7 @@
 //! The engine's parameter table as the host sees it, and the way back from the host's values to [`Settings`].
 //!
 //! The framework's ranges know neither our tapers nor minus infinity. So a number is held as its travel, from 0 to 1,
-//! and only [`Parameter`] turns that into a plain value or text.
+//! and only [`Declaration`] turns that into a plain value or text.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
@@ -9,7 +9,7 @@ use std::sync::{Arc, LazyLock};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use sassafras_engine::parameters::Kind;
-use sassafras_engine::{Control, PARAMETERS, Parameter, Settings};
+use sassafras_engine::{DECLARATIONS, Declaration, Setting, Settings};
 
 use crate::frozen::Frozen;
 use crate::scala::SharedScala;
@@ -17,7 +17,7 @@ use crate::{state, window};
 
 /// Each parameter's unit after a space, since the framework joins it straight to the number.
 static UNITS: LazyLock<Vec<String>> = LazyLock::new(|| {
-    PARAMETERS.iter().map(|parameter| format!(" {}", parameter.unit()).trim_end().to_owned()).collect()
+    DECLARATIONS.iter().map(|parameter| format!(" {}", parameter.unit()).trim_end().to_owned()).collect()
 });
 
 /// One parameter, in the framework's type for it. Only a `BoolParam` can be the host's bypass.
@@ -28,18 +28,18 @@ enum Knob {
 }
 
 impl Knob {
-    fn new(parameter: &'static Parameter) -> Self {
-        let Parameter { name, default, .. } = *parameter;
+    fn new(parameter: &'static Declaration) -> Self {
+        let Declaration { name, default, .. } = *parameter;
         match parameter.kind {
             Kind::Number { .. } => {
                 let knob =
                     FloatParam::new(name, parameter.normalize(default), FloatRange::Linear { min: 0.0, max: 1.0 })
-                        .with_unit(&UNITS[parameter.control as usize])
+                        .with_unit(&UNITS[parameter.setting as usize])
                         .with_value_to_string(Arc::new(|travel| parameter.format(parameter.denormalize(travel))))
                         .with_string_to_value(Arc::new(|text| Some(parameter.normalize(parameter.read(text)?))));
                 Self::Number(if parameter.is_automatable() { knob } else { knob.non_automatable() })
             }
-            Kind::Choice(_) if parameter.control == Control::Bypass => Self::Bypass(
+            Kind::Choice(_) if parameter.setting == Setting::Bypass => Self::Bypass(
                 BoolParam::new(name, default != 0.0)
                     .with_value_to_string(Arc::new(|on| parameter.format(f32::from(on))))
                     .with_string_to_value(Arc::new(|text| Some(parameter.read(text)? != 0.0)))
@@ -83,17 +83,17 @@ impl Knob {
 }
 
 /// A plain value in the form that the parameter's [`Knob`] loads from a state.
-pub fn knob_value(parameter: &Parameter, plain: f32) -> ParamValue {
+pub fn knob_value(parameter: &Declaration, plain: f32) -> ParamValue {
     match parameter.kind {
         Kind::Number { .. } => ParamValue::F32(parameter.normalize(plain)),
-        Kind::Choice(_) if parameter.control == Control::Bypass => ParamValue::Bool(plain != 0.0),
+        Kind::Choice(_) if parameter.setting == Setting::Bypass => ParamValue::Bool(plain != 0.0),
         Kind::Choice(_) => ParamValue::I32(plain as i32),
     }
 }
 
 /// All that the host saves.
 pub struct HostParameters {
-    /// One for each of [`PARAMETERS`], in that order.
+    /// One for each of [`DECLARATIONS`], in that order.
     knobs: Box<[Knob]>,
     /// Behind a lock, so not for the audio thread.
     pub window: window::Saved,
@@ -104,7 +104,7 @@ pub struct HostParameters {
 impl Default for HostParameters {
     fn default() -> Self {
         Self {
-            knobs: PARAMETERS.iter().map(Knob::new).collect(),
+            knobs: DECLARATIONS.iter().map(Knob::new).collect(),
             window: window::Saved::default(),
             frozen: Frozen::default(),
             scala: SharedScala::default(),
@@ -113,16 +113,16 @@ impl Default for HostParameters {
 }
 
 impl HostParameters {
-    fn iter(&self) -> impl Iterator<Item = (&'static Parameter, &Knob)> {
-        PARAMETERS.iter().zip(&self.knobs)
+    fn iter(&self) -> impl Iterator<Item = (&'static Declaration, &Knob)> {
+        DECLARATIONS.iter().zip(&self.knobs)
     }
 
-    pub fn pointer(&self, control: Control) -> ParamPtr {
+    pub fn pointer(&self, control: Setting) -> ParamPtr {
         self.knobs[control as usize].pointer()
     }
 
     /// The travel that the user set, without modulation.
-    pub fn set_travel(&self, control: Control) -> f32 {
+    pub fn set_travel(&self, control: Setting) -> f32 {
         self.knobs[control as usize].set_travel()
     }
 }
@@ -140,7 +140,7 @@ unsafe impl Params for HostParameters {
             .map(|(parameter, knob)| state::field(parameter, parameter.denormalize(knob.set_travel())))
             .chain(self.window.write())
             .chain(self.scala.write())
-            .chain(self.frozen.write().filter(|_| self.set_travel(Control::Freeze) > 0.0))
+            .chain(self.frozen.write().filter(|_| self.set_travel(Setting::Freeze) > 0.0))
             .collect()
     }
 
@@ -154,7 +154,7 @@ unsafe impl Params for HostParameters {
 /// Follows the knobs on the audio thread. Automation can cut blocks down to one sample, so only a knob that has moved
 /// is converted again.
 pub struct SettingsReader {
-    travels: [f32; PARAMETERS.len()],
+    travels: [f32; DECLARATIONS.len()],
     settings: Settings,
     has_moved: bool,
 }
@@ -162,7 +162,7 @@ pub struct SettingsReader {
 impl Default for SettingsReader {
     fn default() -> Self {
         // NaN equals no travel, so the first reading converts them all.
-        Self { travels: [f32::NAN; PARAMETERS.len()], settings: Settings::default(), has_moved: false }
+        Self { travels: [f32::NAN; DECLARATIONS.len()], settings: Settings::default(), has_moved: false }
     }
 }
 
@@ -177,7 +177,7 @@ impl SettingsReader {
             let travel = knob.heard_travel();
             if travel != *seen {
                 (*seen, self.has_moved) = (travel, true);
-                self.settings.set(parameter.control, parameter.denormalize(travel));
+                self.settings.set(parameter.setting, parameter.denormalize(travel));
             }
         }
         &self.settings

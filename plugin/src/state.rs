@@ -5,12 +5,12 @@
 
 use nice_plug::plugin::{ParamValue, PluginState};
 use sassafras_engine::parameters::Kind;
-use sassafras_engine::{PARAMETERS, Parameter};
+use sassafras_engine::{DECLARATIONS, Declaration};
 
 use crate::parameters::knob_value;
 
 /// The key and text under which a plain value is saved. A number keeps all its digits.
-pub fn field(parameter: &Parameter, plain: f32) -> (String, String) {
+pub fn field(parameter: &Declaration, plain: f32) -> (String, String) {
     let text = match parameter.kind {
         Kind::Number { .. } => plain.to_string(),
         Kind::Choice(_) => parameter.format(plain),
@@ -20,7 +20,7 @@ pub fn field(parameter: &Parameter, plain: f32) -> (String, String) {
 
 /// Sets every knob of a state from its saved plain value, or to its default where that is missing or unreadable.
 pub fn restore(state: &mut PluginState) {
-    for parameter in PARAMETERS {
+    for parameter in DECLARATIONS {
         let saved = state.fields.get(parameter.id).and_then(|text| parameter.read(text));
         let plain = parameter.constrain(saved.unwrap_or(parameter.default));
         // From travel to plain value and back can change the last bit, so a travel that agrees is kept.

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use nice_plug::context::process::SendEventError;
 use nice_plug::prelude::*;
 use sassafras_editor::Outage;
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 
 use crate::Sassafras;
 
@@ -107,7 +107,7 @@ fn after_a_panic_the_dry_sound_passes_in_time_until_the_next_activation() {
     let input = [0.03, 0.05].map(|step| (0..24_000).map(|at| 0.3 * (step * at as f32).sin()).collect::<Vec<_>>());
     for mode in [0.0, 1.0] {
         let mut plugin = Sassafras::default();
-        for (control, travel) in [(Control::Mode, mode), (Control::Pitch, 0.6)] {
+        for (control, travel) in [(Setting::Mode, mode), (Setting::Pitch, 0.6)] {
             // SAFETY: the pointer leads into the plugin's parameters.
             unsafe { plugin.parameters.pointer(control)._internal_set_normalized_value(travel) };
         }

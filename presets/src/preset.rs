@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use sassafras_engine::parameters::Kind;
-use sassafras_engine::{Control, PARAMETERS, Parameter, Scala, Settings};
+use sassafras_engine::{DECLARATIONS, Declaration, Scala, Setting, Settings};
 
 use crate::error::{PresetError, nearest};
 use crate::syntax::{Statement, quote, quote_lines, statements};
@@ -15,7 +15,7 @@ const VERSION: u32 = 1;
 const HEADER: [&str; 5] = ["version", "name", "category", "description", "scala"];
 
 /// They set the latency, which belongs to the track. A preset leaves them alone unless its file names them.
-const TIMING: [Control; 2] = [Control::Mode, Control::Monitor];
+const TIMING: [Setting; 2] = [Setting::Mode, Setting::Monitor];
 
 /// A sound with a name.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,7 +34,7 @@ pub struct Preset {
 impl Preset {
     /// The preset's values, but the current Bypass, and the current Mode and Monitor unless the file names them.
     pub fn apply_to(&self, current: &Settings) -> Settings {
-        let kept = TIMING.into_iter().filter(|control| self.names(*control) == Some(false)).chain([Control::Bypass]);
+        let kept = TIMING.into_iter().filter(|control| self.names(*control) == Some(false)).chain([Setting::Bypass]);
         kept.fold(self.settings, |settings, control| settings.with(control, current.get(control)))
     }
 
@@ -79,10 +79,10 @@ impl Preset {
             }
         }
         text.push('\n');
-        for parameter in PARAMETERS {
-            let value = self.settings.get(parameter.control);
-            let is_written = parameter.control != Control::Bypass
-                && self.names(parameter.control).unwrap_or(value != parameter.default);
+        for parameter in DECLARATIONS {
+            let value = self.settings.get(parameter.setting);
+            let is_written = parameter.setting != Setting::Bypass
+                && self.names(parameter.setting).unwrap_or(value != parameter.default);
             if is_written {
                 let value = match parameter.kind {
                     Kind::Choice(_) => quote(&parameter.format(value)),
@@ -100,28 +100,28 @@ impl Preset {
         self.named_timing
             .iter_mut()
             .zip(TIMING)
-            .for_each(|(is_named, control)| *is_named |= control.parameter().id == key);
+            .for_each(|(is_named, control)| *is_named |= control.declaration().id == key);
     }
 
     /// Whether the file names a control of [`TIMING`].
-    fn names(&self, control: Control) -> Option<bool> {
+    fn names(&self, control: Setting) -> Option<bool> {
         TIMING.iter().position(|timing| *timing == control).map(|index| self.named_timing[index])
     }
 
     fn set(&mut self, id: &str, text: &str) -> Result<(), String> {
-        let parameter = Parameter::find(id).map_err(|_| {
-            let keys = PARAMETERS.iter().map(|parameter| parameter.id).chain(HEADER);
+        let parameter = Declaration::find(id).map_err(|_| {
+            let keys = DECLARATIONS.iter().map(|parameter| parameter.id).chain(HEADER);
             format!("there is no parameter {id:?}; the nearest is {:?}", nearest(id, keys))
         })?;
         let value = parameter.parse(text).map_err(|error| match parameter.kind {
             Kind::Choice(choices) => format!("{error}; the nearest is {:?}", nearest(text, choices.iter().copied())),
             Kind::Number { .. } => error.to_string(),
         })?;
-        if parameter.control == Control::Bypass && value != parameter.default {
+        if parameter.setting == Setting::Bypass && value != parameter.default {
             return Err("a preset cannot turn bypass on; remove the line".to_owned());
         }
         self.note_key(id);
-        self.settings.set(parameter.control, value);
+        self.settings.set(parameter.setting, value);
         Ok(())
     }
 }

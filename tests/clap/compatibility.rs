@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use sassafras_engine::parameters::Kind;
-use sassafras_engine::{PARAMETERS, Parameter};
+use sassafras_engine::{DECLARATIONS, Declaration};
 use sassafras_presets::Preset;
 use serde_json::Value;
 
@@ -14,7 +14,7 @@ const PRESET: &str = include_str!("../fixtures/preset-0.1.0.toml");
 
 /// All that a project relies on: the id, the number that automation lanes hold, the values and the default.
 fn declarations() -> Result<Vec<String>> {
-    let lines = PARAMETERS.iter().zip(loaded(&[])?.parameters()?).map(|(parameter, seen)| {
+    let lines = DECLARATIONS.iter().zip(loaded(&[])?.parameters()?).map(|(parameter, seen)| {
         let values = match parameter.kind {
             Kind::Number { min, max, unit, taper } => format!("{taper:?} from {min} to {max} {unit}"),
             Kind::Choice(choices) => choices.join(", "),
@@ -34,7 +34,7 @@ fn no_pinned_parameter_has_changed() -> Result<()> {
 }
 
 /// The value that a fixture's text stands for, which is off the default, or the default if it has none.
-fn expected(parameter: &Parameter, text: Option<&str>) -> Result<f32> {
+fn expected(parameter: &Declaration, text: Option<&str>) -> Result<f32> {
     let Some(text) = text else { return Ok(parameter.default) };
     let value = parameter.parse(text)?;
     assert_ne!(value, parameter.default, "{}", parameter.id);
@@ -46,7 +46,7 @@ fn the_state_of_version_0_1_0_loads() -> Result<()> {
     let mut host = loaded(&[])?;
     host.load_state(&framed(STATE.as_bytes()))?;
     let (then, now): (Value, Value) = (serde_json::from_str(STATE)?, serde_json::from_slice(&host.save_state()?[8..])?);
-    for parameter in PARAMETERS {
+    for parameter in DECLARATIONS {
         let loaded = parameter.parse(now["fields"][parameter.id].as_str().expect("every parameter is saved"))?;
         assert_eq!(loaded, expected(parameter, then["fields"][parameter.id].as_str())?, "{}", parameter.id);
     }
@@ -58,10 +58,10 @@ fn the_state_of_version_0_1_0_loads() -> Result<()> {
 fn the_preset_of_version_0_1_0_loads() -> Result<()> {
     let preset = Preset::parse(PRESET)?;
     assert_eq!(preset.name, "Everything");
-    for parameter in PARAMETERS {
+    for parameter in DECLARATIONS {
         let text = PRESET.lines().find_map(|line| line.strip_prefix(parameter.id)?.strip_prefix(" = "));
         let expected = expected(parameter, text.map(|text| text.trim_matches('"')))?;
-        assert_eq!(preset.settings.get(parameter.control), expected, "{}", parameter.id);
+        assert_eq!(preset.settings.get(parameter.setting), expected, "{}", parameter.id);
     }
     Ok(())
 }

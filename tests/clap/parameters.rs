@@ -1,7 +1,7 @@
 //! What the host is shown of the parameters, and the text that they take.
 
 use anyhow::Result;
-use sassafras_engine::PARAMETERS;
+use sassafras_engine::DECLARATIONS;
 use sassafras_engine::parameters::Kind;
 use sassafras_tools::host::ParameterInfo;
 
@@ -13,9 +13,9 @@ fn names_where(test: impl Fn(&ParameterInfo) -> bool) -> Result<Vec<String>> {
 
 #[test]
 fn the_host_sees_every_parameter_at_its_default() -> Result<()> {
-    assert_eq!(names_where(|_| true)?, PARAMETERS.iter().map(|parameter| parameter.name).collect::<Vec<_>>());
+    assert_eq!(names_where(|_| true)?, DECLARATIONS.iter().map(|parameter| parameter.name).collect::<Vec<_>>());
     let mut host = loaded(&[])?;
-    for parameter in PARAMETERS {
+    for parameter in DECLARATIONS {
         assert_eq!(parameter.parse(&host.shown(parameter.name)?)?, parameter.default, "{}", parameter.name);
     }
     Ok(())
@@ -35,7 +35,7 @@ fn all_but_mode_and_monitor_can_be_automated() -> Result<()> {
 
 #[test]
 fn only_choices_are_stepped() -> Result<()> {
-    let choices = PARAMETERS.iter().filter(|parameter| matches!(parameter.kind, Kind::Choice(_)));
+    let choices = DECLARATIONS.iter().filter(|parameter| matches!(parameter.kind, Kind::Choice(_)));
     assert_eq!(names_where(|parameter| parameter.is_stepped)?, choices.map(|each| each.name).collect::<Vec<_>>());
     Ok(())
 }
@@ -66,7 +66,7 @@ fn text_is_taken_with_or_without_its_unit() -> Result<()> {
 #[test]
 fn both_ends_of_every_range_can_be_typed() -> Result<()> {
     let mut host = loaded(&[])?;
-    for parameter in PARAMETERS {
+    for parameter in DECLARATIONS {
         for end in <[f32; 2]>::from(parameter.range()) {
             host.type_in(parameter.name, &parameter.format(end))?;
             assert_eq!(parameter.parse(&host.shown(parameter.name)?)?, end, "{}", parameter.name);

@@ -1,7 +1,7 @@
 //! Freeze, notes and the transport: what the host and the playhead tell each other.
 
 use anyhow::Result;
-use sassafras_engine::{Control, Engine, Settings};
+use sassafras_engine::{Engine, Setting, Settings};
 use sassafras_tools::Sound;
 use sassafras_tools::host::{Change, Host, MAX_BLOCK_SAMPLES};
 
@@ -63,10 +63,10 @@ fn only_the_start_of_a_midi_note_retriggers() -> Result<()> {
 fn a_note_lands_on_its_sample_at_any_block_size() -> Result<()> {
     const NOTES: [usize; 3] = [20_011, 23_000, 37_777];
     let input = tone(217.0, 2);
-    let speed = Control::Speed.parameter();
+    let speed = Setting::Speed.declaration();
     let settings = Settings::default()
-        .with(Control::Speed, speed.denormalize(speed.normalize(50.0)))
-        .with(Control::Retrigger, Control::Retrigger.parameter().parse("Note")?);
+        .with(Setting::Speed, speed.denormalize(speed.normalize(50.0)))
+        .with(Setting::Retrigger, Setting::Retrigger.declaration().parse("Note")?);
     let (mut engine, mut expected, mut start) = (Engine::new(RATE_HZ as f32, 2)?, input.clone(), 0);
     for end in NOTES.into_iter().chain([SECOND]) {
         engine.process(&mut expected.iter_mut().map(|channel| &mut channel[start..end]).collect::<Vec<_>>(), &settings);

@@ -1,7 +1,7 @@
 //! Saved projects.
 
 use anyhow::Result;
-use sassafras_engine::{Control, PARAMETERS};
+use sassafras_engine::{DECLARATIONS, Setting};
 use sassafras_tools::Sound;
 use sassafras_tools::host::{Change, Host, Notice};
 use serde_json::Value;
@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::support::{Dice, RATE_HZ, active, error_db, framed, loaded, tone};
 
 fn all_shown(host: &mut Host) -> Result<Vec<String>> {
-    PARAMETERS.iter().map(|parameter| host.shown(parameter.name)).collect()
+    DECLARATIONS.iter().map(|parameter| host.shown(parameter.name)).collect()
 }
 
 /// A state with its JSON edited.
@@ -24,7 +24,7 @@ fn every_parameter_survives_saving() -> Result<()> {
     // A travel of 0 is minus infinity for the layers, which JSON has no number for.
     for travel in [0.0, 0.37, 1.0] {
         let mut saved = loaded(&[])?;
-        for parameter in PARAMETERS {
+        for parameter in DECLARATIONS {
             saved.type_in(parameter.name, &parameter.format(parameter.denormalize(travel)))?;
         }
         let mut restored = loaded(&[])?;
@@ -65,7 +65,7 @@ fn any_settings_sound_the_same_loaded_before_or_after_activation() -> Result<()>
     for round in 0..12 {
         let mut saved = loaded(&[])?;
         // Bypass would hide the rest.
-        for parameter in PARAMETERS.iter().filter(|parameter| parameter.control != Control::Bypass) {
+        for parameter in DECLARATIONS.iter().filter(|parameter| parameter.setting != Setting::Bypass) {
             if dice.below(12) <= round {
                 let travel = dice.below(1001) as f32 / 1000.0;
                 saved.type_in(parameter.name, &parameter.format(parameter.denormalize(travel)))?;

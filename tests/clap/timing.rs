@@ -1,7 +1,7 @@
 //! Layouts, latency, tail and automation: all that decides where a sample lands.
 
 use anyhow::Result;
-use sassafras_engine::{Control, Engine, Mode, Settings};
+use sassafras_engine::{Engine, Mode, Setting, Settings};
 use sassafras_tools::Sound;
 use sassafras_tools::host::{MAX_BLOCK_SAMPLES, Notice};
 
@@ -60,7 +60,7 @@ fn a_change_of_mode_or_monitor_announces_the_new_latency() -> Result<()> {
     let mut host = active(1, &[])?;
     host.take_notices();
     let [studio, live] = [Mode::Studio, Mode::Live].map(|mode| engine.latency_samples(mode));
-    let monitor = engine.latency_with(&Settings::default().with(Control::Monitor, 1.0));
+    let monitor = engine.latency_with(&Settings::default().with(Setting::Monitor, 1.0));
     for (name, value, latency) in
         [("Mode", "Live", live), ("Monitor", "On", monitor), ("Monitor", "Off", live), ("Mode", "Studio", studio)]
     {
@@ -101,7 +101,7 @@ fn nothing_sounds_after_the_tail() -> Result<()> {
 }
 
 /// The engine's own output, with each value set between two blocks that meet at its sample.
-fn engine_output(input: &Sound, changes: &[(usize, Control, f32)]) -> Result<Sound> {
+fn engine_output(input: &Sound, changes: &[(usize, Setting, f32)]) -> Result<Sound> {
     let mut engine = Engine::new(RATE_HZ as f32, input.len())?;
     let (mut output, mut settings, mut start) = (input.clone(), Settings::default(), 0);
     let mut play = |block: std::ops::Range<usize>, settings: &Settings| {
@@ -111,7 +111,7 @@ fn engine_output(input: &Sound, changes: &[(usize, Control, f32)]) -> Result<Sou
     for &(sample, control, value) in changes {
         play(start..sample, &settings);
         // A host holds a value as its knob's travel, which can round the last digit.
-        settings.set(control, control.parameter().denormalize(control.parameter().normalize(value)));
+        settings.set(control, control.declaration().denormalize(control.declaration().normalize(value)));
         start = sample;
     }
     play(start..input[0].len(), &settings);
@@ -121,18 +121,18 @@ fn engine_output(input: &Sound, changes: &[(usize, Control, f32)]) -> Result<Sou
 #[test]
 fn automation_lands_on_its_sample_at_any_block_size() -> Result<()> {
     let changes = [
-        (5003, Control::Gain, -12.0),
-        (12_345, Control::Pitch, 9.0),
-        (20_011, Control::Mix, 50.0),
-        (20_012, Control::Gain, 3.0),
-        (30_001, Control::Bypass, 1.0),
+        (5003, Setting::Gain, -12.0),
+        (12_345, Setting::Pitch, 9.0),
+        (20_011, Setting::Mix, 50.0),
+        (20_012, Setting::Gain, 3.0),
+        (30_001, Setting::Bypass, 1.0),
     ];
     let input = tone(217.0, 2);
     let expected = engine_output(&input, &changes)?;
     for block_samples in [1, 97, MAX_BLOCK_SAMPLES] {
         let mut host = active(2, &[])?;
         let automation = changes.map(|(sample, control, value)| {
-            host.change(sample, control.parameter().name, &control.parameter().format(value))
+            host.change(sample, control.declaration().name, &control.declaration().format(value))
         });
         let output = host.play(&input, &automation.into_iter().collect::<Result<Vec<_>>>()?, block_samples)?;
         let error_db = error_db(&output, &expected);

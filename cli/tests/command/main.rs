@@ -17,7 +17,7 @@ use std::fs;
 use std::process::{Command, Output};
 
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
-use sassafras_engine::PARAMETERS;
+use sassafras_engine::DECLARATIONS;
 use sassafras_presets::Library;
 use tempfile::TempDir;
 
@@ -337,8 +337,8 @@ fn bad_arguments_get_one_line() {
 #[test]
 fn params_gives_each_parameter_a_line_that_starts_with_its_id() {
     let listing = String::from_utf8(Folder::new().succeed(&["params"]).stdout).unwrap();
-    assert_eq!(listing.lines().count(), PARAMETERS.len());
-    for (line, parameter) in listing.lines().zip(PARAMETERS) {
+    assert_eq!(listing.lines().count(), DECLARATIONS.len());
+    for (line, parameter) in listing.lines().zip(DECLARATIONS) {
         assert_eq!(line.split_whitespace().next(), Some(parameter.id));
         assert!(line.contains(&parameter.describe_range()) && line.ends_with(parameter.help), "{line}");
     }

@@ -1,12 +1,12 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use sassafras_engine::{Control, Engine, Scala, Settings};
+use sassafras_engine::{Setting, Engine, Scala, Settings};
 
 fuzz_target!(|bytes: &[u8]| {
     let Ok(scala) = Scala::parse(bytes) else { return };
     assert_eq!(Scala::parse(scala.text().as_bytes()).unwrap().degree_count(), scala.degree_count());
-    let settings = [(Control::Tune, 100.0), (Control::Voice1, -14.0), (Control::Voice1Level, 0.0), (Control::Mode, 1.0), (Control::NoteA, 0.0)]
+    let settings = [(Setting::Tune, 100.0), (Setting::Voice1, -14.0), (Setting::Voice1Level, 0.0), (Setting::Mode, 1.0), (Setting::NoteA, 0.0)]
         .into_iter()
         .fold(Settings::default(), |settings, (control, value)| settings.with(control, value));
     assert!(settings.scale_notes(Some(&scala))[0]);

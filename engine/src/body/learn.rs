@@ -6,7 +6,7 @@ use std::fmt;
 use rustfft::FftPlanner;
 
 use super::string::{Modes, NEPERS_60_DB};
-use crate::Control;
+use crate::Setting;
 use crate::dsp::math::{hann, sanitize, top_offset};
 use crate::dsp::{Complex32, FloatMode, StiffString};
 
@@ -75,7 +75,7 @@ pub fn learn(sound: &[f32], rate_hz: f32) -> Result<Modes, LearnError> {
     let modes: Vec<Mode> = found.iter().map(|(_, hz)| Mode::follow(note, *hz, tuned.frequency_hz, rate_hz)).collect();
     let rates: Vec<f32> = modes.iter().map(Mode::decay_rate).collect();
     let decay_s = NEPERS_60_DB / rates[0];
-    if !(0.0..1.5 * Control::BodyDecay.parameter().range().1).contains(&decay_s)
+    if !(0.0..1.5 * Setting::BodyDecay.declaration().range().1).contains(&decay_s)
         || rates[0] * (note.len() as f32) < LEAST_FALL * rate_hz
     {
         return Err(LearnError::Sustained);
@@ -125,7 +125,7 @@ fn find_modes(note: &[f32], rate_hz: f32) -> Option<Vec<(f32, f32)>> {
     };
 
     let (strongest, (lowest_hz, highest_hz)) =
-        (heights.iter().copied().fold(0.0, f32::max), Control::BodyPitch.parameter().range());
+        (heights.iter().copied().fold(0.0, f32::max), Setting::BodyPitch.declaration().range());
     let mut loud = ((0.95 * lowest_hz / bin_hz) as usize..((1.05 * highest_hz / bin_hz) as usize).min(size / 2))
         .filter(|bin| heights[*bin] > FAINTEST_FIRST * strongest);
     let first_hz = loud.find_map(|bin| peak(bin as f32 * bin_hz, 0.1, bin as f32 * bin_hz))?;

@@ -17,7 +17,7 @@ use crate::dsp::Clock;
 use crate::dsp::math::{lerp, ratio_of_semitones, smoothstep};
 use crate::dsp::{Block, silent_block};
 use crate::model::{Keys, MeasuredFrame, Targets};
-use crate::{BodyTuning, Control, Settings};
+use crate::{BodyTuning, Setting, Settings};
 use balance::Balance;
 use breath::Breath;
 use waveguide::Waveguide;
@@ -89,7 +89,7 @@ impl Body {
         targets: &Targets,
         hop: &mut Block,
     ) {
-        self.waiting[0] = if settings.is_on(Control::Body) {
+        self.waiting[0] = if settings.is_on(Setting::Body) {
             self.request(settings, keys, frame, targets)
         } else {
             Request::default()
@@ -159,7 +159,7 @@ impl Body {
             BodyTuning::Input => (self.hear(frame, targets), (frame.foreground().amplitude / FULL_INPUT).min(1.0)),
             BodyTuning::Midi => (
                 keys.last.map(|key| {
-                    settings.get(Control::Reference)
+                    settings.get(Setting::Reference)
                         * ratio_of_semitones(f32::from(key.number) - 69.0 + keys.bend_semitones)
                 }),
                 keys.last.map_or(0.0, |key| keys.breath.unwrap_or(lerp(key.velocity, 1.0, keys.aftertouch))),
@@ -167,11 +167,11 @@ impl Body {
         };
         self.followed_hz = followed_hz.or(self.followed_hz);
         let frequency_hz = self.waveguide.nearest_hz(self.followed_hz.unwrap_or(fixed.frequency_hz));
-        let share = |control: Control| settings.get(control) / 100.0;
+        let share = |control: Setting| settings.get(control) / 100.0;
         Request {
-            mix: share(Control::Body),
+            mix: share(Setting::Body),
             modes: Modes { frequency_hz, ..fixed },
-            pressure: share(Control::Breath) * pressure,
+            pressure: share(Setting::Breath) * pressure,
         }
     }
 }

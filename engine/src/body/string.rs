@@ -1,6 +1,6 @@
 //! The modes of a stiff, damped string.
 
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// The natural logarithm of 60 dB.
 pub const NEPERS_60_DB: f32 = 6.9078;
@@ -23,22 +23,22 @@ pub struct Modes {
 impl Modes {
     pub fn of(settings: &Settings) -> Self {
         Self {
-            frequency_hz: settings.get(Control::BodyPitch),
-            decay_s: settings.get(Control::BodyDecay),
-            damping: settings.get(Control::BodyDamping) / 100.0,
-            stiffness: settings.get(Control::BodyStiffness),
+            frequency_hz: settings.get(Setting::BodyPitch),
+            decay_s: settings.get(Setting::BodyDecay),
+            damping: settings.get(Setting::BodyDamping) / 100.0,
+            stiffness: settings.get(Setting::BodyStiffness),
         }
     }
 
     /// Settings that ring with these modes.
     pub fn apply_to(self, settings: Settings) -> Settings {
-        let mix = if settings.is_on(Control::Body) { settings.get(Control::Body) } else { 100.0 };
+        let mix = if settings.is_on(Setting::Body) { settings.get(Setting::Body) } else { 100.0 };
         settings
-            .with(Control::Body, mix)
-            .with(Control::BodyPitch, self.frequency_hz)
-            .with(Control::BodyDecay, self.decay_s)
-            .with(Control::BodyDamping, 100.0 * self.damping)
-            .with(Control::BodyStiffness, self.stiffness)
+            .with(Setting::Body, mix)
+            .with(Setting::BodyPitch, self.frequency_hz)
+            .with(Setting::BodyDecay, self.decay_s)
+            .with(Setting::BodyDamping, 100.0 * self.damping)
+            .with(Setting::BodyStiffness, self.stiffness)
     }
 
     /// `p·f·sqrt((1 + B·p²) / (1 + B))`.

@@ -2,10 +2,12 @@
 //! re-exports it. Nothing else imports from here, but for the [`FrameCopies`] that an engine holds.
 #![allow(deprecated)]
 
+mod control;
 mod copies;
 mod drift;
 mod frame;
 mod names;
+mod parameter;
 mod recall;
 mod sidechain;
 mod sight;
@@ -14,6 +16,8 @@ mod stages;
 pub(crate) use copies::FrameCopies;
 
 pub mod root {
+    pub use super::control::{Control, PARAMETERS};
+    pub use super::parameter::Parameter;
     pub use super::sight::Sight;
 }
 
@@ -34,6 +38,11 @@ pub mod math {
 pub mod model {
     pub use super::frame::{Ensemble, Frame, Voice};
     pub use super::names::EASE_HZ;
+}
+
+pub mod parameters {
+    pub use super::control::{COLOR_BANDS, Control, NOTE_SWITCHES, PARAMETERS, VOICES};
+    pub use super::parameter::{Parameter, ParameterError};
 }
 
 pub mod synthesis {

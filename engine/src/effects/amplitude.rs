@@ -2,10 +2,10 @@
 
 use crate::dsp::math::gain_of_db;
 use crate::model::Layers;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// `swell` is the gain of the tremolo.
 pub fn layers(settings: &Settings, swell: f32) -> Layers {
-    let gain = |control: Control| swell * gain_of_db(settings.get(control));
-    Layers { partials: gain(Control::Partials), noise: gain(Control::Noise), transients: gain(Control::Transients) }
+    let gain = |control: Setting| swell * gain_of_db(settings.get(control));
+    Layers { partials: gain(Setting::Partials), noise: gain(Setting::Noise), transients: gain(Setting::Transients) }
 }

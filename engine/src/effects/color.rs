@@ -2,8 +2,7 @@
 
 use crate::dsp::math::{TINY, ratio_of_semitones, smooth};
 use crate::model::{Color, Filter};
-use crate::parameters::COLOR_BANDS;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// Whatever is narrower than this many hertz, plus this share of its frequency, is a formant. The rest is the trend.
 const FORMANT_WIDTH: (f32, f32) = (400.0, 0.2);
@@ -12,12 +11,12 @@ const DEEPEST_RELIEF: f32 = 16.0;
 
 /// `interval` is how many semitones the pitch has moved.
 pub fn recolor(settings: &Settings, interval: f32, color: &mut Color) {
-    let follow = settings.get(Control::FormantFollow) / 100.0;
-    color.slide = ratio_of_semitones(settings.get(Control::Formant) + follow * interval);
-    color.filter = Filter::new(settings.get(Control::Tilt), COLOR_BANDS.map(|band| settings.get(band)));
-    let balance = settings.get(Control::OddEven) / 100.0;
+    let follow = settings.get(Setting::FormantFollow) / 100.0;
+    color.slide = ratio_of_semitones(settings.get(Setting::Formant) + follow * interval);
+    color.filter = Filter::new(settings.get(Setting::Tilt), Setting::COLOR_BANDS.map(|band| settings.get(band)));
+    let balance = settings.get(Setting::OddEven) / 100.0;
     color.parity = [(1.0 + balance).min(1.0), (1.0 - balance).min(1.0)];
-    set_contrast(settings.get(Control::Contrast) / 100.0, color);
+    set_contrast(settings.get(Setting::Contrast) / 100.0, color);
 }
 
 /// Scales the envelope's distance from its trend, in decibels.

@@ -4,8 +4,7 @@ use super::scale::Scale;
 use crate::dsp::Clock;
 use crate::dsp::math::{approach, gain_of_db, ratio_of_semitones, turn, wrap};
 use crate::model::{HarmonyVoice, LATEST_VOICE_S, Melody, Part};
-use crate::parameters::VOICES;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// The intervals are chosen anew once the centre has moved by so many semitones, and for as long as a note is this young
 /// and its centre unsure.
@@ -14,8 +13,8 @@ const YOUNG_S: f32 = 0.06;
 /// An interval changes by so many semitones a second: a third becomes the other third in 15 ms.
 const INTERVAL_SPEED: f32 = 64.0;
 /// At full Voice Spread, each voice's place, and its lasting error in semitones.
-const PANS: [f32; VOICES.len()] = [-0.8, 0.8, -0.4, 0.4];
-const ERRORS: [f32; VOICES.len()] = [0.015, -0.015, -0.008, 0.008];
+const PANS: [f32; Setting::VOICES.len()] = [-0.8, 0.8, -0.4, 0.4];
+const ERRORS: [f32; Setting::VOICES.len()] = [0.015, -0.015, -0.008, 0.008];
 /// Its pitch also drifts, by two sines of this depth at rates within these. They are quick enough to leave its mean over
 /// any second within 3 cents, and too slow to be a vibrato.
 const DRIFT: f32 = 0.07;
@@ -42,7 +41,7 @@ struct Sung {
 pub struct Harmony {
     hop_s: f32,
     random: fastrand::Rng,
-    singers: [Singer; VOICES.len()],
+    singers: [Singer; Setting::VOICES.len()],
     sung: Option<Sung>,
 }
 
@@ -65,16 +64,16 @@ impl Harmony {
         melody: Option<Melody>,
         moved: f32,
         aim: Option<f32>,
-    ) -> [HarmonyVoice; VOICES.len()] {
+    ) -> [HarmonyVoice; Setting::VOICES.len()] {
         let starts = self.sung.is_none() && melody.is_some();
         if starts {
             self.draw();
         }
         self.sung = melody.map(|melody| self.follow(aim.unwrap_or(melody.centre + moved), aim.is_some()));
         let (spread, follow) =
-            (settings.get(Control::VoiceSpread) / 100.0, settings.get(Control::FormantFollow) / 100.0);
+            (settings.get(Setting::VoiceSpread) / 100.0, settings.get(Setting::FormantFollow) / 100.0);
         std::array::from_fn(|index| {
-            let (singer, (steps, level)) = (&mut self.singers[index], VOICES[index]);
+            let (singer, (steps, level)) = (&mut self.singers[index], Setting::VOICES[index]);
             if settings.get(level) == f32::NEG_INFINITY {
                 return HarmonyVoice::SILENT;
             }

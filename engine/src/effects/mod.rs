@@ -23,8 +23,7 @@ pub use morph::Morph;
 use crate::dsp::math::{gain_of_db, lerp};
 use crate::dsp::{Clock, TrackPoint};
 use crate::model::{Bend, MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Performance, Player, Sound, Targets, key_of_hz};
-use crate::parameters::COLOR_BANDS;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 use harmony::Harmony;
 use modulation::Modulation;
 use notes::Notes;
@@ -87,10 +86,10 @@ impl Effects {
 
     /// Whether the settings leave the partials' levels much as they are, so that what is inaudible stays so.
     pub fn keep_the_balance(settings: &Settings) -> bool {
-        use Control::*;
-        let is_default = |control: &Control| settings.get(*control) == control.parameter().default;
+        use Setting::*;
+        let is_default = |control: &Setting| settings.get(*control) == control.declaration().default;
         let follow = settings.get(FormantFollow) / 100.0;
-        [Tilt, Contrast, OddEven, MorphColor, Shift, Warp].iter().chain(&COLOR_BANDS).all(is_default)
+        [Tilt, Contrast, OddEven, MorphColor, Shift, Warp].iter().chain(&Setting::COLOR_BANDS).all(is_default)
             && (settings.get(Formant) + follow * settings.get(Pitch)).abs() <= 7.0
             && settings.get(Noise).max(settings.get(Rest) + settings.get(Partials)) <= settings.get(Partials)
     }
@@ -129,7 +128,7 @@ impl Effects {
             TrackPoint { cents, db: frame.level_db() + morphed.db },
             melody,
         );
-        let moved = played.semitones + settings.get(Control::Pitch);
+        let moved = played.semitones + settings.get(Setting::Pitch);
         let tuned = self.foreground.tuning.advance(settings, &self.scale, melody, moved);
         let chord_tuned = self.bend_chord(settings, frame, played.semitones);
         let has_many_notes = frame.rest.chord.notes().count() > 1;
@@ -141,7 +140,7 @@ impl Effects {
         targets.rest_parts = rest_parts(&targets.parts, presence);
         targets.voices = self.harmony.advance(settings, &self.scale, melody, moved, self.foreground.tuning.aim());
         targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + tremolo_db + lfo.db + played.db));
-        targets.rest_gain = lerp(1.0, gain_of_db(settings.get(Control::Rest)), presence);
+        targets.rest_gain = lerp(1.0, gain_of_db(settings.get(Setting::Rest)), presence);
         // The sidechain and the keyboard move the rest only while that is the foreground.
         let bend = morphed.semitones + played.semitones;
         transform(
@@ -176,9 +175,9 @@ impl Effects {
     fn bend_chord(&mut self, settings: &Settings, frame: &MeasuredFrame, played: f32) -> f32 {
         let (chord, mut tuned_alone) = (&frame.rest.chord, 0.0);
         let (is_alone, is_foreground) = (chord.single().is_some(), frame.player() == Player::Peaks);
-        let moved = settings.get(Control::Pitch) + (1.0 - frame.lead.presence) * played;
+        let moved = settings.get(Setting::Pitch) + (1.0 - frame.lead.presence) * played;
         for ((effects, note), bend) in self.chord.iter_mut().zip(chord.0).zip(&mut self.targets.note_bends) {
-            let Some(note) = note.filter(|_| Modulation::is_wanted(settings) || settings.is_on(Control::Tune)) else {
+            let Some(note) = note.filter(|_| Modulation::is_wanted(settings) || settings.is_on(Setting::Tune)) else {
                 effects.reset();
                 *bend = Bend::default();
                 continue;

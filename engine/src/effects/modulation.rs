@@ -4,7 +4,7 @@ use super::tremolo::Tremolo;
 use crate::dsp::math::{lerp, toward_zero, turn, wrap};
 use crate::dsp::{Clock, TrackPoint};
 use crate::model::{Bend, Melody, USUAL_VIBRATO_HZ, Wobble};
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// The time constant of the depth that is shown.
 const DEPTH_S: f32 = 0.1;
@@ -33,7 +33,7 @@ impl Modulation {
     }
 
     pub fn is_wanted(settings: &Settings) -> bool {
-        [Control::Vibrato, Control::Tremolo, Control::VibratoRate].iter().any(|control| settings.get(*control) != 100.0)
+        [Setting::Vibrato, Setting::Tremolo, Setting::VibratoRate].iter().any(|control| settings.get(*control) != 100.0)
     }
 
     /// Takes the note's next hop, and gives what to add to it.
@@ -45,15 +45,15 @@ impl Modulation {
             lerp(self.depth_cents, 100.0 * melody.vibrato.norm_sqr().sqrt() + 1e-6, self.hop_s / DEPTH_S);
 
         let (cycles, speed) =
-            (self.tremolo.rate_hz().unwrap_or(likely_hz) * self.hop_s, settings.get(Control::VibratoRate) / 100.0);
+            (self.tremolo.rate_hz().unwrap_or(likely_hz) * self.hop_s, settings.get(Setting::VibratoRate) / 100.0);
         self.gained = if speed == 1.0 {
             toward_zero(self.gained, 0.5 * cycles)
         } else {
             wrap(self.gained + (speed - 1.0) * cycles)
         };
         let db =
-            settings.get(Control::Tremolo) / 100.0 * self.tremolo.db_after(self.gained) - self.tremolo.db_after(0.0);
-        let semitones = settings.get(Control::Vibrato) / 100.0 * melody.vibrato_after(self.gained) - melody.vibrato.re;
+            settings.get(Setting::Tremolo) / 100.0 * self.tremolo.db_after(self.gained) - self.tremolo.db_after(0.0);
+        let semitones = settings.get(Setting::Vibrato) / 100.0 * melody.vibrato_after(self.gained) - melody.vibrato.re;
         Bend { semitones, db: db.clamp(-40.0, 18.0) }
     }
 
@@ -65,7 +65,7 @@ impl Modulation {
 
 /// Moves the LFO's phase on by a hop, and gives what it adds.
 pub fn lfo(settings: &Settings, hop_s: f32, phase: &mut f32) -> Bend {
-    *phase = wrap(*phase + settings.get(Control::LfoRate) * hop_s);
+    *phase = wrap(*phase + settings.get(Setting::LfoRate) * hop_s);
     let sine = turn(*phase).im;
-    Bend { semitones: sine * settings.get(Control::LfoPitch) / 100.0, db: sine * settings.get(Control::LfoLevel) }
+    Bend { semitones: sine * settings.get(Setting::LfoPitch) / 100.0, db: sine * settings.get(Setting::LfoLevel) }
 }

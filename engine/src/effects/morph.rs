@@ -6,10 +6,10 @@ use super::formants::Envelope;
 use crate::dsp::Clock;
 use crate::dsp::math::{lerp, toward_zero};
 use crate::model::{Bend, MEASURED_RANKS, MeasuredFrame, Melody, Sound, key_of_hz};
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
-const CONTROLS: [Control; 4] =
-    [Control::MorphAmplitude, Control::MorphFrequency, Control::MorphColor, Control::MorphWarping];
+const CONTROLS: [Setting; 4] =
+    [Setting::MorphAmplitude, Setting::MorphFrequency, Setting::MorphColor, Setting::MorphWarping];
 /// A sidechain below this supplies nothing.
 const SILENT_DB: f32 = -72.0;
 /// How long a parameter takes to arrive, and to leave. It leaves slowly enough to bridge a consonant.

@@ -3,7 +3,7 @@
 use crate::dsp::Clock;
 use crate::dsp::math::{lerp, ratio_of_semitones, toward_zero};
 use crate::model::{Bend, Keys, MAX_PARTS, Part, Performance};
-use crate::{Control, MidiUse, Settings};
+use crate::{MidiUse, Setting, Settings};
 
 /// A sound with no single pitch is played as it is by middle C.
 const UNPITCHED_KEY: f32 = 60.0;
@@ -49,7 +49,7 @@ impl Notes {
     /// What MIDI Pitch adds. With no key down, the sound glides back to its own pitch.
     pub fn bend(&mut self, settings: &Settings, keys: &Keys) -> Bend {
         let state = &mut self.state;
-        let pace = self.hop_s / (1e-3 * settings.get(Control::Glide)).max(self.hop_s);
+        let pace = self.hop_s / (1e-3 * settings.get(Setting::Glide)).max(self.hop_s);
         if let Some(key) = keys.last.filter(|_| settings.midi_use() == MidiUse::Pitch) {
             let number = f32::from(key.number);
             if state.share == 0.0 {
@@ -91,7 +91,7 @@ impl Notes {
                 _ => *gain = toward_zero(*gain, self.hop_s / RELEASE_S),
             }
             let interval = key.map_or(0.0, |key| (key - own_key).clamp(-WIDEST, WIDEST));
-            let slide = ratio_of_semitones(interval * settings.get(Control::FormantFollow) / 100.0);
+            let slide = ratio_of_semitones(interval * settings.get(Setting::FormantFollow) / 100.0);
             Part { ratio: ratio_of_semitones(interval), slide, gain: *gain }
         })
     }

@@ -2,8 +2,7 @@
 //! the notes that are switched off. Pitches are on the keyboard's scale of semitones.
 
 use crate::model::Scala;
-use crate::parameters::NOTE_SWITCHES;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// The semitones above the key in each choice of Scale.
 const SCALES: [&[u8]; 12] = [
@@ -54,10 +53,10 @@ impl Scale {
     pub fn follow(&mut self, settings: &Settings) {
         if !self.is_scala {
             self.degrees.clear();
-            self.degrees.extend(SCALES[settings.get(Control::Scale) as usize].iter().copied().map(f32::from));
+            self.degrees.extend(SCALES[settings.get(Setting::Scale) as usize].iter().copied().map(f32::from));
         }
-        (self.tonic, self.reference) = (MIDDLE_C + settings.get(Control::Key), settings.reference_semitones());
-        self.switches = NOTE_SWITCHES.map(|switch| settings.is_on(switch));
+        (self.tonic, self.reference) = (MIDDLE_C + settings.get(Setting::Key), settings.reference_semitones());
+        self.switches = Setting::NOTE_SWITCHES.map(|switch| settings.is_on(switch));
     }
 
     pub fn pitch(&self, degree: i32) -> f32 {
@@ -102,10 +101,10 @@ impl Settings {
     /// Which of the twelve notes from C the scale has, before the Note switches. Of a Scala scale, those nearest to its first
     /// period's degrees.
     pub fn scale_notes(&self, scala: Option<&Scala>) -> [bool; 12] {
-        let own = SCALES[self.get(Control::Scale) as usize].iter().filter(|_| scala.is_none()).copied().map(f32::from);
+        let own = SCALES[self.get(Setting::Scale) as usize].iter().filter(|_| scala.is_none()).copied().map(f32::from);
         let mut notes = [false; 12];
         for degree in own.chain(scala.iter().flat_map(|scala| &scala.degrees).copied()) {
-            notes[(self.get(Control::Key) + degree).round() as usize % 12] = true;
+            notes[(self.get(Setting::Key) + degree).round() as usize % 12] = true;
         }
         notes
     }
@@ -129,6 +128,6 @@ impl Settings {
 mod tests {
     #[test]
     fn every_choice_of_scale_has_its_steps() {
-        assert_eq!(crate::Control::Scale.parameter().range().1 as usize + 1, super::SCALES.len());
+        assert_eq!(crate::Setting::Scale.declaration().range().1 as usize + 1, super::SCALES.len());
     }
 }

@@ -4,7 +4,7 @@ use super::scale::Scale;
 use crate::dsp::Clock;
 use crate::dsp::math::{lerp, toward_zero};
 use crate::model::Melody;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// Another degree takes over only once it is nearer, by this share of the way between them. With less, a note between two
 /// degrees flutters; with more, one that lands a third of a semitone flat is missed.
@@ -39,7 +39,7 @@ impl Tuning {
 
     /// The semitones to add to a melody that has been `moved` by so many already.
     pub fn advance(&mut self, settings: &Settings, scale: &Scale, melody: Option<Melody>, moved: f32) -> f32 {
-        let (amount, time_s) = (settings.get(Control::Tune) / 100.0, 1e-3 * settings.get(Control::TuneTime));
+        let (amount, time_s) = (settings.get(Setting::Tune) / 100.0, 1e-3 * settings.get(Setting::TuneTime));
         let melody = melody.filter(|_| amount > 0.0);
         self.aim = melody.and_then(|melody| self.choose(scale, melody.centre + moved, melody.is_held));
         let Some((melody, aim)) = melody.zip(self.aim) else {

@@ -1,10 +1,10 @@
 //! Warping: where the partials lie.
 
 use crate::model::Warping;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 pub fn warp(settings: &Settings, warping: &mut Warping) {
-    warping.exponent = settings.get(Control::Warp);
-    warping.shift_hz = settings.get(Control::Shift);
-    warping.inharmonicity = settings.get(Control::Inharmonicity) / 100.0;
+    warping.exponent = settings.get(Setting::Warp);
+    warping.shift_hz = settings.get(Setting::Shift);
+    warping.inharmonicity = settings.get(Setting::Inharmonicity) / 100.0;
 }

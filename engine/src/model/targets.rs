@@ -1,7 +1,7 @@
 //! What the effects want an instant to be.
 
 use super::{MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Sound};
-use crate::parameters::VOICES;
+use crate::Setting;
 
 /// The most that a harmony voice is late. Later, it would be heard as an echo.
 pub(crate) const LATEST_VOICE_S: f32 = 0.028;
@@ -14,7 +14,7 @@ pub(crate) struct Targets {
     /// The parts that play the lead, and those that play the rest.
     pub parts: [Part; MAX_PARTS],
     pub rest_parts: [Part; MAX_PARTS],
-    pub voices: [HarmonyVoice; VOICES.len()],
+    pub voices: [HarmonyVoice; Setting::VOICES.len()],
     pub layers: Layers,
     /// A further gain for all that is pitched in the rest.
     pub rest_gain: f32,
@@ -76,7 +76,7 @@ impl Default for Targets {
             rest: Sound::default(),
             parts: Part::SOLO,
             rest_parts: Part::SOLO,
-            voices: [HarmonyVoice::SILENT; VOICES.len()],
+            voices: [HarmonyVoice::SILENT; Setting::VOICES.len()],
             layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
             rest_gain: 1.0,
             note_bends: [Bend::default(); MOST_NOTES],

@@ -1,4 +1,4 @@
-//! What a user can set. The plugin, the command line and the manual all read [`PARAMETERS`].
+//! What a user can set. The plugin, the command line and the manual all read [`DECLARATIONS`].
 //!
 //! - `table`: the declaration of each parameter.
 //! - `text`: values as people type and read them.
@@ -8,54 +8,20 @@ mod settings;
 mod table;
 mod text;
 
+pub use crate::deprecated::parameters::*;
 pub(crate) use settings::Timing;
 pub use settings::{BodyTuning, MidiUse, Mode, Retrigger, Settings, Source};
-pub use table::{Control, PARAMETERS};
-pub use text::ParameterError;
-
-/// Color 1 to Color 8.
-pub const COLOR_BANDS: [Control; crate::model::BAND_COUNT] = [
-    Control::Color1,
-    Control::Color2,
-    Control::Color3,
-    Control::Color4,
-    Control::Color5,
-    Control::Color6,
-    Control::Color7,
-    Control::Color8,
-];
-
-/// Note C to Note B.
-pub const NOTE_SWITCHES: [Control; 12] = [
-    Control::NoteC,
-    Control::NoteCSharp,
-    Control::NoteD,
-    Control::NoteDSharp,
-    Control::NoteE,
-    Control::NoteF,
-    Control::NoteFSharp,
-    Control::NoteG,
-    Control::NoteGSharp,
-    Control::NoteA,
-    Control::NoteASharp,
-    Control::NoteB,
-];
-
-/// Each harmony voice's interval and level.
-pub const VOICES: [(Control, Control); 4] = [
-    (Control::Voice1, Control::Voice1Level),
-    (Control::Voice2, Control::Voice2Level),
-    (Control::Voice3, Control::Voice3Level),
-    (Control::Voice4, Control::Voice4Level),
-];
+pub use table::{DECLARATIONS, Setting};
+pub use text::SettingError;
 
 /// The unit of a number that is always whole.
 const WHOLE_UNIT: &str = "steps";
 
 /// The declaration of one parameter. Values are plain: in the parameter's unit, or the index of a choice.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Parameter {
-    pub control: Control,
+#[non_exhaustive]
+pub struct Declaration {
+    pub setting: Setting,
     pub id: &'static str,
     pub name: &'static str,
     pub group: Group,
@@ -96,13 +62,49 @@ pub enum Taper {
     Fader,
 }
 
-impl Control {
-    pub const fn parameter(self) -> &'static Parameter {
-        &PARAMETERS[self as usize]
+impl Setting {
+    /// Color 1 to Color 8.
+    pub const COLOR_BANDS: [Self; crate::model::BAND_COUNT] = [
+        Self::Color1,
+        Self::Color2,
+        Self::Color3,
+        Self::Color4,
+        Self::Color5,
+        Self::Color6,
+        Self::Color7,
+        Self::Color8,
+    ];
+
+    /// Note C to Note B.
+    pub const NOTE_SWITCHES: [Self; 12] = [
+        Self::NoteC,
+        Self::NoteCSharp,
+        Self::NoteD,
+        Self::NoteDSharp,
+        Self::NoteE,
+        Self::NoteF,
+        Self::NoteFSharp,
+        Self::NoteG,
+        Self::NoteGSharp,
+        Self::NoteA,
+        Self::NoteASharp,
+        Self::NoteB,
+    ];
+
+    /// Each harmony voice's interval and level.
+    pub const VOICES: [(Self, Self); 4] = [
+        (Self::Voice1, Self::Voice1Level),
+        (Self::Voice2, Self::Voice2Level),
+        (Self::Voice3, Self::Voice3Level),
+        (Self::Voice4, Self::Voice4Level),
+    ];
+
+    pub const fn declaration(self) -> &'static Declaration {
+        &DECLARATIONS[self as usize]
     }
 }
 
-impl Parameter {
+impl Declaration {
     /// The lowest and highest plain value.
     pub fn range(&self) -> (f32, f32) {
         match self.kind {
@@ -118,7 +120,7 @@ impl Parameter {
 
     /// Mode and Monitor change the latency, which no host can follow during playback.
     pub fn is_automatable(&self) -> bool {
-        !matches!(self.control, Control::Mode | Control::Monitor)
+        !matches!(self.setting, Setting::Mode | Setting::Monitor)
     }
 
     /// The nearest value that the parameter can take; the default in place of NaN.

@@ -1,18 +1,19 @@
 //! The one declaration of every parameter. Ids, ranges and meanings are permanent: saved projects hold them.
 
-use super::{Group, Kind, Parameter, Taper, WHOLE_UNIT};
+use super::{Declaration, Group, Kind, Taper, WHOLE_UNIT};
 
 macro_rules! parameters {
     ($($variant:ident, $id:literal, $name:literal, $group:ident, $kind:expr, $default:expr, $help:expr;)*) => {
-        /// Names one parameter.
+        /// Names one parameter. Later releases add more.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Control {
+        #[non_exhaustive]
+        pub enum Setting {
             $(#[doc = $name] $variant,)*
         }
 
-        /// Every parameter, in the order of [`Control`].
-        pub const PARAMETERS: &[Parameter] = &[$(Parameter {
-            control: Control::$variant,
+        /// Every parameter, in the order of [`Setting`]. Later releases append more.
+        pub const DECLARATIONS: &[Declaration] = &[$(Declaration {
+            setting: Setting::$variant,
             id: $id,
             name: $name,
             group: Group::$group,

@@ -2,16 +2,17 @@
 
 use std::fmt;
 
-use super::{Kind, PARAMETERS, Parameter};
+use super::{DECLARATIONS, Declaration, Kind};
 
 /// Why typed text names no parameter or no value. It displays as one line that says what would be right.
 #[derive(Clone, Debug, PartialEq)]
-pub enum ParameterError {
+#[non_exhaustive]
+pub enum SettingError {
     UnknownId { id: String, nearest: &'static str },
-    BadValue { parameter: &'static Parameter, text: String },
+    BadValue { parameter: &'static Declaration, text: String },
 }
 
-impl fmt::Display for ParameterError {
+impl fmt::Display for SettingError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::UnknownId { id, nearest } => write!(out, "there is no parameter {id:?}; the nearest is {nearest:?}"),
@@ -22,25 +23,30 @@ impl fmt::Display for ParameterError {
     }
 }
 
-impl std::error::Error for ParameterError {}
+impl std::error::Error for SettingError {}
 
-impl Parameter {
+impl Declaration {
     /// The parameter with this id or name, in any letter case.
-    pub fn find(id: &str) -> Result<&'static Self, ParameterError> {
+    pub fn find(id: &str) -> Result<&'static Self, SettingError> {
+        Self::find_among(DECLARATIONS, id).map_err(|nearest| SettingError::UnknownId { id: id.to_owned(), nearest })
+    }
+
+    /// As [`find`](Self::find), in a part of the table. The error is the nearest id there.
+    pub(crate) fn find_among(table: &'static [Self], id: &str) -> Result<&'static Self, &'static str> {
         let wanted = id.trim().to_lowercase().replace([' ', '-'], "_").replace('#', "_sharp");
-        PARAMETERS.iter().find(|parameter| parameter.id == wanted).ok_or_else(|| {
+        table.iter().find(|parameter| parameter.id == wanted).ok_or_else(|| {
             let similarity = |parameter: &Self| strsim::jaro_winkler(parameter.id, &wanted);
-            let nearest = PARAMETERS.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
-            ParameterError::UnknownId { id: id.to_owned(), nearest: nearest.map_or("", |parameter| parameter.id) }
+            let nearest = table.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
+            nearest.map_or("", |parameter| parameter.id)
         })
     }
 
     /// Reads a choice's name, or a number with or without its unit. A value out of range is an error.
-    pub fn parse(&self, text: &str) -> Result<f32, ParameterError> {
+    pub fn parse(&self, text: &str) -> Result<f32, SettingError> {
         let (min, max) = self.range();
         self.read(text)
             .filter(|value| (min..=max).contains(value) && (value.fract() == 0.0 || !self.is_stepped()))
-            .ok_or_else(|| ParameterError::BadValue { parameter: self.control.parameter(), text: text.to_owned() })
+            .ok_or_else(|| SettingError::BadValue { parameter: self.setting.declaration(), text: text.to_owned() })
     }
 
     /// As [`parse`](Self::parse), but a number may lie out of range, for a knob that stops at its end.

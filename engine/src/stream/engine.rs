@@ -8,7 +8,7 @@ use crate::deprecated::FrameCopies;
 use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, FloatMode, Tape, silent_block};
 use crate::model::Scala;
-use crate::parameters::{Control, Mode, Settings, Timing};
+use crate::parameters::{Mode, Setting, Settings, Timing};
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Hold};
 
@@ -103,11 +103,11 @@ impl Engine {
     pub fn tail_samples(&self, settings: &Settings) -> Option<usize> {
         let is_behind = self.mode.is_some_and(|mode| self.pipelines[mode as usize].lag_s() > 0.0);
         // The body rings until it has fallen by 120 dB.
-        let has_body = settings.is_on(Control::Body);
-        let ring_s = if has_body { 2.0 * settings.get(Control::BodyDecay) } else { 0.0 };
-        let is_blown = has_body && settings.is_on(Control::Breath);
+        let has_body = settings.is_on(Setting::Body);
+        let ring_s = if has_body { 2.0 * settings.get(Setting::BodyDecay) } else { 0.0 };
+        let is_blown = has_body && settings.is_on(Setting::Breath);
         let is_endless =
-            is_behind || is_blown || settings.is_on(Control::Freeze) || settings.get(Control::Speed) < 100.0;
+            is_behind || is_blown || settings.is_on(Setting::Freeze) || settings.get(Setting::Speed) < 100.0;
         (!is_endless).then(|| self.latency_with(settings) + ((TAIL_S + ring_s) * self.clock.rate_hz) as usize)
     }
 
@@ -289,7 +289,7 @@ impl Engine {
             std::mem::swap(&mut last.time.hold, &mut next.time.hold);
         }
         let pipeline = &mut self.pipelines[mode as usize];
-        if settings.is_on(Control::Freeze) {
+        if settings.is_on(Setting::Freeze) {
             pipeline.time.hold.detach(&self.capture);
         } else {
             pipeline.time.hold.release();

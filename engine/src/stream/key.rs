@@ -4,7 +4,7 @@ use super::FrameView;
 use crate::dsp::Complex32;
 use crate::dsp::math::{angle, ratio_of_semitones, turn};
 use crate::model::key_of_hz;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// The octave is counted in steps of five cents.
 const STEPS_IN_A_SEMITONE: usize = 20;
@@ -44,7 +44,7 @@ impl KeyGuess {
     #[must_use]
     pub fn apply_to(&self, settings: Settings) -> Settings {
         let (key, scale) = self.key_and_scale;
-        settings.with(Control::Key, key).with(Control::Scale, scale).with(Control::Reference, self.reference_hz)
+        settings.with(Setting::Key, key).with(Setting::Scale, scale).with(Setting::Reference, self.reference_hz)
     }
 }
 
@@ -52,7 +52,7 @@ impl KeyGuess {
 impl std::fmt::Display for KeyGuess {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let name = |(key, scale): (f32, f32)| {
-            format!("{} {}", Control::Key.parameter().format(key), Control::Scale.parameter().format(scale))
+            format!("{} {}", Setting::Key.declaration().format(key), Setting::Scale.declaration().format(scale))
         };
         write!(out, "{}, {:.1} Hz", name(self.key_and_scale), self.reference_hz)?;
         if self.is_sure { Ok(()) } else { write!(out, " (unsure: it may be {})", name(self.runner_up)) }

@@ -1,7 +1,7 @@
 //! Gain, Mix and Bypass, which act from the very sample at which they are set, and the delay that matches the latency.
 
 use crate::dsp::math::gain_of_db;
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 
 /// The length of the ramp to a new level.
 const RAMP_S: f32 = 0.01;
@@ -74,7 +74,7 @@ impl Mixer {
     }
 
     fn gains(settings: &Settings) -> [f32; 2] {
-        let mix = if settings.is_on(Control::Bypass) { 0.0 } else { settings.get(Control::Mix) / 100.0 };
-        [1.0 - mix, mix * gain_of_db(settings.get(Control::Gain))]
+        let mix = if settings.is_on(Setting::Bypass) { 0.0 } else { settings.get(Setting::Mix) / 100.0 };
+        [1.0 - mix, mix * gain_of_db(settings.get(Setting::Gain))]
     }
 }

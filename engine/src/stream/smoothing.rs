@@ -4,7 +4,7 @@ use crate::dsp::Clock;
 use crate::dsp::math::lerp;
 use crate::model::{Cues, Performance};
 use crate::parameters::{Kind, Taper};
-use crate::{PARAMETERS, Settings};
+use crate::{DECLARATIONS, Settings};
 
 /// A knob's time constant. Shorter turns a jump into a click, and longer drags behind the automation.
 const SMOOTHING_S: f32 = 0.008;
@@ -37,8 +37,8 @@ impl Smoother {
         self.waiting[self.oldest] = (*settings, performance);
         self.oldest = (self.oldest + 1) % self.waiting.len();
         let (targets, due) = &self.waiting[self.oldest];
-        for parameter in PARAMETERS.iter().take(if self.smoothed == *targets { 0 } else { usize::MAX }) {
-            let (now, target) = (self.smoothed.get(parameter.control), targets.get(parameter.control));
+        for parameter in DECLARATIONS.iter().take(if self.smoothed == *targets { 0 } else { usize::MAX }) {
+            let (now, target) = (self.smoothed.get(parameter.setting), targets.get(parameter.setting));
             if now == target {
                 continue;
             }
@@ -49,7 +49,7 @@ impl Smoother {
                 Kind::Number { taper: Taper::Linear, .. } => lerp(now, target, self.share),
                 _ => parameter.denormalize(lerp(from, to, self.share)),
             };
-            self.smoothed.set(parameter.control, value);
+            self.smoothed.set(parameter.setting, value);
         }
         let Cues { beat, bar, note, .. } = performance.cues;
         (&self.smoothed, Performance { cues: Cues { beat, bar, note, ..due.cues }, ..*due })

@@ -11,7 +11,7 @@ use crate::dsp::{Block, FloatMode, silent_block};
 use crate::model::Scala;
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Motion};
-use crate::{Control, Mode, Settings, SetupError};
+use crate::{Mode, Setting, Settings, SetupError};
 
 pub const STRETCH_RANGE: RangeInclusive<f64> = 0.1..=100.0;
 
@@ -155,7 +155,7 @@ impl Stretcher {
                 .map(|at| at.clamp(0, self.guide.output[0].len() as i64) as usize);
             if from < to {
                 let pairs = if self.pairs.is_empty() { std::slice::from_mut(&mut self.guide) } else { &mut self.pairs };
-                let (gain, mut parts) = (gain_of_db(self.settings.get(Control::Gain)), [&[][..]; crate::MOST_CHANNELS]);
+                let (gain, mut parts) = (gain_of_db(self.settings.get(Setting::Gain)), [&[][..]; crate::MOST_CHANNELS]);
                 for (part, channel) in parts.iter_mut().zip(pairs.iter_mut().flat_map(|pair| &mut pair.output)) {
                     channel.iter_mut().for_each(|sample| *sample = (*sample * gain).clamp(-LOUDEST, LOUDEST));
                     *part = &channel[from..to];

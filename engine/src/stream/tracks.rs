@@ -10,7 +10,7 @@ use crate::dsp::math::{gain_of_db, sanitize};
 use crate::dsp::{Block, Clock, FloatMode, silent_block};
 use crate::effects::{Effects, Morph};
 use crate::model::{Scala, Schedule, Tracks};
-use crate::parameters::{Control, Mode, Settings};
+use crate::parameters::{Mode, Setting, Settings};
 use crate::synthesis::TrackPlayer;
 use crate::time::tracks::{partials_at, read_partials};
 use crate::time::{Capture, Motion, Time};
@@ -83,7 +83,7 @@ impl ModelPlayer {
         length: u64,
         mut write: impl FnMut(&mut [f32]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (hop, gain) = (self.clock.samples(1), gain_of_db(self.settings.get(Control::Gain)));
+        let (hop, gain) = (self.clock.samples(1), gain_of_db(self.settings.get(Setting::Gain)));
         let mut position = self.capture.live();
         loop {
             position += hop;

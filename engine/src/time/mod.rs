@@ -26,7 +26,7 @@ pub(crate) use unpack::Unpacker;
 use crate::dsp::Clock;
 use crate::dsp::math::gain_of_db;
 use crate::model::{Cues, Reading, Schedule};
-use crate::{Control, Settings};
+use crate::{Setting, Settings};
 use bands::BandHeads;
 use order2::Heads;
 use playhead::Playhead;
@@ -121,7 +121,7 @@ impl Time {
 
         // Backwards, the vibrato runs backwards too.
         let travelled = position - self.last_position.replace(position).unwrap_or(position);
-        let is_order_2 = settings.is_on(Control::KeepVibrato) && (motion.speed.abs() - 1.0).abs() > 1e-3;
+        let is_order_2 = settings.is_on(Setting::KeepVibrato) && (motion.speed.abs() - 1.0).abs() > 1e-3;
         let gained_hops = is_order_2.then_some(rate - travelled as f32 / self.clock.hop_samples as f32);
         self.bands.advance(capture, position, gained_hops);
         let (offsets, share) = self.heads.advance(capture, position, gained_hops);

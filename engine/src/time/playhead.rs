@@ -3,7 +3,7 @@
 use super::Capture;
 use crate::dsp::Clock;
 use crate::model::{Cues, Onset, Schedule};
-use crate::{Control, Retrigger, Settings};
+use crate::{Retrigger, Setting, Settings};
 
 /// Below this there is nothing to hold.
 const SILENT_DB: f32 = -66.0;
@@ -86,7 +86,7 @@ impl Playhead {
 
     pub fn advance(&mut self, settings: &Settings, cues: Cues, capture: &Capture) -> Motion {
         let (live, hop) = (capture.live() as f64, self.clock.hop_samples as f64);
-        let is_frozen = settings.is_on(Control::Freeze);
+        let is_frozen = settings.is_on(Setting::Freeze);
         let mut has_jumped = false;
         if let Some(rest_hops) = self.return_to_live(settings, cues, capture) {
             has_jumped = self.position.take().is_some();
@@ -109,7 +109,7 @@ impl Playhead {
         let speed = match () {
             () if self.is_held => 0.0,
             () if self.is_waiting || self.rest_hops > 0 => 1.0,
-            () => settings.get(Control::Speed) / 100.0,
+            () => settings.get(Setting::Speed) / 100.0,
         };
         self.rest_hops = self.rest_hops.saturating_sub(1);
         let position = (from + f64::from(speed) * hop).min(live);
@@ -119,8 +119,8 @@ impl Playhead {
 
     /// Whether to return to live now, and for how many hops to stay there.
     fn return_to_live(&mut self, settings: &Settings, cues: Cues, capture: &Capture) -> Option<usize> {
-        let is_frozen = settings.is_on(Control::Freeze);
-        let is_catching_up = settings.is_on(Control::CatchUp);
+        let is_frozen = settings.is_on(Setting::Freeze);
+        let is_catching_up = settings.is_on(Setting::CatchUp);
         let catches_up = !std::mem::replace(&mut self.was_catching_up, is_catching_up) && is_catching_up;
         let is_struck = std::mem::replace(&mut self.last_onset, capture.newest_onset) != capture.newest_onset;
         if cues.has_jumped {

@@ -3,17 +3,17 @@
 use std::f64::consts::TAU;
 
 use sassafras_engine::body::{LearnError, learn};
-use sassafras_engine::{Control, Engine, Midi, Settings};
+use sassafras_engine::{Engine, Midi, Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
 
 fn body(hz: f32, decay_s: f32, stiffness: f32) -> Settings {
     set(&[
-        (Control::Body, 100.0),
-        (Control::BodyPitch, hz),
-        (Control::BodyDecay, decay_s),
-        (Control::BodyStiffness, stiffness),
+        (Setting::Body, 100.0),
+        (Setting::BodyPitch, hz),
+        (Setting::BodyDecay, decay_s),
+        (Setting::BodyStiffness, stiffness),
     ])
 }
 
@@ -26,7 +26,7 @@ fn flute(key: u8, messages: &[Midi]) -> Vec<f32> {
     engine.receive(Midi::NoteOn { key, velocity: 0.5 });
     messages.iter().for_each(|message| engine.receive(*message));
     engine
-        .process(&mut [&mut sound], &body(220.0, 0.1, 0.0).with(Control::BodyTuning, 2.0).with(Control::Breath, 100.0));
+        .process(&mut [&mut sound], &body(220.0, 0.1, 0.0).with(Setting::BodyTuning, 2.0).with(Setting::Breath, 100.0));
     sound.split_off(at(0.6))
 }
 
@@ -35,7 +35,7 @@ fn the_first_ten_modes_lie_on_the_stiff_strings_and_the_first_dies_in_its_time()
     for hz in [55.0, 130.8, 440.0, 880.0] {
         for (stiffness, decay_s, damping) in [(0.0, 1.0, 30.0), (2e-4, 3.0, 0.0), (1e-3, 1.0, 30.0), (1e-3, 0.7, 60.0)]
         {
-            let output = play(&click(1.2), body(hz, decay_s, stiffness).with(Control::BodyDamping, damping));
+            let output = play(&click(1.2), body(hz, decay_s, stiffness).with(Setting::BodyDamping, damping));
             let spectrum = Spectrum::of(&output[at(0.1)..at(0.6)]);
             for (want_hz, _) in &string(hz.into(), stiffness.into())[..10] {
                 assert_near(cents(spectrum.near(*want_hz).0, *want_hz), 0.0, 5.0, (hz, stiffness, want_hz));
@@ -51,7 +51,7 @@ fn the_first_ten_modes_lie_on_the_stiff_strings_and_the_first_dies_in_its_time()
 fn damping_makes_the_high_modes_die_sooner() {
     let [plain, damped] = [0.0, 60.0].map(|damping| {
         let spectrum =
-            Spectrum::of(&play(&click(0.8), body(200.0, 2.0, 0.0).with(Control::BodyDamping, damping))[at(0.4)..]);
+            Spectrum::of(&play(&click(0.8), body(200.0, 2.0, 0.0).with(Setting::BodyDamping, damping))[at(0.4)..]);
         2.0 * db(spectrum.near(1600.0).1 / spectrum.near(200.0).1)
     });
     assert!(plain.abs() < 1.0 && damped < -20.0, "{plain} {damped}");
@@ -66,13 +66,13 @@ fn a_steady_input_keeps_its_loudness_and_the_host_hears_of_the_tail() {
     }
     let engine = Engine::new(RATE as f32, 1).unwrap();
     assert!(engine.tail_samples(&body(220.0, 10.0, 0.0)).unwrap() > at(10.0));
-    assert_eq!(engine.tail_samples(&body(220.0, 1.0, 0.0).with(Control::Breath, 1.0)), None);
+    assert_eq!(engine.tail_samples(&body(220.0, 1.0, 0.0).with(Setting::Breath, 1.0)), None);
 }
 
 #[test]
 fn it_follows_the_inputs_pitch_without_a_click() {
     let note = sung(1.5, 200.0, |time| 250.0 + 250.0 * ((time - 1.2) / 0.02).tanh(), |_| 1.0);
-    let settings = body(777.0, 2.0, 0.0).with(Control::BodyTuning, 1.0);
+    let settings = body(777.0, 2.0, 0.0).with(Setting::BodyTuning, 1.0);
     let output = play(&[note.clone(), scaled(&note[..at(0.6)], 0.0)].concat(), settings);
     let spectrum = Spectrum::of(&output[at(1.1)..at(1.3)]);
     assert!(db(spectrum.power(8000.0, 24_000.0) / spectrum.power(0.0, 8000.0)) < -60.0);

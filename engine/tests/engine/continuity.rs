@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use sassafras_engine::parameters::Kind;
-use sassafras_engine::{Control, Engine, PARAMETERS, Settings};
+use sassafras_engine::{DECLARATIONS, Engine, Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -29,11 +29,11 @@ fn a_small_move_of_any_control_makes_a_small_change() {
         sound.chunks_exact(at(0.03)).skip(4).map(|frame| db(power(frame) + 1e-5)).collect::<Vec<_>>()
     };
     let plain = levels(Settings::default());
-    for parameter in PARAMETERS.iter().filter(|parameter| matches!(parameter.kind, Kind::Number { .. })) {
+    for parameter in DECLARATIONS.iter().filter(|parameter| matches!(parameter.kind, Kind::Number { .. })) {
         // Speed's change adds up over time, and Pitch has 72 semitones.
-        let step = if [Control::Speed, Control::Pitch].contains(&parameter.control) { 1e-4 } else { 0.01 };
+        let step = if [Setting::Speed, Setting::Pitch].contains(&parameter.setting) { 1e-4 } else { 0.01 };
         for travel in [-step, step].map(|step| parameter.normalize(parameter.default) + step) {
-            let moved = levels(Settings::default().with(parameter.control, parameter.denormalize(travel)));
+            let moved = levels(Settings::default().with(parameter.setting, parameter.denormalize(travel)));
             let worst = moved.iter().zip(&plain).map(|(moved, plain)| (moved - plain).abs()).fold(0.0, f64::max);
             assert!(worst < 3.0, "{}: {worst}", parameter.id);
         }
@@ -49,7 +49,7 @@ fn a_low_voice_is_the_same_from_the_capture_as_live() {
         (1..=170).map(f64::from).map(|rank| 0.05 * color(85.0 * rank) * (rank * phase).cos()).sum()
     });
     let [live, behind] = [100.0, 99.99]
-        .map(|speed| band_powers(middle(&play(&voice, set(&[(Control::Pitch, 7.0), (Control::Speed, speed)])))));
+        .map(|speed| band_powers(middle(&play(&voice, set(&[(Setting::Pitch, 7.0), (Setting::Speed, speed)])))));
     for (band, (live, behind)) in live.iter().zip(behind).enumerate() {
         assert_near(db(behind / live), 0.0, 0.2, band);
     }

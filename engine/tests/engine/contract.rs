@@ -1,11 +1,11 @@
 //! The rules of the audio thread.
 
-use sassafras_engine::{Control, Engine, Mode, PARAMETERS, Settings};
+use sassafras_engine::{DECLARATIONS, Engine, Mode, Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
 
-pub const TIMINGS: [(Control, f32); 3] = [(Control::Mode, 0.0), (Control::Mode, 1.0), (Control::Monitor, 1.0)];
+pub const TIMINGS: [(Setting, f32); 3] = [(Setting::Mode, 0.0), (Setting::Mode, 1.0), (Setting::Monitor, 1.0)];
 
 /// A voice, a chord, hits and noise, in turn.
 pub fn medley() -> Vec<f32> {
@@ -14,11 +14,11 @@ pub fn medley() -> Vec<f32> {
 }
 
 pub fn random_settings(random: &mut fastrand::Rng) -> Settings {
-    PARAMETERS.iter().filter(|parameter| parameter.control != Control::Monitor).fold(
+    DECLARATIONS.iter().filter(|parameter| parameter.setting != Setting::Monitor).fold(
         Settings::default(),
         |settings, parameter| {
             let travel = [0.0, 1.0, random.f32()].get(random.usize(..8)).copied();
-            settings.with(parameter.control, travel.map_or(parameter.default, |travel| parameter.denormalize(travel)))
+            settings.with(parameter.setting, travel.map_or(parameter.default, |travel| parameter.denormalize(travel)))
         },
     )
 }
@@ -42,7 +42,7 @@ fn latency_is_within_each_modes_limit() {
         assert!(engine.latency_samples(Mode::Live) as f32 <= 0.024 * rate + 1e-3);
         for mode in MODES {
             assert!(
-                engine.latency_with(&set(&[(Control::Mode, mode), (Control::Monitor, 1.0)])) as f32 <= 0.01 * rate,
+                engine.latency_with(&set(&[(Setting::Mode, mode), (Setting::Monitor, 1.0)])) as f32 <= 0.01 * rate,
                 "{rate}"
             );
         }
@@ -77,7 +77,7 @@ fn processing_never_allocates_and_stays_finite_under_any_settings() {
 
 #[test]
 fn the_block_size_changes_no_bit() {
-    let settings = set(&[(Control::Pitch, 3.0), (Control::Warp, 1.02), (Control::Formant, -2.0)]);
+    let settings = set(&[(Setting::Pitch, 3.0), (Setting::Warp, 1.02), (Setting::Formant, -2.0)]);
     let [first, others @ ..] = [1, 97, 8192].map(|block| {
         let (mut engine, mut sound) = (Engine::new(RATE as f32, 1).unwrap(), medley());
         sound.chunks_mut(block).for_each(|block| engine.process(&mut [block], &settings));
@@ -94,14 +94,14 @@ fn a_reset_equals_a_new_engine() {
         let (before, after) = (random_settings(&mut random), random_settings(&mut random));
         engine.process(&mut [&mut input[..random.usize(..input.len())].to_vec()], &before);
         engine.reset();
-        let after = after.with(Control::Mode, before.get(Control::Mode)).with(Control::Bypass, 0.0);
+        let after = after.with(Setting::Mode, before.get(Setting::Mode)).with(Setting::Bypass, 0.0);
         assert!(play_on(&mut engine, &[&input], |_| after)[0] == play(&input, after), "{after:?}");
     }
 }
 
 #[test]
 fn a_knob_that_returns_gives_the_input_back_within_a_second() {
-    let moved = set(&[(Control::Pitch, 3.3), (Control::Formant, 2.0), (Control::Shift, 13.0), (Control::Tilt, 3.0)]);
+    let moved = set(&[(Setting::Pitch, 3.3), (Setting::Formant, 2.0), (Setting::Shift, 13.0), (Setting::Tilt, 3.0)]);
     for input in [partials(2.0, &string(110.0, 0.0)), chord(2.0)] {
         let input = add(&input, &scaled(&noise(2.0, 1), 0.02));
         let output = automate(&input, |time| if time < 0.7 { moved } else { Settings::default() });
@@ -112,10 +112,10 @@ fn a_knob_that_returns_gives_the_input_back_within_a_second() {
 #[test]
 fn a_jump_of_any_knob_does_not_click() {
     let input = partials(0.9, &[(440.0, 0.3), (880.0, 0.1)]);
-    for parameter in PARAMETERS.iter().filter(|parameter| parameter.is_automatable()) {
+    for parameter in DECLARATIONS.iter().filter(|parameter| parameter.is_automatable()) {
         let far = parameter.denormalize((parameter.normalize(parameter.default) - 0.3).rem_euclid(1.0));
         let output =
-            automate(&input, |time| if time < 0.5 { tape(1.0) } else { tape(1.0).with(parameter.control, far) });
+            automate(&input, |time| if time < 0.5 { tape(1.0) } else { tape(1.0).with(parameter.setting, far) });
         let spectrum = Spectrum::of(&output[at(0.4)..at(0.62)]);
         let splash = db(spectrum.power(6000.0, 24_000.0) / spectrum.power(0.0, 24_000.0));
         assert!(splash < -60.0, "{}: {splash}", parameter.id);
@@ -126,7 +126,7 @@ fn a_jump_of_any_knob_does_not_click() {
 fn an_engine_is_made_and_plays_on_a_small_stack() {
     // Ardour activates a plugin on an audio thread, whose stack is four times this.
     let play = || {
-        let settings = tape(3.0).with(Control::Speed, 50.0).with(Control::MorphColor, 50.0).with(Control::Tune, 100.0);
+        let settings = tape(3.0).with(Setting::Speed, 50.0).with(Setting::MorphColor, 50.0).with(Setting::Tune, 100.0);
         play_on(&mut Engine::new(RATE as f32, 1).unwrap(), &[&medley()], |_| settings).remove(0)
     };
     assert!(power(&std::thread::Builder::new().stack_size(128 << 10).spawn(play).unwrap().join().unwrap()) > 0.0);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Control, Settings};
+use sassafras_engine::{Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -29,7 +29,7 @@ fn swings(sound: &[f32]) -> [[(f64, f64); 2]; 2] {
 #[test]
 fn each_singer_keeps_their_rate_stretched_or_frozen() {
     let frozen =
-        automate(&[duet(), vec![0.0; at(3.0)]].concat(), |time| set(&[(Control::Freeze, f32::from(time > 1.5))]));
+        automate(&[duet(), vec![0.0; at(3.0)]].concat(), |time| set(&[(Setting::Freeze, f32::from(time > 1.5))]));
     for output in [stretch(&duet(), 0.7, Settings::default()), stretch(&duet(), 2.0, Settings::default()), frozen] {
         for ((_, rate_hz), [vibrato, tremolo]) in SINGERS.into_iter().zip(swings(middle(&output))) {
             assert_near(vibrato.0 / rate_hz, 1.0, 0.04, rate_hz);
@@ -42,7 +42,7 @@ fn each_singer_keeps_their_rate_stretched_or_frozen() {
 #[test]
 fn vibrato_and_tremolo_act_on_each_singer() {
     for (control, amount, depth_cents, depth_db) in
-        [(Control::Vibrato, 0.0, 0.0, 2.0), (Control::Vibrato, 200.0, 80.0, 2.0), (Control::Tremolo, 0.0, 40.0, 0.0)]
+        [(Setting::Vibrato, 0.0, 0.0, 2.0), (Setting::Vibrato, 200.0, 80.0, 2.0), (Setting::Tremolo, 0.0, 40.0, 0.0)]
     {
         for [vibrato, tremolo] in swings(middle(&play(&duet(), set(&[(control, amount)])))) {
             assert_near(vibrato.1, depth_cents, 8.0, (control, amount));

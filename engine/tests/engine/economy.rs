@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Control, Engine, Settings};
+use sassafras_engine::{Engine, Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -18,7 +18,7 @@ fn masked_and_unhearable_harmonics_leave_the_bank_unless_a_filter_would_bring_th
         [1, 10, 11, 20, 76].map(|rank| engine.snapshot().live().lead_partials().nth(rank - 1).unwrap().amplitude > 0.0)
     };
     assert_eq!(are_played(Settings::default()), [true, true, false, true, false]);
-    assert_eq!(are_played(set(&[(Control::Tilt, 6.0)])), [true; 5]);
+    assert_eq!(are_played(set(&[(Setting::Tilt, 6.0)])), [true; 5]);
     assert!(error_db(&play(&input, Settings::default()), &input) < -100.0);
 }
 

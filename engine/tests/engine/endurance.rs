@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Control, Engine, Midi, Settings};
+use sassafras_engine::{Engine, Midi, Setting, Settings};
 
 use crate::contract::{TIMINGS, medley, random_settings};
 use crate::measure::*;
@@ -14,7 +14,7 @@ fn the_very_first_sound_has_the_set_pitch_and_its_full_level() {
         [(partials(0.5, &string(220.0, 0.0)), 220.0), (partials(0.5, &[(220.0, 0.1), (523.0, 0.1)]), 220.0)]
     {
         for mode in MODES {
-            let output = play(&input, tape(7.0).with(Control::Mode, mode));
+            let output = play(&input, tape(7.0).with(Setting::Mode, mode));
             let spectrum = Spectrum::of(&output[..at(0.05)]);
             assert_near(cents(spectrum.peak(150.0, 420.0).0, hz * ratio(7.0)), 0.0, 15.0, mode);
             assert_near(gain_db(&output[..at(0.05)], &input[..at(0.05)]), 0.0, 1.0, mode);
@@ -24,8 +24,8 @@ fn the_very_first_sound_has_the_set_pitch_and_its_full_level() {
 
 #[test]
 fn monitor_transposes_and_tunes_a_voice_and_transposes_a_chord() {
-    let monitor = |settings: Settings| settings.with(Control::Monitor, 1.0);
-    let tuned = set(&[(Control::Tune, 100.0), (Control::TuneTime, 0.0)]);
+    let monitor = |settings: Settings| settings.with(Setting::Monitor, 1.0);
+    let tuned = set(&[(Setting::Tune, 100.0), (Setting::TuneTime, 0.0)]);
     for (input, settings, hz) in [
         (partials(1.0, &string(110.0, 0.0)), tape(7.0), 110.0 * ratio(7.0)),
         (partials(1.0, &string(224.0, 0.0)), tuned, 220.0),
@@ -46,7 +46,7 @@ fn half_an_hour_of_one_tone_does_not_drift() {
         let (mut engine, mut block) = (Engine::new(LOW_RATE as f32, 1).unwrap(), second.clone());
         for _ in 0..1800 {
             block.copy_from_slice(&second);
-            engine.process(&mut [&mut block], &tape(3.0).with(Control::Source, source));
+            engine.process(&mut [&mut block], &tape(3.0).with(Setting::Source, source));
         }
         let (hz, amplitude) = Spectrum::at_rate(&block, LOW_RATE).peak(100.0, 3000.0);
         assert_near(cents(hz, 440.0 * ratio(3.0)), 0.0, 0.1, source);
@@ -56,7 +56,7 @@ fn half_an_hour_of_one_tone_does_not_drift() {
 
 #[test]
 fn long_silence_stays_silent_and_changes_nothing_afterwards() {
-    let settings = set(&[(Control::Pitch, 4.0), (Control::Tilt, 2.0)]);
+    let settings = set(&[(Setting::Pitch, 4.0), (Setting::Tilt, 2.0)]);
     // Both pauses are whole numbers of every cycle of hops that the engine has.
     let [short, long] = [1, 20].map(|cycles| {
         let pause = cycles * 1440 * 144;
@@ -71,7 +71,7 @@ fn long_silence_stays_silent_and_changes_nothing_afterwards() {
 
 #[test]
 fn two_instances_on_two_threads_equal_their_solo_renders() {
-    let render = |pitch: f32| play(&medley(), tape(pitch).with(Control::Speed, 50.0));
+    let render = |pitch: f32| play(&medley(), tape(pitch).with(Setting::Speed, 50.0));
     let together = std::thread::scope(|scope| {
         [3.0, -5.0].map(|pitch| scope.spawn(move || render(pitch))).map(|thread| thread.join().unwrap())
     });
@@ -99,9 +99,9 @@ fn random_automation_notes_and_bad_samples_do_no_lasting_harm() {
                 done = part.end;
                 if random.u8(..3) == 0 {
                     settings = random_settings(&mut random)
-                        .with(Control::Mode, 0.0)
+                        .with(Setting::Mode, 0.0)
                         .with(timing.0, timing.1)
-                        .with(Control::Freeze, f32::from(random.u8(..3) == 0));
+                        .with(Setting::Freeze, f32::from(random.u8(..3) == 0));
                 }
                 let (key, amount) = (random.u8(..), [random.f32(), f32::NAN, 1e9][random.usize(..3)]);
                 engine.receive(
@@ -126,7 +126,7 @@ fn random_automation_notes_and_bad_samples_do_no_lasting_harm() {
         side = (0..4 * rate as usize)
             .map(|index| (0.3 * (TAU * 330.0 * index as f64 / f64::from(rate)).sin()) as f32)
             .collect();
-        let calm = |time: f64| set(&[timing, (Control::CatchUp, f32::from(time * RATE > 0.5 * f64::from(rate)))]);
+        let calm = |time: f64| set(&[timing, (Setting::CatchUp, f32::from(time * RATE > 0.5 * f64::from(rate)))]);
         let output = play_on(&mut engine, &[&side, &side], calm).remove(0);
         let last = 3 * rate as usize..;
         assert!(error_db(&output[last.clone()], &side[last]) < -60.0, "{seed}");

@@ -3,14 +3,14 @@
 use std::f64::consts::TAU;
 
 use sassafras_engine::{
-    Control, Engine, FrozenMirror, FrozenSound, FrozenSoundError, Mirrored, PreparedFreeze, Settings,
+    Engine, FrozenMirror, FrozenSound, FrozenSoundError, Mirrored, PreparedFreeze, Setting, Settings,
 };
 
 use crate::measure::*;
 use crate::sounds::*;
 
 fn freeze_at(seconds: f64) -> impl Fn(f64) -> Settings {
-    move |time| set(&[(Control::Freeze, f32::from(time > seconds))])
+    move |time| set(&[(Setting::Freeze, f32::from(time > seconds))])
 }
 
 fn saved(engine: &Engine) -> FrozenSound {
@@ -36,7 +36,7 @@ fn a_note_or_a_chord_is_the_same_at_any_rate_and_mode_however_soon_it_is_saved()
                 engine.process(&mut [&mut block.to_vec()], &freeze_at(0.6)(0.01 * index as f64));
             }
             for (rate, mode) in [(48_000.0, 0.0), (8000.0, 0.0), (44_100.0, 1.0), (192_000.0, 1.0)] {
-                let output = restored(&saved(&engine), rate, freeze_at(0.0)(1.0).with(Control::Mode, mode), 1.0);
+                let output = restored(&saved(&engine), rate, freeze_at(0.0)(1.0).with(Setting::Mode, mode), 1.0);
                 assert_near(
                     cents(Spectrum::at_rate(&output, rate.into()).near(hz).0, hz),
                     0.0,
@@ -57,7 +57,7 @@ fn it_keeps_its_vibrato_through_a_saving_a_restart_and_a_change_of_mode() {
     let from_state = restored(&saved(&engine), RATE as f32, on, 2.0);
     engine.restart();
     let [restarted, in_live] =
-        [0.0, 1.0].map(|mode| play_on(&mut engine, &[&vec![0.0; at(2.0)]], |_| on.with(Control::Mode, mode)).remove(0));
+        [0.0, 1.0].map(|mode| play_on(&mut engine, &[&vec![0.0; at(2.0)]], |_| on.with(Setting::Mode, mode)).remove(0));
     for output in [from_state, restarted, in_live] {
         let pitch = tracks(&output[at(0.1)..], 330.0).0;
         assert_near(rate_and_depth(&pitch).0, 5.5, 0.3, "rate");

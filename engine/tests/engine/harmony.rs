@@ -2,8 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::parameters::VOICES;
-use sassafras_engine::{Control, Settings};
+use sassafras_engine::{Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -11,8 +10,11 @@ use crate::sounds::*;
 const C4: f64 = 261.6256;
 
 fn voices(steps: &[f32], spread: f32) -> Settings {
-    let base = set(&[(Control::Scale, 1.0), (Control::VoiceSpread, spread)]);
-    VOICES.iter().zip(steps).fold(base, |settings, (voice, steps)| settings.with(voice.0, *steps).with(voice.1, 0.0))
+    let base = set(&[(Setting::Scale, 1.0), (Setting::VoiceSpread, spread)]);
+    Setting::VOICES
+        .iter()
+        .zip(steps)
+        .fold(base, |settings, (voice, steps)| settings.with(voice.0, *steps).with(voice.1, 0.0))
 }
 
 /// The lead passes as it came, so what is left without it is the voices.
@@ -28,7 +30,7 @@ fn a_third_is_major_or_minor_with_the_note_and_has_its_vibrato() {
     for (scale, steps, intervals) in
         [(1.0, 2.0, [4.0, 3.0, 4.0]), (1.0, -3.0, [-5.0, -5.0, -5.0]), (0.0, 2.0, [2.0; 3])]
     {
-        let voice = without(&play(&input, voices(&[steps], 0.0).with(Control::Scale, scale)), &input);
+        let voice = without(&play(&input, voices(&[steps], 0.0).with(Setting::Scale, scale)), &input);
         for ((start, key), interval) in [(0.0, 0.0), (1.0, 2.0), (2.0, 5.0)].into_iter().zip(intervals) {
             let part = at(start + 0.2)..at(start + 0.95);
             let [led, sung] = [(&input, key), (&voice, key + interval)]

@@ -43,7 +43,7 @@ fn no_stage_imports_another_and_what_they_share_imports_none() {
 
 #[test]
 fn an_import_is_found_however_it_is_spelt() {
-    for code in ["use crate::time::Capture;", "use crate::{Control, time::Capture};", "super::super::time::go()"] {
+    for code in ["use crate::time::Capture;", "use crate::{Setting, time::Capture};", "super::super::time::go()"] {
         assert!(imports(code, 2).contains(&"time".to_owned()), "{code}");
     }
 }

@@ -1,6 +1,6 @@
 //! Each parameter changes the one of A, F, C and W that it names, and leaves the other three.
 
-use sassafras_engine::{Control, Settings};
+use sassafras_engine::{Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -32,7 +32,7 @@ fn input() -> Vec<f32> {
 fn check_ranks(settings: Settings, want: Sas, ranks: impl Iterator<Item = u32> + Clone) {
     let input = input();
     for mode in MODES {
-        let output = play(&input, settings.with(Control::Mode, mode));
+        let output = play(&input, settings.with(Setting::Mode, mode));
         assert_near(gain_db(middle(&output), middle(&input)), want.gain_db, 0.1, "A");
         let spectrum = Spectrum::of(middle(&output));
         let mut scale_db = None;
@@ -53,14 +53,14 @@ fn check(settings: Settings, want: Sas) {
 
 #[test]
 fn gain_and_partials_change_only_the_amplitude() {
-    check(set(&[(Control::Gain, -9.0)]), Sas { gain_db: -9.0, ..unchanged() });
-    check(set(&[(Control::Partials, 5.0)]), Sas { gain_db: 5.0, ..unchanged() });
+    check(set(&[(Setting::Gain, -9.0)]), Sas { gain_db: -9.0, ..unchanged() });
+    check(set(&[(Setting::Partials, 5.0)]), Sas { gain_db: 5.0, ..unchanged() });
 }
 
 #[test]
 fn transposing_keeps_the_formants() {
     for pitch in [-7.0, 0.3, 12.0] {
-        check(set(&[(Control::Pitch, pitch)]), Sas { frequency_hz: HZ * ratio(pitch), ..unchanged() });
+        check(set(&[(Setting::Pitch, pitch)]), Sas { frequency_hz: HZ * ratio(pitch), ..unchanged() });
     }
 }
 
@@ -68,7 +68,7 @@ fn transposing_keeps_the_formants() {
 fn formant_slides_only_the_color() {
     for slide in [-4.0, 5.0] {
         check(
-            set(&[(Control::Formant, slide)]),
+            set(&[(Setting::Formant, slide)]),
             Sas { color: Box::new(move |hz| vowel(hz / ratio(slide))), ..unchanged() },
         );
     }
@@ -77,18 +77,18 @@ fn formant_slides_only_the_color() {
 #[test]
 fn formant_follow_slides_the_color_by_its_share_of_the_interval() {
     let want = Sas { frequency_hz: HZ * ratio(6.0), color: Box::new(|hz| vowel(hz / ratio(3.0))), ..unchanged() };
-    check(set(&[(Control::Pitch, 6.0), (Control::FormantFollow, 50.0)]), want);
+    check(set(&[(Setting::Pitch, 6.0), (Setting::FormantFollow, 50.0)]), want);
 }
 
 #[test]
 fn tilt_changes_only_the_color() {
     let color = Box::new(|hz: f64| vowel(hz) * 10_f64.powf(-4.0 / 20.0 * hz.log2()));
-    check(set(&[(Control::Tilt, -4.0)]), Sas { color, ..unchanged() });
+    check(set(&[(Setting::Tilt, -4.0)]), Sas { color, ..unchanged() });
 }
 
 #[test]
 fn each_color_band_changes_only_its_own_octave() {
-    use Control::*;
+    use Setting::*;
     for (band, control) in [Color1, Color2, Color3, Color4, Color5, Color6, Color7, Color8].into_iter().enumerate() {
         let is_centre = move |hz: f64| (hz / f64::from(100 << band) - 1.0).abs() < 0.01;
         let color = Box::new(move |hz: f64| vowel(hz) * if is_centre(hz) { 10_f64.powf(-12.0 / 20.0) } else { 1.0 });
@@ -100,7 +100,7 @@ fn each_color_band_changes_only_its_own_octave() {
 fn contrast_flattens_or_sharpens_the_formant_and_moves_nothing() {
     let input = input();
     let height_db = |contrast| {
-        let output = play(&input, set(&[(Control::Contrast, contrast)]));
+        let output = play(&input, set(&[(Setting::Contrast, contrast)]));
         assert_near(gain_db(middle(&output), middle(&input)), 0.0, 0.1, "A");
         let spectrum = Spectrum::of(middle(&output));
         let [(top_hz, top), (side_hz, side)] = [1000.0, 2000.0].map(|hz| spectrum.near(hz));
@@ -115,7 +115,7 @@ fn contrast_flattens_or_sharpens_the_formant_and_moves_nothing() {
 #[test]
 fn odd_even_leaves_one_kind_of_partial_as_it_was() {
     for (balance, kept) in [(-100.0, 1), (100.0, 2)] {
-        let settings = set(&[(Control::OddEven, balance)]);
+        let settings = set(&[(Setting::OddEven, balance)]);
         check_ranks(settings, unchanged(), (kept..20).step_by(2));
         let spectrum = Spectrum::of(middle(&play(&input(), settings)));
         assert!(spectrum.near(f64::from(9 + kept) * HZ).1 < 1e-2 * spectrum.near(f64::from(8 + kept) * HZ).1);
@@ -126,14 +126,14 @@ fn odd_even_leaves_one_kind_of_partial_as_it_was() {
 fn warp_and_shift_change_only_the_warping() {
     for exponent in [0.93, 1.1] {
         let warping = Box::new(move |hz: f64| HZ * (hz / HZ).powf(f64::from(exponent)));
-        check(set(&[(Control::Warp, exponent)]), Sas { warping, ..unchanged() });
+        check(set(&[(Setting::Warp, exponent)]), Sas { warping, ..unchanged() });
     }
-    check(set(&[(Control::Shift, 37.0)]), Sas { warping: Box::new(|hz| hz + 37.0), ..unchanged() });
+    check(set(&[(Setting::Shift, 37.0)]), Sas { warping: Box::new(|hz| hz + 37.0), ..unchanged() });
 }
 
 #[test]
 fn inharmonicity_noise_and_transients_leave_a_clean_harmonic_tone_alone() {
-    check(set(&[(Control::Inharmonicity, 400.0), (Control::Noise, -60.0), (Control::Transients, 12.0)]), unchanged());
+    check(set(&[(Setting::Inharmonicity, 400.0), (Setting::Noise, -60.0), (Setting::Transients, 12.0)]), unchanged());
 }
 
 #[test]
@@ -141,7 +141,7 @@ fn pitch_is_followed_from_30_to_2000_hz() {
     for hz in [30.0, 41.2, 110.0, 440.0, 1250.0, 2000.0] {
         let input = partials(1.2, &string(hz, 0.0)[..8]);
         // Only the bank makes new partials between the old ones, and it needs the right pitch for that.
-        let spectrum = Spectrum::of(middle(&play(&input, set(&[(Control::Pitch, -12.0)]))));
+        let spectrum = Spectrum::of(middle(&play(&input, set(&[(Setting::Pitch, -12.0)]))));
         let (found_hz, amplitude) = spectrum.peak(5.2 * hz, 5.8 * hz);
         assert_near(cents(found_hz, 5.5 * hz), 0.0, 1.0, hz);
         assert_near(2.0 * db(amplitude / spectrum.near(5.0 * hz).1), 2.0 * db(5.0 / 5.5), 0.5, hz);
@@ -151,7 +151,7 @@ fn pitch_is_followed_from_30_to_2000_hz() {
 #[test]
 fn a_pure_tone_survives_any_move() {
     let input = partials(1.0, &[(440.0, 0.5)]);
-    for (settings, hz) in [(set(&[(Control::Pitch, 24.0)]), 1760.0), (set(&[(Control::Shift, 900.0)]), 1340.0)] {
+    for (settings, hz) in [(set(&[(Setting::Pitch, 24.0)]), 1760.0), (set(&[(Setting::Shift, 900.0)]), 1340.0)] {
         let (found_hz, amplitude) = Spectrum::of(middle(&play(&input, settings))).peak(20.0, 20_000.0);
         assert_near(cents(found_hz, hz), 0.0, 0.5, hz);
         assert_near(amplitude, 0.5, 0.01, hz);

@@ -1,6 +1,6 @@
 //! Each Morph control takes its own parameter from the sidechain, and leaves the other three.
 
-use sassafras_engine::{Control, Engine, Settings};
+use sassafras_engine::{Engine, Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -40,9 +40,9 @@ fn morph(input: &[f32], sidechain: &[f32], settings: Settings) -> Vec<f32> {
 }
 
 #[track_caller]
-fn check(control: Control, side: Note, want: Note) {
+fn check(control: Setting, side: Note, want: Note) {
     for mode in MODES {
-        let output = morph(&OWN.sound(), &side.sound(), set(&[(control, 100.0), (Control::Mode, mode)]));
+        let output = morph(&OWN.sound(), &side.sound(), set(&[(control, 100.0), (Setting::Mode, mode)]));
         assert_near(gain_db(middle(&output), middle(&want.sound())), 0.0, 0.5, "A");
         let spectrum = Spectrum::of(middle(&output));
         for (want_hz, want_amplitude) in want.partials().into_iter().take(16) {
@@ -56,16 +56,16 @@ fn check(control: Control, side: Note, want: Note) {
 #[test]
 fn each_control_takes_its_parameter_and_leaves_the_other_three() {
     for side in [OTHER, Note { stiffness: 5e-4, ..OTHER }] {
-        check(Control::MorphAmplitude, side, Note { level: side.level, ..OWN });
-        check(Control::MorphFrequency, side, Note { hz: side.hz, ..OWN });
-        check(Control::MorphColor, side, Note { formant_hz: side.formant_hz, ..OWN });
-        check(Control::MorphWarping, side, Note { stiffness: side.stiffness, ..OWN });
+        check(Setting::MorphAmplitude, side, Note { level: side.level, ..OWN });
+        check(Setting::MorphFrequency, side, Note { hz: side.hz, ..OWN });
+        check(Setting::MorphColor, side, Note { formant_hz: side.formant_hz, ..OWN });
+        check(Setting::MorphWarping, side, Note { stiffness: side.stiffness, ..OWN });
     }
 }
 
 #[test]
 fn halfway_between_200_and_450_hz_is_300() {
-    let output = morph(&OWN.sound(), &Note { hz: 450.0, ..OTHER }.sound(), set(&[(Control::MorphFrequency, 50.0)]));
+    let output = morph(&OWN.sound(), &Note { hz: 450.0, ..OTHER }.sound(), set(&[(Setting::MorphFrequency, 50.0)]));
     assert_near(cents(Spectrum::of(middle(&output)).peak(100.0, 500.0).0, 300.0), 0.0, 1.0, "F");
 }
 
@@ -73,7 +73,7 @@ fn halfway_between_200_and_450_hz_is_300() {
 fn a_formant_slides_from_one_vowel_to_the_other() {
     let [own, side] = [OWN, OTHER].map(|note| Note { hz: 100.0, ..note }.sound());
     for (share, want_hz) in [(25.0, 1150.0), (50.0, 1400.0), (75.0, 1650.0)] {
-        let spectrum = Spectrum::of(middle(&morph(&own, &side, set(&[(Control::MorphColor, share)]))));
+        let spectrum = Spectrum::of(middle(&morph(&own, &side, set(&[(Setting::MorphColor, share)]))));
         let (hz, top) = spectrum.peak(50.0, 4000.0);
         assert_near(hz, want_hz, 101.0, share);
         assert!(top > 4.0 * spectrum.near(3500.0).1, "it stays as high");
@@ -83,7 +83,7 @@ fn a_formant_slides_from_one_vowel_to_the_other() {
 #[test]
 fn what_the_sidechain_cannot_supply_eases_back_to_the_inputs_own() {
     let input = partials(3.0, &OWN.partials());
-    let all = [Control::MorphAmplitude, Control::MorphFrequency, Control::MorphColor, Control::MorphWarping]
+    let all = [Setting::MorphAmplitude, Setting::MorphFrequency, Setting::MorphColor, Setting::MorphWarping]
         .map(|control| (control, 100.0));
     assert!(error_db(&play(&input, set(&all)), &input) < -100.0);
     let output = morph(&input, &OTHER.sound()[..at(1.0)], set(&all));
@@ -95,6 +95,6 @@ fn what_the_sidechain_cannot_supply_eases_back_to_the_inputs_own() {
 #[test]
 fn a_chord_speaks_with_the_sidechains_color() {
     let input = partials(1.5, &[OWN, Note { hz: 283.0, ..OWN }].map(Note::partials).concat());
-    let spectrum = Spectrum::of(middle(&morph(&input, &OTHER.sound(), set(&[(Control::MorphColor, 100.0)]))));
+    let spectrum = Spectrum::of(middle(&morph(&input, &OTHER.sound(), set(&[(Setting::MorphColor, 100.0)]))));
     assert!(spectrum.near(1800.0).1 > 2.5 * spectrum.near(1000.0).1);
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Control, Settings, Stretcher};
+use sassafras_engine::{Setting, Settings, Stretcher};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -27,11 +27,11 @@ fn assert_swings(track: &[f64], rate_hz: f64, depth: f64) {
 #[test]
 fn a_stretch_keeps_vibrato_and_tremolo_unless_told_not_to() {
     for (factor, mode) in [(0.6, 0.0), (3.0, 0.0), (2.0, 1.0)] {
-        let (pitch, level) = tracks(middle(&stretch(&singer(2.5), factor, set(&[(Control::Mode, mode)]))), HZ);
+        let (pitch, level) = tracks(middle(&stretch(&singer(2.5), factor, set(&[(Setting::Mode, mode)]))), HZ);
         assert_swings(&pitch, 5.5, 50.0);
         assert_swings(&level, 5.5, 2.0);
     }
-    assert_swings(&tracks(middle(&stretch(&singer(2.5), 2.0, set(&[(Control::KeepVibrato, 0.0)]))), HZ).0, 2.75, 50.0);
+    assert_swings(&tracks(middle(&stretch(&singer(2.5), 2.0, set(&[(Setting::KeepVibrato, 0.0)]))), HZ).0, 2.75, 50.0);
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn the_stretched_length_is_exact_and_a_wrong_factor_is_refused() {
 fn each_stretched_attack_comes_once_and_in_time() {
     let times = [0.2, 0.53, 0.9];
     for (factor, mode) in [(0.5, 0.0), (1.05, 0.0), (1.5, 0.0), (2.5, 0.0), (10.0, 0.0), (3.0, 1.0)] {
-        let output = stretch(&hits(1.2, &times), factor, set(&[(Control::Mode, mode)]));
+        let output = stretch(&hits(1.2, &times), factor, set(&[(Setting::Mode, mode)]));
         let near = |time: &f64| &output[at(time * factor - 0.001 * factor.max(2.0))..at(time * factor + 0.025)];
         let inside: f64 = times.iter().map(|time| power(near(time)) * near(time).len() as f64).sum();
         // At middling factors the copies of an attack lie close enough to be heard as one, and are left so.
@@ -123,8 +123,8 @@ fn a_freeze_outlasts_the_capture_alive_level_and_unlooped() {
     let input: Vec<f32> = singer(2.0).into_iter().step_by(6).chain(vec![0.0; 98 * rate as usize]).collect();
     let mut engine = sassafras_engine::Engine::new(rate as f32, 1).unwrap();
     let output =
-        play_on(&mut engine, &[&input], |time| set(&[(Control::Freeze, f32::from(6.0 * time > 1.5))])).remove(0);
-    assert_eq!(engine.tail_samples(&set(&[(Control::Freeze, 1.0)])), None);
+        play_on(&mut engine, &[&input], |time| set(&[(Setting::Freeze, f32::from(6.0 * time > 1.5))])).remove(0);
+    assert_eq!(engine.tail_samples(&set(&[(Setting::Freeze, 1.0)])), None);
     let [early, late] = [4.0, 90.0].map(|time| &output[(time * rate) as usize..][..8 * rate as usize]);
     assert_near(gain_db(early, &input[..2 * rate as usize]), 0.0, 0.3, "level");
     assert_near(gain_db(late, early), 0.0, 0.2, "drift");
@@ -141,8 +141,8 @@ fn a_frozen_note_or_chord_can_be_transposed_in_either_mode() {
         for mode in MODES {
             let settings = |time: f64| {
                 tape(if time > 1.5 { 3.0 } else { 0.0 })
-                    .with(Control::Freeze, f32::from(time > 0.7))
-                    .with(Control::Mode, mode)
+                    .with(Setting::Freeze, f32::from(time > 0.7))
+                    .with(Setting::Mode, mode)
             };
             let output = automate(&[&input[..], &vec![0.0; at(2.0)]].concat(), settings);
             let (found_hz, amplitude) = Spectrum::of(&output[at(2.0)..]).near(hz * ratio(3.0));
@@ -156,14 +156,14 @@ fn a_frozen_note_or_chord_can_be_transposed_in_either_mode() {
 fn vibrato_tremolo_and_their_rate_change_only_what_they_name() {
     for mode in MODES {
         let heard =
-            |control, value| tracks(middle(&play(&singer(3.0), set(&[(control, value), (Control::Mode, mode)]))), HZ);
-        let (pitch, level) = heard(Control::Vibrato, 200.0);
+            |control, value| tracks(middle(&play(&singer(3.0), set(&[(control, value), (Setting::Mode, mode)]))), HZ);
+        let (pitch, level) = heard(Setting::Vibrato, 200.0);
         assert_swings(&pitch, 5.5, 100.0);
         assert_swings(&level, 5.5, 2.0);
-        let (pitch, level) = heard(Control::Tremolo, 0.0);
+        let (pitch, level) = heard(Setting::Tremolo, 0.0);
         assert_swings(&pitch, 5.5, 50.0);
         assert!(rate_and_depth(&level).1 < 0.2);
-        let (pitch, level) = heard(Control::VibratoRate, 60.0);
+        let (pitch, level) = heard(Setting::VibratoRate, 60.0);
         assert_swings(&pitch, 3.3, 50.0);
         assert_swings(&level, 3.3, 2.0);
     }
@@ -173,7 +173,7 @@ fn vibrato_tremolo_and_their_rate_change_only_what_they_name() {
 fn vibrato_at_zero_keeps_the_melody() {
     let melody = |time: f64| 100.0 * ((time - 1.5) / 0.03).tanh();
     let input = sung(3.0, HZ, |time| melody(time) + 50.0 * wave(5.5)(time), |_| 1.0);
-    let pitch = tracks(&play(&input, set(&[(Control::Vibrato, 0.0)])), HZ).0;
+    let pitch = tracks(&play(&input, set(&[(Setting::Vibrato, 0.0)])), HZ).0;
     for point in (160..280).chain(325..580) {
         assert_near(
             pitch[point],
@@ -187,10 +187,10 @@ fn vibrato_at_zero_keeps_the_melody() {
 #[test]
 fn the_lfo_adds_vibrato_and_tremolo_to_a_note_or_a_chord() {
     let settings = set(&[
-        (Control::LfoPitch, 40.0),
-        (Control::LfoLevel, 3.0),
-        (Control::LfoRate, 3.0),
-        (Control::FormantFollow, 100.0),
+        (Setting::LfoPitch, 40.0),
+        (Setting::LfoLevel, 3.0),
+        (Setting::LfoRate, 3.0),
+        (Setting::FormantFollow, 100.0),
     ]);
     for input in [partials(3.0, &string(HZ, 0.0)), partials(3.0, &[(HZ, 0.2), (2.37 * HZ, 0.2)])] {
         let (pitch, level) = tracks(middle(&play(&input, settings)), HZ);
@@ -220,7 +220,7 @@ fn vibrato_at_zero_acts_from_a_notes_first_cycle() {
             |time| melody(time) + 60.0 * growth(time % 0.8) * wave(5.8)(time),
             |time| (time / 0.03).min(1.0),
         );
-        let pitch = tracks(&play(&input, set(&[(Control::Vibrato, 0.0), (Control::Mode, mode)])), HZ).0;
+        let pitch = tracks(&play(&input, set(&[(Setting::Vibrato, 0.0), (Setting::Mode, mode)])), HZ).0;
         (20..148)
             .chain(180..310)
             .for_each(|point| assert_near(pitch[point], melody(point as f64 / TRACK_RATE), 14.0, (mode, point)));

@@ -1,6 +1,6 @@
 //! Where an insert's playhead goes. The input is a rising tone, so the pitch that comes out tells the place.
 
-use sassafras_engine::{Control, Engine, Settings, Transport};
+use sassafras_engine::{Engine, Setting, Settings, Transport};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -48,7 +48,7 @@ fn playing(sample: usize) -> Transport {
 }
 
 fn half_speed(retrigger: f32) -> Settings {
-    set(&[(Control::Speed, 50.0), (Control::Retrigger, retrigger)])
+    set(&[(Setting::Speed, 50.0), (Setting::Retrigger, retrigger)])
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn a_freeze_on_the_very_start_of_a_note_or_a_chord_holds_it() {
         let input = [&vec![0.0; at(0.5)], &held[..]].concat();
         for (mode, pressed_s) in MODES.into_iter().flat_map(|mode| [0.48, 0.5, 0.52].map(|time| (mode, time))) {
             let output =
-                automate(&input, |time| set(&[(Control::Freeze, f32::from(time >= pressed_s)), (Control::Mode, mode)]));
+                automate(&input, |time| set(&[(Setting::Freeze, f32::from(time >= pressed_s)), (Setting::Mode, mode)]));
             let (hz, amplitude) = Spectrum::of(&output[at(1.5)..at(2.3)]).near(196.0);
             assert_near(cents(hz, 196.0), 0.0, 2.0, (mode, pressed_s));
             assert_near(2.0 * db(amplitude / 0.1), 0.0, 1.0, (mode, pressed_s));
@@ -70,7 +70,7 @@ fn slower_falls_behind_and_faster_catches_up_and_gives_the_input_back() {
     for mode in MODES {
         let input = ramp(4.5);
         let output = automate(&input, |time| {
-            set(&[(Control::Speed, if time < 2.0 { 50.0 } else { 200.0 }), (Control::Mode, mode)])
+            set(&[(Setting::Speed, if time < 2.0 { 50.0 } else { 200.0 }), (Setting::Mode, mode)])
         });
         assert_places(&output, &[(1.0, 0.5), (1.9, 0.95), (2.5, 2.0), (3.3, 3.3)]);
         assert!(error_db(&output[at(4.0)..], &input[at(4.0)..]) < -90.0);
@@ -81,7 +81,7 @@ fn slower_falls_behind_and_faster_catches_up_and_gives_the_input_back() {
 fn below_zero_it_runs_backwards() {
     for source in [0.0, 2.0] {
         let output = automate(&ramp(3.5), |time| {
-            set(&[(Control::Speed, if time < 2.0 { 100.0 } else { -100.0 }), (Control::Source, source)])
+            set(&[(Setting::Speed, if time < 2.0 { 100.0 } else { -100.0 }), (Setting::Source, source)])
         });
         assert_places(&output, &[(1.9, 1.9), (2.5, 1.51), (3.3, 0.71)]);
         assert_near(gain_db(&output[at(2.2)..], &output[..at(2.0)]), 0.0, 0.5, source);
@@ -90,7 +90,7 @@ fn below_zero_it_runs_backwards() {
 
 #[test]
 fn catch_up_acts_as_it_turns_on() {
-    let output = automate(&ramp(3.0), |time| half_speed(0.0).with(Control::CatchUp, f32::from(time > 1.5)));
+    let output = automate(&ramp(3.0), |time| half_speed(0.0).with(Setting::CatchUp, f32::from(time > 1.5)));
     assert_places(&output, &[(1.4, 0.7), (1.7, 1.6), (2.9, 2.2)]);
 }
 
@@ -128,7 +128,7 @@ fn running_out_of_capture_returns_to_live() {
     let mut engine = Engine::new(8000.0, 1).unwrap();
     let lags: Vec<f32> = (0..45)
         .map(|_| {
-            engine.process(&mut [&mut vec![0.0; 8000]], &set(&[(Control::Speed, 25.0)]));
+            engine.process(&mut [&mut vec![0.0; 8000]], &set(&[(Setting::Speed, 25.0)]));
             engine.lag_s()
         })
         .collect();
@@ -138,7 +138,7 @@ fn running_out_of_capture_returns_to_live() {
 
 #[test]
 fn playback_after_a_transport_jump_equals_a_bounce_from_there() {
-    let (song, settings) = (ramp(3.0), half_speed(0.0).with(Control::LfoLevel, 6.0).with(Control::LfoRate, 1.0));
+    let (song, settings) = (ramp(3.0), half_speed(0.0).with(Setting::LfoLevel, 6.0).with(Setting::LfoRate, 1.0));
     let (before, from) = (at(2.4), at(0.5));
     let bounce = hosted(&song[from..], settings, |engine, sample| engine.set_transport(playing(from + sample)));
     let playback = hosted(&[&song[..before], &song[from..]].concat(), settings, |engine, sample| {
@@ -153,7 +153,7 @@ fn playback_after_a_transport_jump_equals_a_bounce_from_there() {
 #[test]
 fn a_freeze_waits_for_a_steady_sound_and_outlasts_a_loop() {
     let input = [vec![0.0; at(0.5)], ramp(2.5)].concat();
-    let output = hosted(&input, set(&[(Control::Freeze, 1.0)]), |engine, sample| {
+    let output = hosted(&input, set(&[(Setting::Freeze, 1.0)]), |engine, sample| {
         engine.set_transport(playing(sample % at(1.5)))
     });
     assert_places(&output, &[(1.0, 0.17), (2.9, 0.17)]);
@@ -167,10 +167,10 @@ fn no_move_of_the_playhead_clicks() {
             let speed = [100.0, 100.0, 30.0, -200.0, 100.0, 100.0, 400.0, 0.0, 50.0, 100.0, 100.0][step];
             let (freeze, catch_up) = (f32::from(step == 4), f32::from(step == 9));
             set(&[
-                (Control::Speed, speed),
-                (Control::Freeze, freeze),
-                (Control::CatchUp, catch_up),
-                (Control::Source, source),
+                (Setting::Speed, speed),
+                (Setting::Freeze, freeze),
+                (Setting::CatchUp, catch_up),
+                (Setting::Source, source),
             ])
         });
         for start in (at(0.3)..at(2.9)).step_by(at(0.01)) {
@@ -199,7 +199,7 @@ fn a_seek_moves_the_playhead_and_a_frozen_sound_with_it() {
     let input = sung(3.0, 200.0, |time| legato(&[0.0, 400.0, 700.0], 1.0, 0.03, time), |_| 1.0);
     for freeze in [0.0, 1.0] {
         let (mut engine, settings) =
-            (sassafras_engine::Engine::new(RATE as f32, 1).unwrap(), set(&[(Control::Freeze, freeze)]));
+            (sassafras_engine::Engine::new(RATE as f32, 1).unwrap(), set(&[(Setting::Freeze, freeze)]));
         engine.process(&mut [&mut input.clone()], &settings);
         // The silence of each round adds to the distance.
         for (lag_s, want) in [(1.6, 400.0), (1.1, 700.0), (3.5, 0.0)] {

@@ -7,7 +7,7 @@ use sassafras_engine::dsp::{Drift, Tape, silent_block};
 use sassafras_engine::model::{Cues, Frame, Player};
 use sassafras_engine::synthesis::{Masking, Subtractor, Synthesis};
 use sassafras_engine::time::{Capture, Time};
-use sassafras_engine::{Control, Engine, Mode, Source};
+use sassafras_engine::{Control, Engine, Mode, PARAMETERS, Parameter, Setting, Settings, Source};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -18,7 +18,7 @@ fn drive(input: &[f32], mode: Mode, speed: f32, change: impl Fn(&mut Frame)) -> 
     let (mut analysis, mut masking) = (Analysis::new(clock, schedule, 1), Masking::default());
     let (mut subtractor, mut synthesis) = (Subtractor::new(clock), Synthesis::new(clock, schedule, 1));
     let (mut time, mut recall) = (Time::new(clock, schedule, 1), Recall::new(clock, schedule, 1));
-    let (mut capture, settings) = (Capture::new(clock, 1, 3.0), set(&[(Control::Speed, speed)]));
+    let (mut capture, settings) = (Capture::new(clock, 1, 3.0), Settings::default().with(Control::Speed, speed));
     capture.restart(0, -clock.samples(schedule.lookahead));
     let (mut live, mut past) = (analysis.blank_frame(), analysis.blank_frame());
     let (mut hop, mut output) = (silent_block(clock.hop_samples), Vec::new());
@@ -101,4 +101,17 @@ fn a_sidechain_is_measured_and_drift_is_taken_out_and_put_back() {
     let mut last = vec![0.0; at(0.1)];
     tape.read(0, tape.end() - at(0.1) as i64, &mut last);
     assert!(last.iter().sum::<f32>().abs() < 1e-3 * last.len() as f32);
+}
+
+#[test]
+fn each_control_is_the_setting_of_its_name_and_their_list_never_grows() {
+    assert_eq!(PARAMETERS.len(), 77);
+    for parameter in PARAMETERS {
+        let setting = Setting::from(parameter.control);
+        assert_eq!(format!("{setting:?}"), format!("{:?}", parameter.control));
+        assert_eq!(Control::try_from(setting), Ok(parameter.control));
+        assert_eq!(Parameter::find(parameter.name), Ok(parameter));
+    }
+    assert_eq!(Control::Pitch.parameter().parse("7 st"), Ok(7.0));
+    assert!(Parameter::find("pich").unwrap_err().to_string().contains("\"pitch\""));
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Control, Settings};
+use sassafras_engine::{Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -28,7 +28,7 @@ fn chord_power(sound: &[f32], semitones: f32) -> f64 {
 }
 
 fn pitch(semitones: f32) -> Settings {
-    set(&[(Control::Pitch, semitones)])
+    set(&[(Setting::Pitch, semitones)])
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn a_quiet_chord_moves_with_the_singer() {
     for (chord_db, modes) in [(-12.0, &MODES[..]), (-24.0, &MODES), (-42.0, &MODES[..1])] {
         for &mode in modes {
             let input = over_a_chord(chord_db);
-            let output = play(&input, pitch(2.0).with(Control::Mode, mode));
+            let output = play(&input, pitch(2.0).with(Setting::Mode, mode));
             let left_db = db(chord_power(middle(&output), 0.0) / chord_power(middle(&output), 2.0));
             assert!(left_db < -30.0, "{chord_db} {mode}: {left_db}");
             assert_near(db(chord_power(&output, 2.0) / chord_power(&input, 0.0)), 0.0, 3.0, (chord_db, mode));
@@ -117,14 +117,14 @@ fn rest_sets_the_level_of_what_sounds_beside_the_lead_and_partials_that_of_both(
     };
     let rest_db = |output: &[f32]| db(chord_power(middle(output), 0.0) / chord_power(middle(&input), 0.0));
     for (control, value, want_lead, want_rest) in
-        [(Control::Rest, -12.0, 0.0, -12.0), (Control::Rest, 6.0, 0.0, 6.0), (Control::Partials, -9.0, -9.0, -9.0)]
+        [(Setting::Rest, -12.0, 0.0, -12.0), (Setting::Rest, 6.0, 0.0, 6.0), (Setting::Partials, -9.0, -9.0, -9.0)]
     {
         let output = play(&input, set(&[(control, value)]));
         assert_near(lead_db(&output), want_lead, 0.5, control);
         assert_near(rest_db(&output), want_rest, 1.0, control);
     }
     let alone = chord(1.0);
-    assert!(error_db(middle(&play(&alone, set(&[(Control::Rest, -40.0)]))), middle(&alone)) < -60.0);
+    assert!(error_db(middle(&play(&alone, set(&[(Setting::Rest, -40.0)]))), middle(&alone)) < -60.0);
 }
 
 #[test]
@@ -133,7 +133,7 @@ fn a_slightly_stiff_bass_string_has_its_warping() {
         let place = |rank: f64| rank * hz * f64::sqrt((1.0 + stiffness * rank * rank) / (1.0 + stiffness));
         let input = partials(3.0, &(1..=30).map(f64::from).map(|rank| (place(rank), 0.1 / rank)).collect::<Vec<_>>());
         for amount in [0.0, 100.0, 200.0] {
-            let settings = tape(1.0).with(Control::Inharmonicity, amount as f32);
+            let settings = tape(1.0).with(Setting::Inharmonicity, amount as f32);
             let spectrum = Spectrum::of(middle(&play(&input, settings)));
             for rank in [10.0, 15.0, 20.0, 28.0] {
                 let want_hz = ratio(1.0) * (rank * hz + amount / 100.0 * (place(rank) - rank * hz));

@@ -1,9 +1,9 @@
 //! The reader of Scala files.
 
-use sassafras_engine::{Control, Scala, Settings};
+use sassafras_engine::{Scala, Setting, Settings};
 
 fn notes(bytes: &[u8]) -> Vec<usize> {
-    let notes = Settings::default().with(Control::Key, 0.0).scale_notes(Some(&Scala::parse(bytes).unwrap()));
+    let notes = Settings::default().with(Setting::Key, 0.0).scale_notes(Some(&Scala::parse(bytes).unwrap()));
     (0..12).filter(|note| notes[*note]).collect()
 }
 

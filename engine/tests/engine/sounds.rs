@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Control, Engine, Settings, Stretcher};
+use sassafras_engine::{Engine, Setting, Settings, Stretcher};
 
 pub const RATE: f64 = 48_000.0;
 pub const MODES: [f32; 2] = [0.0, 1.0];
@@ -11,13 +11,13 @@ pub fn at(seconds: f64) -> usize {
     (seconds * RATE) as usize
 }
 
-pub fn set(values: &[(Control, f32)]) -> Settings {
+pub fn set(values: &[(Setting, f32)]) -> Settings {
     values.iter().fold(Settings::default(), |settings, &(control, value)| settings.with(control, value))
 }
 
 /// Transposes as a tape would, color and all.
 pub fn tape(semitones: f32) -> Settings {
-    set(&[(Control::Pitch, semitones), (Control::FormantFollow, 100.0)])
+    set(&[(Setting::Pitch, semitones), (Setting::FormantFollow, 100.0)])
 }
 
 pub fn ratio(semitones: f32) -> f64 {

@@ -2,8 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::parameters::NOTE_SWITCHES;
-use sassafras_engine::{Control, Engine, Scala, Settings};
+use sassafras_engine::{Engine, Scala, Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -11,11 +10,11 @@ use crate::sounds::*;
 const A3: f64 = 220.0;
 
 fn tune() -> Settings {
-    set(&[(Control::Tune, 100.0)])
+    set(&[(Setting::Tune, 100.0)])
 }
 
 fn hard() -> Settings {
-    tune().with(Control::TuneTime, 0.0).with(Control::Vibrato, 0.0)
+    tune().with(Setting::TuneTime, 0.0).with(Setting::Vibrato, 0.0)
 }
 
 /// The pitch in cents above A3 at a time, where that is near what is wanted.
@@ -38,7 +37,7 @@ fn a_legato_note_is_on_its_pitch_within_35_ms() {
     let notes = [0.0, 200.0, 300.0, 100.0, 400.0, 300.0];
     for (mode, depth_cents) in [(0.0, 0.0), (0.0, 30.0), (1.0, 0.0)] {
         let line = |time: f64| legato(&notes, 0.6, 0.03, time) + 20.0 + depth_cents * (TAU * 5.5 * time).sin();
-        let output = play(&sung(3.6, A3, line, |_| 1.0), hard().with(Control::Mode, mode));
+        let output = play(&sung(3.6, A3, line, |_| 1.0), hard().with(Setting::Mode, mode));
         for (want, start) in notes.into_iter().zip((0..).map(|index| 0.6 * f64::from(index))).skip(1) {
             times(start + 0.035, start + 0.55).for_each(|time| assert_sings(&output, time, want, 15.0));
         }
@@ -119,19 +118,19 @@ fn landing(off_cents: f64, settings: Settings, scala: Option<&str>) -> f64 {
 
 #[test]
 fn reference_moves_the_scale_and_a_switch_takes_a_note_out() {
-    assert_near(landing(0.0, tune().with(Control::Reference, 432.0), None), cents(432.0, 440.0), 1.0, "reference");
-    assert_near(landing(10.0, tune().with(Control::NoteA, 0.0), None), 100.0, 1.0, "no A");
-    let none = NOTE_SWITCHES.into_iter().fold(tune(), |settings, switch| settings.with(switch, 0.0));
+    assert_near(landing(0.0, tune().with(Setting::Reference, 432.0), None), cents(432.0, 440.0), 1.0, "reference");
+    assert_near(landing(10.0, tune().with(Setting::NoteA, 0.0), None), 100.0, 1.0, "no A");
+    let none = Setting::NOTE_SWITCHES.into_iter().fold(tune(), |settings, switch| settings.with(switch, 0.0));
     assert_near(landing(30.0, none, None), 30.0, 1.0, "no notes");
-    assert_near(landing(30.0, none.with(Control::NoteC, 1.0), None), 300.0, 1.0, "only C");
+    assert_near(landing(30.0, none.with(Setting::NoteC, 1.0), None), 300.0, 1.0, "only C");
 }
 
 #[test]
 fn a_scala_scale_replaces_scale_from_key_and_reference() {
-    let (just, on_a) = ("Just\n3\n5/4\n3/2\n2\n", tune().with(Control::Key, 9.0).with(Control::Scale, 2.0));
+    let (just, on_a) = ("Just\n3\n5/4\n3/2\n2\n", tune().with(Setting::Key, 9.0).with(Setting::Scale, 2.0));
     assert_near(landing(330.0, on_a, Some(just)), cents(5.0, 4.0), 1.0, "a pure third");
     assert_near(
-        landing(330.0, on_a.with(Control::Reference, 445.0), Some(just)),
+        landing(330.0, on_a.with(Setting::Reference, 445.0), Some(just)),
         cents(5.0 * 445.0, 4.0 * 440.0),
         1.0,
         "reference",

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use criterion::{Criterion, criterion_group, criterion_main};
 use egui::{Context, RawInput, Rect};
 use sassafras_editor::{DEFAULT_SIZE, Editor, Host, feed};
-use sassafras_engine::{Control, Engine, Settings};
+use sassafras_engine::{Engine, Setting, Settings};
 use sassafras_presets::Library;
 
 struct Idle(Settings);
@@ -14,14 +14,14 @@ impl Host for Idle {
     fn settings(&self) -> Settings {
         self.0
     }
-    fn begin(&self, _: Control) {}
-    fn set(&self, _: Control, _: f32) {}
-    fn end(&self, _: Control) {}
+    fn begin_setting(&self, _: Setting) {}
+    fn set_setting(&self, _: Setting, _: f32) {}
+    fn end_setting(&self, _: Setting) {}
 }
 
 fn layout(criterion: &mut Criterion) {
     // An octave down, the 160 harmonics of 80 Hz become over 300 partials.
-    let host = Idle(Settings::default().with(Control::Pitch, -12.0).with(Control::Tilt, 0.1));
+    let host = Idle(Settings::default().with(Setting::Pitch, -12.0).with(Setting::Tilt, 0.1));
     let sample = |at: u16| {
         (1..=160_u16)
             .map(|rank| 0.03 / f32::from(rank).sqrt() * (TAU * f32::from(rank) * f32::from(at) / 600.0).cos())

@@ -1,7 +1,7 @@
 //! The preset browser: previous and next, the list, and the user's own presets.
 
 use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui};
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 use sassafras_presets::{Entry, Library, Preset, PresetError};
 
 use crate::edits::{Belongings, Edits};
@@ -100,7 +100,7 @@ impl Browser {
         name.clone_into(&mut self.cursor);
         let loaded = self.library.load(name).map(|preset| {
             // A frozen sound is the user's work, and stays for a preset that freezes too.
-            if !(preset.settings.is_on(Control::Freeze) && edits.settings.is_on(Control::Freeze)) {
+            if !(preset.settings.is_on(Setting::Freeze) && edits.settings.is_on(Setting::Freeze)) {
                 edits.sought_lag_s = Some(0.0);
             }
             edits.replace(
@@ -245,9 +245,9 @@ fn is_alike(preset: &Preset, edits: &Edits) -> bool {
     let [kept, present] =
         [&preset.scala, &scala].map(|scala| scala.as_ref().map_or("", |scala| scala.text()).split_whitespace());
     kept.eq(present)
-        && sassafras_engine::PARAMETERS.iter().all(|parameter| {
+        && sassafras_engine::DECLARATIONS.iter().all(|parameter| {
             let [one, other] =
-                [settings, &edits.settings].map(|settings| parameter.normalize(settings.get(parameter.control)));
+                [settings, &edits.settings].map(|settings| parameter.normalize(settings.get(parameter.setting)));
             (one - other).abs() < 1e-5
         })
 }

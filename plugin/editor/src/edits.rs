@@ -1,6 +1,6 @@
 //! Every change goes through here, so that the host gets begin, set and end, and so that it can be undone.
 
-use sassafras_engine::{Control, PARAMETERS, Scala, Settings};
+use sassafras_engine::{DECLARATIONS, Scala, Setting, Settings};
 
 use crate::feed::Missing;
 use crate::{Host, Memory};
@@ -14,7 +14,7 @@ const MESSAGE_S: f64 = 8.0;
 
 #[derive(Clone, Copy)]
 struct Change {
-    control: Control,
+    control: Setting,
     from: f32,
     to: f32,
 }
@@ -92,22 +92,22 @@ impl<'a> Edits<'a> {
     }
 
     /// Part of a drag, which ends in the first frame that does not call this.
-    pub fn drag(&mut self, control: Control, value: f32) {
+    pub fn drag(&mut self, control: Setting, value: f32) {
         self.move_until(control, value, self.now, false);
     }
 
     /// A turn of the wheel or a press of a key.
-    pub fn nudge(&mut self, control: Control, value: f32) {
+    pub fn nudge(&mut self, control: Setting, value: f32) {
         self.move_until(control, value, self.now + LINGER_S, false);
     }
 
     /// Turns a switch on for a moment.
-    pub fn pulse(&mut self, control: Control) {
+    pub fn pulse(&mut self, control: Setting) {
         self.move_until(control, 1.0, self.now + PULSE_S, true);
     }
 
     /// A whole gesture.
-    pub fn set(&mut self, control: Control, value: f32) {
+    pub fn set(&mut self, control: Setting, value: f32) {
         self.set_all(&self.settings.with(control, value));
     }
 
@@ -129,7 +129,7 @@ impl<'a> Edits<'a> {
         self.end_all();
         let belongings = Some([self.belongings(), belongings]).filter(|[from, to]| from != to);
         belongings.iter().for_each(|[_, to]| self.adopt(to));
-        let changes = PARAMETERS.iter().map(|parameter| parameter.control).map(|control| Change {
+        let changes = DECLARATIONS.iter().map(|parameter| parameter.setting).map(|control| Change {
             control,
             from: self.settings.get(control),
             to: settings.get(control),
@@ -192,7 +192,7 @@ impl<'a> Edits<'a> {
         self.wakes_at = self.wakes_at.min(time);
     }
 
-    pub fn is_moving(&self, control: Control) -> bool {
+    pub fn is_moving(&self, control: Setting) -> bool {
         self.gestures.open.iter().any(|open| open.change.control == control)
     }
 
@@ -205,33 +205,33 @@ impl<'a> Edits<'a> {
             self.gestures.open.extract_if(.., |open| open.until < time).collect::<Vec<_>>()
         {
             if is_pulse {
-                self.host.set(change.control, 0.0);
+                self.host.set_setting(change.control, 0.0);
                 self.settings.set(change.control, 0.0);
             } else if change.from != change.to {
                 self.record(Step { changes: vec![change], belongings: None });
             }
-            self.host.end(change.control);
+            self.host.end_setting(change.control);
         }
     }
 
-    fn move_until(&mut self, control: Control, value: f32, until: f64, is_pulse: bool) {
-        let (from, to) = (self.settings.get(control), control.parameter().constrain(value));
+    fn move_until(&mut self, control: Setting, value: f32, until: f64, is_pulse: bool) {
+        let (from, to) = (self.settings.get(control), control.declaration().constrain(value));
         if let Some(open) = self.gestures.open.iter_mut().find(|open| open.change.control == control) {
             (open.change.to, open.until) = (to, until);
         } else {
-            self.host.begin(control);
+            self.host.begin_setting(control);
             self.gestures.open.push(Gesture { change: Change { control, from, to }, until, is_pulse });
         }
         if to != from {
-            self.host.set(control, to);
+            self.host.set_setting(control, to);
             self.settings.set(control, to);
         }
     }
 
-    fn send(&mut self, control: Control, value: f32) {
-        self.host.begin(control);
-        self.host.set(control, value);
-        self.host.end(control);
+    fn send(&mut self, control: Setting, value: f32) {
+        self.host.begin_setting(control);
+        self.host.set_setting(control, value);
+        self.host.end_setting(control);
         self.settings.set(control, value);
         // What was drawn before this is out of date.
         self.wake_at(self.now);

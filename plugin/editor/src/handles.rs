@@ -1,9 +1,8 @@
 //! The curve that multiplies the color, with a handle for each of Color 1 to 8.
 
 use egui::{Align2, Id, Rect, Sense, Stroke, Ui, pos2, vec2};
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 use sassafras_engine::model::Filter;
-use sassafras_engine::parameters::COLOR_BANDS;
 
 use crate::edits::Edits;
 use crate::feed::{CURVE_POINTS, hz_at};
@@ -13,8 +12,8 @@ use crate::widgets::{adjust, value_text};
 
 pub fn show(ui: &mut Ui, plot: Rect, edits: &mut Edits) {
     // The plot's height is the bands' range, so a handle stays under the pointer.
-    let y_of = |db: f32| plot.bottom() - Control::Color1.parameter().normalize(db) * plot.height();
-    let filter = Filter::new(0.0, COLOR_BANDS.map(|band| edits.settings.get(band)));
+    let y_of = |db: f32| plot.bottom() - Setting::Color1.declaration().normalize(db) * plot.height();
+    let filter = Filter::new(0.0, Setting::COLOR_BANDS.map(|band| edits.settings.get(band)));
     let curve = (0..CURVE_POINTS).map(|point| hz_at(point as f32 / (CURVE_POINTS - 1) as f32));
     let strength = if filter.is_flat() { 0.3 } else { 0.8 };
     ui.painter().line(
@@ -22,7 +21,7 @@ pub fn show(ui: &mut Ui, plot: Rect, edits: &mut Edits) {
         Stroke::new(1.5, theme::TEXT.gamma_multiply(strength)),
     );
 
-    for (band, control) in COLOR_BANDS.into_iter().enumerate() {
+    for (band, control) in Setting::COLOR_BANDS.into_iter().enumerate() {
         let centre = pos2(x_of(plot, Filter::band_hz(band)), y_of(edits.settings.get(control)));
         let response = ui.interact(
             Rect::from_center_size(centre, vec2(26.0, 26.0)),
@@ -44,7 +43,7 @@ pub fn show(ui: &mut Ui, plot: Rect, edits: &mut Edits) {
                 painter,
                 field.center(),
                 Align2::CENTER_CENTER,
-                value_text(control.parameter(), value),
+                value_text(control.declaration(), value),
                 theme::SMALL,
                 theme::TEXT,
             );

@@ -1,7 +1,7 @@
 //! The bar at the top, with presets, A/B, undo and Bypass, and the status line at the bottom.
 
 use egui::{Align2, Key, Modifiers, Rect, Stroke, Ui, vec2};
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 
 use crate::browser::Browser;
 use crate::edits::Edits;
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, browser: &mut Browser) {
     let mut rest = rect.shrink2(vec2(0.0, 4.0));
     let presets = Rect::from_center_size(rest.center() - vec2(60.0, 0.0), vec2(340.0, rest.height()));
     browser.show(ui, presets, edits);
-    switch(ui, take_right(&mut rest, 68.0), Control::Bypass, theme::WARNING, edits);
+    switch(ui, take_right(&mut rest, 68.0), Setting::Bypass, theme::WARNING, edits);
     rest.max.x -= theme::GAP;
     show_history(ui, take_right(&mut rest, 64.0), edits);
     rest.max.x -= theme::GAP;
@@ -59,7 +59,7 @@ fn show_sides(ui: &Ui, rect: Rect, edits: &mut Edits) {
             let playing = (edits.settings, edits.belongings());
             let (other, belongings) = edits.memory.other_side.replace(playing.clone()).unwrap_or(playing);
             edits.memory.is_side_b = is_b;
-            edits.replace(&other.with(Control::Bypass, edits.settings.get(Control::Bypass)), belongings);
+            edits.replace(&other.with(Setting::Bypass, edits.settings.get(Setting::Bypass)), belongings);
         }
     }
     let hint = if edits.memory.is_side_b { "Copies B to A" } else { "Copies A to B" };

@@ -13,6 +13,7 @@ mod edits;
 mod feed;
 mod handles;
 mod header;
+mod host;
 mod key;
 mod learn;
 mod meters;
@@ -34,10 +35,11 @@ use std::time::Duration;
 
 use egui::{Rect, Ui, pos2};
 use parking_lot::Mutex;
-use sassafras_engine::{Control, Scala, Settings};
+use sassafras_engine::Settings;
 use sassafras_presets::Library;
 
 pub use feed::{Feed, Outage, Publisher, feed};
+pub use host::Host;
 
 use browser::Browser;
 use edits::{Belongings, Edits, Gestures, History};
@@ -46,28 +48,6 @@ use theme::GAP;
 
 pub const DEFAULT_SIZE: [f32; 2] = [1080.0, 720.0];
 pub const MIN_SIZE: [f32; 2] = [900.0, 620.0];
-
-/// The parameters, as the plugin's host holds them. Values are plain, and every `set` lies between a `begin` and an
-/// `end`.
-pub trait Host {
-    fn settings(&self) -> Settings;
-    fn begin(&self, control: Control);
-    fn set(&self, control: Control, plain_value: f32);
-    fn end(&self, control: Control);
-
-    /// The scale that replaces Scale. A host that keeps none needs neither method.
-    fn scala(&self) -> Option<Scala> {
-        None
-    }
-
-    fn set_scala(&self, _scala: Option<Scala>) {}
-
-    /// Whether it has the window drawn when a parameter changes and when the [`Publisher`] has news. If not, the editor
-    /// draws all the time.
-    fn repaints_on_change(&self) -> bool {
-        false
-    }
-}
 
 /// What outlives the window.
 #[derive(Default)]

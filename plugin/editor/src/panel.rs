@@ -1,8 +1,8 @@
 //! The tabs of controls. A new group of controls is a new entry in [`TABS`].
 
 use egui::{Align2, Color32, Rect, Ui, pos2, vec2};
-use sassafras_engine::Control::{self, *};
-use sassafras_engine::parameters::{COLOR_BANDS, Kind};
+use sassafras_engine::Setting::{self, *};
+use sassafras_engine::parameters::Kind;
 
 use crate::edits::Edits;
 use crate::feed::Picture;
@@ -13,10 +13,10 @@ use crate::{scale, take_left, take_right, take_top, theme, timing};
 struct Card {
     title: &'static str,
     accent: Color32,
-    rows: &'static [&'static [Control]],
+    rows: &'static [&'static [Setting]],
 }
 
-const fn card(title: &'static str, accent: Color32, rows: &'static [&'static [Control]]) -> Card {
+const fn card(title: &'static str, accent: Color32, rows: &'static [&'static [Setting]]) -> Card {
     Card { title, accent, rows }
 }
 
@@ -35,7 +35,7 @@ const TABS: &[(&str, &[Card])] = &[
             card("LAYERS", theme::NEUTRAL, &[&[Partials, Rest, Noise], &[Transients, Mix]]),
         ],
     ),
-    ("Curve", &[card("COLOR CURVE, IN OCTAVES FROM 100 HZ TO 12.8 KHZ", theme::COLOR, &[&COLOR_BANDS])]),
+    ("Curve", &[card("COLOR CURVE, IN OCTAVES FROM 100 HZ TO 12.8 KHZ", theme::COLOR, &[&Setting::COLOR_BANDS])]),
     ("Tune", &[card("TUNE", theme::FREQUENCY, &[&[Tune, TuneTime, Vibrato, Reference]]), SCALE]),
     (
         "Harmony",
@@ -145,7 +145,7 @@ fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, edits: &mut Edit
             let centre = pos2(left + 0.5 * width, room.top() + (row as f32 + 0.5) * height);
             left += width;
             let place = |width: f32, height: f32| Rect::from_center_size(centre, vec2(width, height));
-            match control.parameter().kind {
+            match control.declaration().kind {
                 Kind::Number { .. } => {
                     knob(ui, place(width.min(100.0), (height - 5.0).min(TALLEST_KNOB)), control, edits)
                 }
@@ -156,6 +156,6 @@ fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, edits: &mut Edit
 }
 
 /// How many columns a control takes.
-fn span(control: Control) -> f32 {
-    if matches!(control.parameter().kind, Kind::Choice(_)) { 2.0 } else { 1.0 }
+fn span(control: Setting) -> f32 {
+    if matches!(control.declaration().kind, Kind::Choice(_)) { 2.0 } else { 1.0 }
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use egui::{Align2, Color32, Id, Painter, Pos2, Rect, Stroke, Ui, pos2};
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 
 use crate::edits::Edits;
 use crate::feed::{Column, INTERVAL_S, Pitches, SHOWN_S};
@@ -72,7 +72,7 @@ fn range(ui: &Ui, shown: &[Pitches]) -> [f32; 2] {
 }
 
 fn draw_scale(painter: &Painter, plot: Rect, edits: &Edits, keys: std::ops::Range<f32>, y_of: impl Fn(f32) -> f32) {
-    let reference = 12.0 * (edits.settings.get(Control::Reference) / 440.0).log2();
+    let reference = 12.0 * (edits.settings.get(Setting::Reference) / 440.0).log2();
     let (mut ruled, mut labelled) = (f32::INFINITY, f32::INFINITY);
     for key in edits.settings.scale_keys(edits.belongings().scala.as_ref(), keys) {
         let y = y_of(key);

@@ -1,23 +1,22 @@
 //! Why a control does nothing, with these settings or on this sound.
 
-use sassafras_engine::Control::{self, *};
-use sassafras_engine::parameters::{NOTE_SWITCHES, VOICES};
+use sassafras_engine::Setting::{self, *};
 use sassafras_engine::{MidiUse, Settings};
 
 use crate::edits::Edits;
 
-const MORPHS: [Control; 4] = [MorphAmplitude, MorphFrequency, MorphColor, MorphWarping];
-const BODY: [Control; 6] = [BodyTuning, BodyPitch, BodyDecay, BodyDamping, BodyStiffness, Breath];
+const MORPHS: [Setting; 4] = [MorphAmplitude, MorphFrequency, MorphColor, MorphWarping];
+const BODY: [Setting; 6] = [BodyTuning, BodyPitch, BodyDecay, BodyDamping, BodyStiffness, Breath];
 const NO_SIDECHAIN: &str = "No sound reaches the sidechain. Route a second track to it.";
 const NO_MIDI: &str = "No MIDI note has arrived. Route a MIDI track to Sassafras.";
 
 /// The first reason that holds.
-pub fn why_idle(control: Control, edits: &Edits) -> Option<&'static str> {
+pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
     let Edits { settings, missing, has_scala, .. } = edits;
-    let is = |controls: &[Control]| controls.contains(&control);
+    let is = |controls: &[Setting]| controls.contains(&control);
     let at_rest =
-        |controls: &[Control]| controls.iter().all(|control| settings.get(*control) == control.parameter().default);
-    let (steps, levels) = (VOICES.map(|voice| voice.0), VOICES.map(|voice| voice.1));
+        |controls: &[Setting]| controls.iter().all(|control| settings.get(*control) == control.declaration().default);
+    let (steps, levels) = (Setting::VOICES.map(|voice| voice.0), Setting::VOICES.map(|voice| voice.1));
     let uses_scale = !at_rest(&[Tune]) || !at_rest(&levels);
     let is_even = settings.get(Speed) == 100.0 && at_rest(&[Freeze]);
     let reasons = [
@@ -34,7 +33,10 @@ pub fn why_idle(control: Control, edits: &Edits) -> Option<&'static str> {
         (is(&[KeepVibrato]) && is_even, "Speed is at 100 %, and Freeze is off."),
         (is(&[CatchUp, Retrigger]) && is_even && edits.lag_s == 0.0, "The playhead is live."),
         (is(&[TuneTime]) && at_rest(&[Tune]), "Tune is at 0 %."),
-        ((is(&[Key, Scale]) || is(&NOTE_SWITCHES)) && !uses_scale, "Tune is at 0 %, and no harmony voice is on."),
+        (
+            (is(&[Key, Scale]) || is(&Setting::NOTE_SWITCHES)) && !uses_scale,
+            "Tune is at 0 %, and no harmony voice is on.",
+        ),
         (is(&[Reference]) && !uses_scale && !wants_midi(settings), "Tune, the harmony voices and MIDI are off."),
         (is(&[Scale]) && *has_scala, "A Scala file replaces it."),
         (is(&[Key]) && at_rest(&[Scale]) && !has_scala, "Chromatic has every note in any key."),

@@ -1,8 +1,7 @@
 //! The card of the scale: Key, Scale or a Scala file, a keyboard of the Note switches, and Find Key.
 
 use egui::{Align2, Id, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
-use sassafras_engine::Control;
-use sassafras_engine::parameters::NOTE_SWITCHES;
+use sassafras_engine::Setting;
 
 use crate::edits::Edits;
 use crate::feed::Picture;
@@ -20,26 +19,26 @@ const BLACK: (f32, f32) = (0.64, 0.55);
 pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, picture: &Picture, offer: &mut KeyOffer) {
     let mut menus = take_top(&mut rect, 26.0);
     let width = menus.width() - 2.0 * theme::GAP;
-    menu(ui, take_left(&mut menus, 0.2 * width), Control::Key, edits);
-    menu(ui, take_left(&mut menus, 0.45 * width), Control::Scale, edits);
+    menu(ui, take_left(&mut menus, 0.2 * width), Setting::Key, edits);
+    menu(ui, take_left(&mut menus, 0.45 * width), Setting::Scale, edits);
     scala::show(ui, menus, edits);
     offer.show(ui, take_bottom(&mut rect, 24.0), edits, picture);
     show_keyboard(ui, rect, edits, picture);
-    dim_if_idle(ui, rect, Control::NoteC, edits);
+    dim_if_idle(ui, rect, Setting::NoteC, edits);
 }
 
 /// A note of the scale is lit, one that is switched off is struck out, and the one that is played has a dot.
 fn show_keyboard(ui: &Ui, rect: Rect, edits: &mut Edits, picture: &Picture) {
-    let (width, reference_hz) = (rect.width() / 7.0, edits.settings.get(Control::Reference));
+    let (width, reference_hz) = (rect.width() / 7.0, edits.settings.get(Setting::Reference));
     let played =
         picture.note_hz.map(|(_, hz)| ((12.0 * (hz / reference_hz).log2()).round() as i32 + 9).rem_euclid(12) as usize);
     let in_scale = edits.settings.scale_notes(edits.belongings().scala.as_ref());
     for note in ORDER {
-        let (control, left) = (NOTE_SWITCHES[note], LEFT_EDGES[note]);
+        let (control, left) = (Setting::NOTE_SWITCHES[note], LEFT_EDGES[note]);
         let is_black = left.fract() > 0.0;
         let size = if is_black { vec2(BLACK.0 * width, BLACK.1 * rect.height()) } else { vec2(width, rect.height()) };
         let key = Rect::from_min_size(rect.min + vec2(left * width, 0.0), size).shrink2(vec2(1.0, 0.0));
-        let (is_on, name) = (edits.settings.is_on(control), control.parameter().name);
+        let (is_on, name) = (edits.settings.is_on(control), control.declaration().name);
         let response = ui.interact(key, Id::unique(("note", name)), Sense::click());
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_on, name));
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use egui::{Align2, CursorIcon, Id, Mesh, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
-use sassafras_engine::{CAPTURE_S, Control};
+use sassafras_engine::{CAPTURE_S, Setting};
 
 use crate::edits::Edits;
 use crate::feed::{Column, INTERVAL_S, SHOWN_S, Watcher};
@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, Watcher { picture, c
             theme::FAINT,
         );
     }
-    draw_heading(&painter, rect, picture.lag_s, edits.settings.is_on(Control::Freeze));
+    draw_heading(&painter, rect, picture.lag_s, edits.settings.is_on(Setting::Freeze));
 }
 
 /// Gives the time that the strip shows. It widens to hold the playhead, but not under the pointer.
@@ -118,13 +118,13 @@ fn draw_heading(painter: &Painter, rect: Rect, lag_s: f32, is_frozen: bool) {
 fn show_controls(ui: &mut Ui, rect: Rect, edits: &mut Edits) {
     ui.painter().rect_filled(rect, theme::RADIUS, theme::CARD);
     let mut rest = Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, (rect.height() - 14.0).min(88.0)));
-    knob(ui, take_left(&mut rest, 64.0), Control::Speed, edits);
+    knob(ui, take_left(&mut rest, 64.0), Setting::Speed, edits);
     let cell = |column: f32, row: f32| {
         let size = vec2(0.5 * rest.width() - 3.0, 29.0);
         Rect::from_min_size(pos2(rest.left() + column * (size.x + 6.0), rest.center().y - 32.0 + row * 35.0), size)
     };
-    switch(ui, cell(0.0, 0.0), Control::Freeze, theme::FREQUENCY, edits);
-    switch(ui, cell(1.0, 0.0), Control::CatchUp, theme::NEUTRAL, edits);
-    switch(ui, cell(0.0, 1.0), Control::KeepVibrato, theme::NEUTRAL, edits);
-    menu(ui, cell(1.0, 1.0), Control::Retrigger, edits);
+    switch(ui, cell(0.0, 0.0), Setting::Freeze, theme::FREQUENCY, edits);
+    switch(ui, cell(1.0, 0.0), Setting::CatchUp, theme::NEUTRAL, edits);
+    switch(ui, cell(0.0, 1.0), Setting::KeepVibrato, theme::NEUTRAL, edits);
+    menu(ui, cell(1.0, 1.0), Setting::Retrigger, edits);
 }

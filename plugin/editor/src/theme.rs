@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, TextStyle, Theme, Visuals, vec2};
 use egui_system_font_provider::SystemFontProvider;
 use sassafras_engine::parameters::Group;
-use sassafras_engine::{Control, Parameter};
+use sassafras_engine::{Declaration, Setting};
 
 pub const BACKGROUND: Color32 = Color32::from_rgb(14, 16, 20);
 pub const CARD: Color32 = Color32::from_rgb(24, 27, 33);
@@ -33,13 +33,13 @@ pub const RADIUS: f32 = 7.0;
 pub const SMALL: f32 = 11.0;
 pub const BODY: f32 = 12.5;
 
-pub fn accent(parameter: &Parameter) -> Color32 {
+pub fn accent(parameter: &Declaration) -> Color32 {
     // A Morph control has the color of what it borrows.
-    let group = match parameter.control {
-        Control::MorphAmplitude => Group::Amplitude,
-        Control::MorphFrequency => Group::Frequency,
-        Control::MorphColor => Group::Color,
-        Control::MorphWarping => Group::Warping,
+    let group = match parameter.setting {
+        Setting::MorphAmplitude => Group::Amplitude,
+        Setting::MorphFrequency => Group::Frequency,
+        Setting::MorphColor => Group::Color,
+        Setting::MorphWarping => Group::Warping,
         _ => parameter.group,
     };
     match group {

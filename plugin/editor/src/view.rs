@@ -1,7 +1,7 @@
 //! The live view: the spectrum or the pitch, under a readout of what is heard.
 
 use egui::{Rect, Ui, vec2};
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 
 use crate::edits::Edits;
 use crate::feed::Watcher;
@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, Watcher { picture, colum
         }
         bar.max.x += theme::GAP - 2.0;
     }
-    readout::show(ui.painter(), top, picture, edits.settings.get(Control::Reference));
+    readout::show(ui.painter(), top, picture, edits.settings.get(Setting::Reference));
     readout::show_key(ui.painter(), top, picture, edits.memory.shows_pitch);
     if edits.memory.shows_pitch {
         pitch::show(ui, plot, edits, columns)

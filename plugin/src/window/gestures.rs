@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 use sassafras_editor::Host;
-use sassafras_engine::{Control, PARAMETERS, Scala, Settings};
+use sassafras_engine::{DECLARATIONS, Scala, Setting, Settings};
 
 use crate::parameters::HostParameters;
 
@@ -15,8 +15,8 @@ pub struct Gestures {
 
 impl Host for Gestures {
     fn settings(&self) -> Settings {
-        PARAMETERS.iter().fold(Settings::default(), |settings, parameter| {
-            settings.with(parameter.control, parameter.denormalize(self.parameters.set_travel(parameter.control)))
+        DECLARATIONS.iter().fold(Settings::default(), |settings, parameter| {
+            settings.with(parameter.setting, parameter.denormalize(self.parameters.set_travel(parameter.setting)))
         })
     }
 
@@ -32,13 +32,13 @@ impl Host for Gestures {
         self.parameters.scala.set(scala);
     }
 
-    fn begin(&self, control: Control) {
+    fn begin_setting(&self, control: Setting) {
         // SAFETY: the pointer leads into `self.parameters`, which is alive. So it is in `set` and `end`.
         unsafe { self.context.raw_begin_set_parameter(self.parameters.pointer(control)) }
     }
 
-    fn set(&self, control: Control, plain: f32) {
-        let parameter = control.parameter();
+    fn set_setting(&self, control: Setting, plain: f32) {
+        let parameter = control.declaration();
         let travel = parameter.normalize(parameter.constrain(plain));
         let pointer = self.parameters.pointer(control);
         // SAFETY: as in `begin`, and the value is atomic.
@@ -49,7 +49,7 @@ impl Host for Gestures {
         }
     }
 
-    fn end(&self, control: Control) {
+    fn end_setting(&self, control: Setting) {
         // SAFETY: as in `begin`.
         unsafe { self.context.raw_end_set_parameter(self.parameters.pointer(control)) }
     }

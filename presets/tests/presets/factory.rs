@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use sassafras_engine::{BodyTuning, Control, Engine, Midi, MidiUse, PARAMETERS, Settings};
+use sassafras_engine::{BodyTuning, DECLARATIONS, Engine, Midi, MidiUse, Setting, Settings};
 use sassafras_presets::{Library, Preset};
 use tempfile::TempDir;
 
@@ -80,15 +80,15 @@ fn a_neutral_default_leads_the_categories() {
 #[test]
 fn together_they_use_every_control() {
     let presets = factory();
-    let unused: Vec<_> = PARAMETERS
+    let unused: Vec<_> = DECLARATIONS
         .iter()
-        .filter(|parameter| presets.iter().all(|preset| preset.settings.get(parameter.control) == parameter.default))
-        .map(|parameter| parameter.control)
+        .filter(|parameter| presets.iter().all(|preset| preset.settings.get(parameter.setting) == parameter.default))
+        .map(|parameter| parameter.setting)
         .collect();
     let (switches, unused): (Vec<_>, Vec<_>) =
-        unused.into_iter().partition(|control| sassafras_engine::parameters::NOTE_SWITCHES.contains(control));
+        unused.into_iter().partition(|control| Setting::NOTE_SWITCHES.contains(control));
     assert!(switches.len() < 12);
-    assert_eq!(unused, [Control::Bypass, Control::Mode, Control::CatchUp, Control::Monitor]);
+    assert_eq!(unused, [Setting::Bypass, Setting::Mode, Setting::CatchUp, Setting::Monitor]);
 }
 
 #[test]

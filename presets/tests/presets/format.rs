@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use sassafras_engine::{Control, Mode, PARAMETERS, Settings};
+use sassafras_engine::{DECLARATIONS, Mode, Setting, Settings};
 use sassafras_presets::{Preset, PresetError};
 use tempfile::TempDir;
 
@@ -19,10 +19,10 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Preset, PresetError> {
 fn a_file_gives_its_values_and_defaults_for_the_rest() {
     let preset = read(CLEAN).unwrap();
     let expected = Settings::default()
-        .with(Control::Pitch, -7.5)
-        .with(Control::Noise, f32::NEG_INFINITY)
-        .with(Control::OddEven, 50.0)
-        .with(Control::Freeze, 1.0);
+        .with(Setting::Pitch, -7.5)
+        .with(Setting::Noise, f32::NEG_INFINITY)
+        .with(Setting::OddEven, 50.0)
+        .with(Setting::Freeze, 1.0);
     assert_eq!((preset.name.as_str(), preset.description.as_str()), ("Mine", "Voix, très #1"));
     assert_eq!(preset.settings, expected);
 }
@@ -92,10 +92,10 @@ fn text_is_strict_toml_and_reads_back_exactly() {
     let mut preset = Preset::parse("mode = Studio\nmonitor = Off").unwrap();
     preset.description = r#"It's "odd" \ # = é"#.to_owned();
     for step in 0..=997_u16 {
-        for parameter in PARAMETERS.iter().filter(|parameter| parameter.control != Control::Bypass) {
-            preset.settings.set(parameter.control, parameter.denormalize(f32::from(step) / 997.0));
+        for parameter in DECLARATIONS.iter().filter(|parameter| parameter.setting != Setting::Bypass) {
+            preset.settings.set(parameter.setting, parameter.denormalize(f32::from(step) / 997.0));
         }
-        assert!(step > 0 || preset.settings.get(Control::Noise) == f32::NEG_INFINITY);
+        assert!(step > 0 || preset.settings.get(Setting::Noise) == f32::NEG_INFINITY);
         let text = preset.to_text();
         assert!(text.parse::<toml::Table>().is_ok(), "{text}");
         assert_eq!(Preset::parse(&text).unwrap(), preset);
@@ -104,11 +104,11 @@ fn text_is_strict_toml_and_reads_back_exactly() {
 
 #[test]
 fn applying_keeps_bypass_and_an_unnamed_mode_or_monitor() {
-    let kept = Settings::default().with(Control::Mode, 1.0).with(Control::Monitor, 1.0).with(Control::Bypass, 1.0);
-    let current = kept.with(Control::Gain, 5.0);
-    assert_eq!(Preset::parse("pitch = 2").unwrap().apply_to(&current), kept.with(Control::Pitch, 2.0));
-    assert_eq!(Preset::parse("mode = studio").unwrap().apply_to(&current), kept.with(Control::Mode, 0.0));
-    assert_eq!(Preset::parse("monitor = off").unwrap().apply_to(&current), kept.with(Control::Monitor, 0.0));
+    let kept = Settings::default().with(Setting::Mode, 1.0).with(Setting::Monitor, 1.0).with(Setting::Bypass, 1.0);
+    let current = kept.with(Setting::Gain, 5.0);
+    assert_eq!(Preset::parse("pitch = 2").unwrap().apply_to(&current), kept.with(Setting::Pitch, 2.0));
+    assert_eq!(Preset::parse("mode = studio").unwrap().apply_to(&current), kept.with(Setting::Mode, 0.0));
+    assert_eq!(Preset::parse("monitor = off").unwrap().apply_to(&current), kept.with(Setting::Monitor, 0.0));
     assert_eq!(Preset::parse("mode = live").unwrap().apply_to(&Settings::default()).mode(), Mode::Live);
 }
 

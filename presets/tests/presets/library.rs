@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use sassafras_engine::{Control, Settings};
+use sassafras_engine::{Setting, Settings};
 use sassafras_presets::Library;
 use tempfile::TempDir;
 
@@ -20,7 +20,7 @@ fn user_names(library: &Library) -> Vec<String> {
 }
 
 fn pitch(semitones: f32) -> Settings {
-    Settings::default().with(Control::Pitch, semitones)
+    Settings::default().with(Setting::Pitch, semitones)
 }
 
 #[test]
@@ -28,9 +28,9 @@ fn the_first_save_makes_the_folder_and_leaves_one_file_without_mode_or_bypass() 
     let parent = TempDir::new().unwrap();
     let folder = parent.path().join("new/presets");
     let library = Library::at(folder.clone());
-    let settings = pitch(1.0 / 3.0).with(Control::Partials, f32::NEG_INFINITY);
+    let settings = pitch(1.0 / 3.0).with(Setting::Partials, f32::NEG_INFINITY);
     library
-        .save(" Voix v1.2 ", &settings.with(Control::Mode, 1.0).with(Control::Monitor, 1.0).with(Control::Bypass, 1.0))
+        .save(" Voix v1.2 ", &settings.with(Setting::Mode, 1.0).with(Setting::Monitor, 1.0).with(Setting::Bypass, 1.0))
         .unwrap();
     let preset = library.load("voix V1.2").unwrap();
     assert_eq!((preset.name.as_str(), preset.category.as_str(), preset.settings), ("Voix v1.2", "User", settings));

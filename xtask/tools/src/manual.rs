@@ -1,7 +1,7 @@
 //! The manual's page of parameters, made from their one declaration.
 
 use sassafras_engine::parameters::Group;
-use sassafras_engine::{PARAMETERS, Parameter};
+use sassafras_engine::{DECLARATIONS, Declaration};
 
 /// Where the page is kept.
 pub const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/parameters.md");
@@ -20,18 +20,18 @@ const TABLE_HEAD: &str = "| Name | Id | Range | Default | Meaning |\n| --- | ---
 
 /// The page, with a table for each group.
 pub fn page() -> String {
-    let mut groups: Vec<Group> = PARAMETERS.iter().map(|parameter| parameter.group).collect();
+    let mut groups: Vec<Group> = DECLARATIONS.iter().map(|parameter| parameter.group).collect();
     groups.sort_by_key(|&group| group as usize);
     groups.dedup();
     let tables = groups.into_iter().map(|group| {
-        let rows: String = PARAMETERS.iter().filter(|parameter| parameter.group == group).map(row).collect();
+        let rows: String = DECLARATIONS.iter().filter(|parameter| parameter.group == group).map(row).collect();
         format!("\n## {group:?}\n\n{TABLE_HEAD}{rows}")
     });
     INTRODUCTION.to_owned() + &tables.collect::<String>()
 }
 
-fn row(parameter: &Parameter) -> String {
-    let Parameter { name, id, help, .. } = parameter;
+fn row(parameter: &Declaration) -> String {
+    let Declaration { name, id, help, .. } = parameter;
     let default = format!("{} {}", parameter.format(parameter.default), parameter.unit());
     let note = if parameter.is_automatable() { "" } else { " It cannot be automated." };
     format!("| {name} | `{id}` | {} | {} | {help}{note} |\n", parameter.describe_range(), default.trim_end())

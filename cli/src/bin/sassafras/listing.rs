@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use sassafras_engine::Parameter;
+use sassafras_engine::Declaration;
 use sassafras_presets::Library;
 
-pub fn parameter_row(parameter: &Parameter) -> [String; 4] {
+pub fn parameter_row(parameter: &Declaration) -> [String; 4] {
     let default = format!("default {}", parameter.format(parameter.default));
     [parameter.id.to_owned(), parameter.describe_range(), default, parameter.help.to_owned()]
 }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use sassafras_cli::{atomic, key, learn, models};
-use sassafras_engine::PARAMETERS;
+use sassafras_engine::DECLARATIONS;
 use sassafras_engine::body::Modes;
 use sassafras_presets::Library;
 
@@ -61,7 +61,9 @@ fn run(command: Command) -> Result<ExitCode> {
             print(vec![[line]]).context("cannot print the result")
         }
         Command::Key { input } => print(vec![[key::find_key(&input)?.to_string()]]).context("cannot print the key"),
-        Command::Params => print(PARAMETERS.iter().map(parameter_row).collect()).context("cannot print the parameters"),
+        Command::Params => {
+            print(DECLARATIONS.iter().map(parameter_row).collect()).context("cannot print the parameters")
+        }
         Command::Presets => print(preset_rows(&Library::standard())).context("cannot print the presets"),
         Command::Completions { shell } => {
             let mut script = Vec::new();

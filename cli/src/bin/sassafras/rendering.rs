@@ -10,7 +10,7 @@ use sassafras_cli::preset::find_preset;
 use sassafras_cli::progress::Progress;
 use sassafras_cli::render::{Extras, Job, Report};
 use sassafras_cli::{batch, midi, stretch, synth, warnings};
-use sassafras_engine::{Parameter, Scala, Settings, TimedMidi};
+use sassafras_engine::{Declaration, Scala, Settings, TimedMidi};
 use sassafras_presets::{Library, Preset, read_scala};
 
 use crate::arguments::{Effect, Render};
@@ -131,7 +131,7 @@ fn assign(settings: Settings, assignments: &[String]) -> Result<Settings> {
         let (id, text) = assignment
             .split_once('=')
             .with_context(|| format!("--set takes id=value, as in pitch=7, not {assignment:?}"))?;
-        let parameter = Parameter::find(id)?;
-        Ok(settings.with(parameter.control, parameter.parse(text)?))
+        let parameter = Declaration::find(id)?;
+        Ok(settings.with(parameter.setting, parameter.parse(text)?))
     })
 }

@@ -7,11 +7,11 @@ mod partials;
 
 use super::Step;
 use super::vocoder::Vocoder;
+use crate::Setting;
 use crate::dsp::bank::OscillatorBank;
 use crate::dsp::math::{toward_zero, turn, wrap};
 use crate::dsp::{Clock, Overlap, Phasor};
 use crate::model::{MAX_PARTS, MeasuredFrame, PHASE_RETURN_HZ, Part, Partial, Targets};
-use crate::parameters::VOICES;
 use crossfade::Crossfade;
 use partials::{PartialMaker, Pulse};
 
@@ -67,7 +67,7 @@ pub struct LeadPlayer {
 impl LeadPlayer {
     pub fn new(clock: Clock, channels: usize) -> Self {
         let [parts, voices] =
-            [MAX_PARTS, VOICES.len()].map(|count| (0..count).map(|_| PartPlayer::new(clock)).collect());
+            [MAX_PARTS, Setting::VOICES.len()].map(|count| (0..count).map(|_| PartPlayer::new(clock)).collect());
         Self { clock, is_stereo: channels == 2, parts, voices, phase: 0.0, advance: 0.0 }
     }
 

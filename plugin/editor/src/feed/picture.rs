@@ -1,8 +1,8 @@
 //! What the editor is shown of one instant.
 
+use sassafras_engine::Setting;
 use sassafras_engine::body::Modes;
 use sassafras_engine::model::{Layer, Wobble, key_of_hz};
-use sassafras_engine::parameters::VOICES;
 use sassafras_engine::{Engine, FrameView, KeyGuess, MeasuredPartial, Settings, Snapshot};
 
 use super::Missing;
@@ -66,7 +66,7 @@ impl<const MOST: usize> Lines<MOST> {
 pub struct Pitches {
     pub sung: Option<f32>,
     pub played: Option<f32>,
-    pub voices: [Option<f32>; VOICES.len()],
+    pub voices: [Option<f32>; Setting::VOICES.len()],
 }
 
 /// One instant of the displays that scroll.

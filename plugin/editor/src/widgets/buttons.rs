@@ -1,7 +1,7 @@
 //! Buttons, switches and choices.
 
 use egui::{Align2, Color32, Id, Popup, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 use sassafras_engine::parameters::Kind;
 
 use super::{dim_if_idle, explain};
@@ -58,7 +58,7 @@ pub fn icon_button(ui: &Ui, rect: Rect, name: &str, icon: Icon, is_enabled: bool
 pub fn control_button(
     ui: &Ui,
     rect: Rect,
-    control: Control,
+    control: Setting,
     [name, label]: [&str; 2],
     lit: Option<Color32>,
     edits: &Edits,
@@ -72,23 +72,23 @@ pub fn control_button(
 }
 
 /// Catch Up acts as it turns on, so its switch turns itself off again.
-pub fn switch(ui: &Ui, rect: Rect, control: Control, accent: Color32, edits: &mut Edits) {
-    let (parameter, is_on) = (control.parameter(), edits.settings.is_on(control));
+pub fn switch(ui: &Ui, rect: Rect, control: Setting, accent: Color32, edits: &mut Edits) {
+    let (parameter, is_on) = (control.declaration(), edits.settings.is_on(control));
     if control_button(ui, rect, control, [parameter.name; 2], is_on.then_some(accent), edits).clicked() {
-        if control == Control::CatchUp && !is_on { edits.pulse(control) } else { edits.set(control, f32::from(!is_on)) }
+        if control == Setting::CatchUp && !is_on { edits.pulse(control) } else { edits.set(control, f32::from(!is_on)) }
     }
 }
 
-fn choices(control: Control) -> &'static [&'static str] {
-    match control.parameter().kind {
+fn choices(control: Setting) -> &'static [&'static str] {
+    match control.declaration().kind {
         Kind::Choice(choices) => choices,
         Kind::Number { .. } => &[],
     }
 }
 
 /// All choices side by side.
-pub fn choice(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
-    let (parameter, width) = (control.parameter(), rect.width() / choices(control).len() as f32);
+pub fn choice(ui: &Ui, rect: Rect, control: Setting, edits: &mut Edits) {
+    let (parameter, width) = (control.declaration(), rect.width() / choices(control).len() as f32);
     for (label, index) in choices(control).iter().zip((0_u8..).map(f32::from)) {
         let part = Rect::from_min_size(rect.min + vec2(index * width, 0.0), vec2(width - 2.0, rect.height()));
         let lit = (edits.settings.get(control) == index).then_some(theme::accent(parameter));
@@ -99,8 +99,8 @@ pub fn choice(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
 }
 
 /// The present choice, which opens a list of all.
-pub fn menu(ui: &Ui, rect: Rect, control: Control, edits: &mut Edits) {
-    let (parameter, value) = (control.parameter(), edits.settings.get(control));
+pub fn menu(ui: &Ui, rect: Rect, control: Setting, edits: &mut Edits) {
+    let (parameter, value) = (control.declaration(), edits.settings.get(control));
     let label = format!("{}: {}", parameter.name, parameter.format(value));
     let lit = (value != parameter.default).then_some(theme::accent(parameter));
     let response = control_button(ui, rect, control, [parameter.name, &label], lit, edits);

@@ -5,7 +5,7 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align2, CursorIcon, Event, EventFilter, FontId, Key, MouseWheelUnit, Rect, Response, TextEdit, Ui, WidgetInfo,
 };
-use sassafras_engine::{Control, Parameter};
+use sassafras_engine::{Declaration, Setting};
 
 use super::explain;
 use crate::edits::Edits;
@@ -17,7 +17,7 @@ const FINE: f32 = 0.1;
 const NOTCH_POINTS: f32 = 40.0;
 const HABITS: &str = "Drag, scroll or use the arrow keys, with Shift for fine steps. Double-click resets. To type, click the value or press Enter.";
 
-pub fn value_text(parameter: &Parameter, value: f32) -> String {
+pub fn value_text(parameter: &Declaration, value: f32) -> String {
     format!("{} {}", parameter.format(value), parameter.unit()).trim_end().to_owned()
 }
 
@@ -26,13 +26,13 @@ pub fn value_text(parameter: &Parameter, value: f32) -> String {
 pub fn adjust(
     ui: &mut Ui,
     response: &Response,
-    control: Control,
+    control: Setting,
     points_per_range: f32,
     field: Rect,
     starts_typing: bool,
     edits: &mut Edits,
 ) -> bool {
-    let (parameter, value) = (control.parameter(), edits.settings.get(control));
+    let (parameter, value) = (control.declaration(), edits.settings.get(control));
     let scale = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
     if response.clicked() || response.dragged() || response.drag_stopped() {
         response.request_focus();
@@ -102,7 +102,7 @@ fn notches(ui: &Ui, response: &Response) -> f32 {
 }
 
 /// A notch is a semitone or a whole step, or else a hundredth of the travel.
-fn stepped(parameter: &Parameter, value: f32, notches: f32) -> f32 {
+fn stepped(parameter: &Declaration, value: f32, notches: f32) -> f32 {
     if parameter.is_stepped() {
         value + notches.abs().ceil().copysign(notches)
     } else if parameter.unit() == "st" {
@@ -112,8 +112,8 @@ fn stepped(parameter: &Parameter, value: f32, notches: f32) -> f32 {
     }
 }
 
-fn type_value(ui: &mut Ui, owner: &Response, control: Control, field: Rect, starts: bool, edits: &mut Edits) -> bool {
-    let (id, parameter) = (owner.id.with("typed"), control.parameter());
+fn type_value(ui: &mut Ui, owner: &Response, control: Setting, field: Rect, starts: bool, edits: &mut Edits) -> bool {
+    let (id, parameter) = (owner.id.with("typed"), control.declaration());
     if starts {
         let text = parameter.format(edits.settings.get(control));
         let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();

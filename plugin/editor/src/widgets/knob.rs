@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use egui::{Align2, CursorIcon, Id, Pos2, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2};
-use sassafras_engine::{Control, Parameter};
+use sassafras_engine::{Declaration, Setting};
 
 use super::{adjust, dim_if_idle, value_text};
 use crate::edits::Edits;
@@ -14,8 +14,8 @@ const LINE_HEIGHT: f32 = 15.0;
 /// Half the angle that the pointer turns through.
 const SWEEP: f32 = 0.76 * PI;
 
-pub fn knob(ui: &mut Ui, rect: Rect, control: Control, edits: &mut Edits) {
-    let (parameter, id) = (control.parameter(), Id::unique(("knob", control)));
+pub fn knob(ui: &mut Ui, rect: Rect, control: Setting, edits: &mut Edits) {
+    let (parameter, id) = (control.declaration(), Id::unique(("knob", control)));
     let (dial, field) = rect.split_top_bottom_at_y(rect.bottom() - LINE_HEIGHT);
     let response = ui.interact(dial, id, Sense::click_and_drag());
     let starts_typing = ui.interact(field, id.with("value"), Sense::CLICK).on_hover_cursor(CursorIcon::Text).clicked();
@@ -59,10 +59,10 @@ pub fn knob(ui: &mut Ui, rect: Rect, control: Control, edits: &mut Edits) {
 }
 
 /// What fits over a knob, where its card tells the rest.
-fn short_name(parameter: &Parameter) -> &'static str {
-    match parameter.control {
-        Control::FormantFollow => "Follow",
-        Control::VibratoRate => "Vib. Rate",
+fn short_name(parameter: &Declaration) -> &'static str {
+    match parameter.setting {
+        Setting::FormantFollow => "Follow",
+        Setting::VibratoRate => "Vib. Rate",
         _ => parameter.name.trim_start_matches("Morph ").trim_start_matches("Body "),
     }
 }

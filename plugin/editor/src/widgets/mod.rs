@@ -9,22 +9,22 @@ pub use gesture::{adjust, value_text};
 pub use knob::knob;
 
 use egui::{Rect, Response, RichText, Tooltip, Ui};
-use sassafras_engine::Control;
+use sassafras_engine::Setting;
 
 use crate::edits::Edits;
 use crate::relevance::why_idle;
 use crate::theme;
 
 /// Dims a control that does nothing. It can still be set.
-pub fn dim_if_idle(ui: &Ui, rect: Rect, control: Control, edits: &Edits) {
+pub fn dim_if_idle(ui: &Ui, rect: Rect, control: Setting, edits: &Edits) {
     if why_idle(control, edits).is_some() {
         ui.painter().rect_filled(rect, 4.0, theme::CARD.gamma_multiply(0.55));
     }
 }
 
 /// The tooltip of a parameter. It keeps clear of `rect`, which holds the value, and waits while that changes.
-pub fn explain(response: &Response, rect: Rect, control: Control, edits: &Edits, habits: &str) {
-    let (parameter, mut tooltip) = (control.parameter(), Tooltip::for_enabled(response));
+pub fn explain(response: &Response, rect: Rect, control: Setting, edits: &Edits, habits: &str) {
+    let (parameter, mut tooltip) = (control.declaration(), Tooltip::for_enabled(response));
     if edits.is_moving(control) {
         return;
     }

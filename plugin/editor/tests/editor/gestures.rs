@@ -7,8 +7,8 @@ fn a_drag_is_one_gesture_and_shift_makes_it_fine() {
     let mut window = Window::open();
     window.drag("Pitch", 40.0, Modifiers::NONE);
     window.drag("Formant", -60.0, Modifiers::SHIFT);
-    assert!((window.get(Control::Pitch) - 12.0).abs() < 0.01 && (window.get(Control::Formant) + 1.2).abs() < 0.01);
-    assert_eq!(window.gestures(), [Control::Pitch, Control::Formant]);
+    assert!((window.get(Setting::Pitch) - 12.0).abs() < 0.01 && (window.get(Setting::Formant) + 1.2).abs() < 0.01);
+    assert_eq!(window.gestures(), [Setting::Pitch, Setting::Formant]);
 }
 
 #[test]
@@ -17,8 +17,8 @@ fn a_handle_follows_the_pointer_and_sets_its_band() {
     let before = window.point_at("Color 4");
     window.drag("Color 4", -40.0, Modifiers::NONE);
     assert!((window.point_at("Color 4") - before - vec2(0.0, 40.0)).length() < 1.0);
-    assert!(window.get(Control::Color4) < -10.0);
-    assert_eq!(window.gestures(), [Control::Color4]);
+    assert!(window.get(Setting::Color4) < -10.0);
+    assert_eq!(window.gestures(), [Setting::Color4]);
 }
 
 #[test]
@@ -38,13 +38,13 @@ fn wheel_and_keys_step_and_a_double_click_resets() {
             Modifiers::NONE,
         );
     }
-    assert_eq!((window.get(Control::Pitch), window.gestures()), (3.0, vec![Control::Pitch]));
+    assert_eq!((window.get(Setting::Pitch), window.gestures()), (3.0, vec![Setting::Pitch]));
     window.harness.get_by_role_and_label(Role::Slider, "Pitch").focus();
     window.harness.run_steps(3);
     window.press(Key::ArrowDown, Modifiers::NONE);
-    assert_eq!((window.get(Control::Pitch), window.gestures().len()), (2.0, 1));
+    assert_eq!((window.get(Setting::Pitch), window.gestures().len()), (2.0, 1));
     [true, false, true, false].into_iter().for_each(|pressed| window.button(pos, pressed));
-    assert_eq!((window.get(Control::Pitch), window.gestures().len()), (0.0, 1));
+    assert_eq!((window.get(Setting::Pitch), window.gestures().len()), (0.0, 1));
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn a_typed_value_is_set_and_a_wrong_one_is_explained() {
     let mut window = Window::open();
     window.type_value("Shift", "-120 Hz");
     window.type_value("Pitch", "99");
-    assert_eq!((window.get(Control::Shift), window.gestures()), (-120.0, vec![Control::Shift]));
+    assert_eq!((window.get(Setting::Shift), window.gestures()), (-120.0, vec![Setting::Shift]));
     assert!(window.harness.query_by_label_contains("-36 to 36 st").is_some());
 }
 
@@ -63,7 +63,7 @@ fn monitor_is_a_third_choice_beside_studio_and_live() {
         [("Live", [1.0, 0.0]), ("Monitor", [1.0, 1.0]), ("Studio", [0.0, 0.0]), ("Monitor", [0.0, 1.0])]
     {
         window.click(&format!("Mode {name}"));
-        assert_eq!([Control::Mode, Control::Monitor].map(|control| window.get(control)), values);
+        assert_eq!([Setting::Mode, Setting::Monitor].map(|control| window.get(control)), values);
     }
 }
 
@@ -72,16 +72,16 @@ fn switches_and_choices_set_their_parameters_and_catch_up_lets_go() {
     let mut window = Window::open();
     ["Freeze", "Mode Live", "Retrigger", "Bar", "Catch Up"].into_iter().for_each(|name| window.click(name));
     assert_eq!(
-        [Control::Freeze, Control::Mode, Control::Retrigger, Control::CatchUp].map(|control| window.get(control)),
+        [Setting::Freeze, Setting::Mode, Setting::Retrigger, Setting::CatchUp].map(|control| window.get(control)),
         [1.0, 1.0, 3.0, 1.0]
     );
-    assert_eq!((window.gestures().len(), window.get(Control::CatchUp)), (4, 0.0));
+    assert_eq!((window.gestures().len(), window.get(Setting::CatchUp)), (4, 0.0));
 }
 
 #[test]
 fn every_parameter_has_a_named_control_inside_the_smallest_window() {
     let mut window = Window::open();
-    let mut missing: Vec<_> = PARAMETERS.iter().map(|parameter| parameter.name).collect();
+    let mut missing: Vec<_> = DECLARATIONS.iter().map(|parameter| parameter.name).collect();
     let tabs: Vec<_> =
         window.harness.query_all_by_label_contains(" tab").filter_map(|tab| tab.accesskit_node().label()).collect();
     for tab in tabs {
@@ -101,5 +101,5 @@ fn a_click_gives_a_knob_the_keyboard() {
     [true, false].into_iter().for_each(|pressed| window.button(pos, pressed));
     window.harness.run_steps(2);
     window.press(Key::ArrowUp, Modifiers::NONE);
-    assert_eq!(window.get(Control::Pitch), 1.0);
+    assert_eq!(window.get(Setting::Pitch), 1.0);
 }

@@ -11,15 +11,15 @@ use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Role, vec
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use sassafras_editor::{Editor, Feed, Host, MIN_SIZE, Outage, feed};
-use sassafras_engine::{Control, Engine, PARAMETERS, Scala, Settings};
+use sassafras_engine::{DECLARATIONS, Engine, Scala, Setting, Settings};
 use sassafras_presets::Library;
 
 /// Holds the editor to the order of begin, set and end.
 #[derive(Default)]
 struct Daw {
     settings: Cell<Settings>,
-    open: RefCell<Vec<Control>>,
-    ended: RefCell<Vec<Control>>,
+    open: RefCell<Vec<Setting>>,
+    ended: RefCell<Vec<Setting>>,
     scala: RefCell<Option<Scala>>,
 }
 
@@ -33,15 +33,15 @@ impl Host for Daw {
     fn set_scala(&self, scala: Option<Scala>) {
         self.scala.replace(scala);
     }
-    fn begin(&self, control: Control) {
+    fn begin_setting(&self, control: Setting) {
         assert!(!self.open.borrow().contains(&control));
         self.open.borrow_mut().push(control);
     }
-    fn set(&self, control: Control, value: f32) {
+    fn set_setting(&self, control: Setting, value: f32) {
         assert!(self.open.borrow().contains(&control));
         self.settings.set(self.settings.get().with(control, value));
     }
-    fn end(&self, control: Control) {
+    fn end_setting(&self, control: Setting) {
         assert_eq!(self.open.borrow_mut().extract_if(.., |open| *open == control).count(), 1);
         self.ended.borrow_mut().push(control);
     }
@@ -67,12 +67,12 @@ impl Window {
         }
     }
 
-    fn get(&self, control: Control) -> f32 {
+    fn get(&self, control: Setting) -> f32 {
         self.harness.state().1.settings().get(control)
     }
 
     /// The gestures that have ended, once the editor has come to rest.
-    fn gestures(&mut self) -> Vec<Control> {
+    fn gestures(&mut self) -> Vec<Setting> {
         self.harness.run_steps(30);
         assert!(self.harness.state().1.open.borrow().is_empty());
         self.harness.state().1.ended.take()

@@ -41,10 +41,10 @@ fn learn_fits_the_body_to_the_last_note_or_says_why_not() {
         window.click("Learn");
         publisher.publish(&engine, 16_000);
         window.harness.run_steps(3);
-        assert!((window.get(Control::BodyPitch) - want_hz).abs() < 0.2);
+        assert!((window.get(Setting::BodyPitch) - want_hz).abs() < 0.2);
         assert_eq!(window.harness.query_by_label_contains("there is no sound").is_some(), want_hz == 220.0);
     }
-    assert!(window.gestures().contains(&Control::BodyDecay) && window.get(Control::Body) == 100.0);
+    assert!(window.gestures().contains(&Setting::BodyDecay) && window.get(Setting::Body) == 100.0);
 }
 
 /// An engine behind a window.

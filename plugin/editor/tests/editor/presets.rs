@@ -7,12 +7,12 @@ fn automation_moves_the_controls_and_undo_leaves_it_alone() {
     let mut window = Window::open();
     window.type_value("Pitch", "5");
     let daw = &window.harness.state().1;
-    daw.settings.set(daw.settings().with(Control::Tilt, 3.0));
+    daw.settings.set(daw.settings().with(Setting::Tilt, 3.0));
     window.click("Undo");
     assert_eq!(window.harness.get_by_role_and_label(Role::Slider, "Tilt").accesskit_node().numeric_value(), Some(3.0));
-    assert_eq!(window.get(Control::Pitch), 0.0);
+    assert_eq!(window.get(Setting::Pitch), 0.0);
     window.press(Key::Z, Modifiers::COMMAND | Modifiers::SHIFT);
-    assert_eq!([Control::Pitch, Control::Tilt].map(|control| window.get(control)), [5.0, 3.0]);
+    assert_eq!([Setting::Pitch, Setting::Tilt].map(|control| window.get(control)), [5.0, 3.0]);
 }
 
 #[test]
@@ -22,9 +22,9 @@ fn a_and_b_keep_their_own_settings() {
     window.click("B");
     window.type_value("Pitch", "-7");
     window.click("A");
-    assert_eq!(window.get(Control::Pitch), 5.0);
+    assert_eq!(window.get(Setting::Pitch), 5.0);
     window.click("B");
-    assert_eq!(window.get(Control::Pitch), -7.0);
+    assert_eq!(window.get(Setting::Pitch), -7.0);
 }
 
 #[test]

@@ -10,7 +10,7 @@ fn the_keyboard_switches_notes_and_an_arrow_moves_a_voice_by_a_step() {
     window.harness.run_steps(3);
     window.press(Key::ArrowUp, Modifiers::NONE);
     assert_eq!(
-        [Control::NoteFSharp, Control::NoteF, Control::Voice2].map(|control| window.get(control)),
+        [Setting::NoteFSharp, Setting::NoteF, Setting::Voice2].map(|control| window.get(control)),
         [0.0, 1.0, 1.0]
     );
 }
@@ -53,7 +53,7 @@ fn find_key_listens_and_then_offers_key_scale_and_reference() {
     assert_eq!(window.harness.state().1.settings(), Settings::default());
     window.click("Use this key");
     assert_eq!(
-        [Control::Key, Control::Scale, Control::Reference].map(|control| window.get(control).round()),
+        [Setting::Key, Setting::Scale, Setting::Reference].map(|control| window.get(control).round()),
         [2.0, 1.0, 445.0]
     );
 }

@@ -2,13 +2,13 @@
 
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Role, TouchPhase, vec2};
 use egui_kittest::kittest::Queryable;
-use sassafras_engine::Control::{self, Bypass, Freeze, Mode, Pitch};
+use sassafras_engine::Setting::{self, Bypass, Freeze, Mode, Pitch};
 
 use super::support::Call::{self, Begin, End, Set};
 use super::support::{Open, closed};
 
 /// The travels of `calls`, which must be one whole gesture on `control`.
-fn travels(calls: &[Call], control: Control) -> Vec<f32> {
+fn travels(calls: &[Call], control: Setting) -> Vec<f32> {
     let [first, sets @ .., last] = calls else { panic!("no gesture in {calls:?}") };
     assert_eq!([*first, *last], [Begin(control), End(control)]);
     let travel = |call: &Call| match *call {
@@ -113,7 +113,7 @@ fn a_window_in_which_nothing_happens_asks_for_no_frames() {
     let mut open = Open::new(&closed());
     open.click(Role::Button, "Catch Up");
     open.send(Event::PointerGone);
-    assert_eq!(travels(&open.settle(), Control::CatchUp), [1.0, 0.0]);
+    assert_eq!(travels(&open.settle(), Setting::CatchUp), [1.0, 0.0]);
     open.harness.run_steps(60);
     assert_eq!(open.harness.output().viewport_output[&egui::ViewportId::ROOT].repaint_delay, std::time::Duration::MAX);
 }

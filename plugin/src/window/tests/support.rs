@@ -9,7 +9,7 @@ use nice_plug::context::PluginApi;
 use nice_plug::context::gui::{GuiContext, GuiContextInner};
 use nice_plug::prelude::{ParamPtr, Params, PluginState};
 use parking_lot::Mutex;
-use sassafras_engine::{Control, PARAMETERS};
+use sassafras_engine::{DECLARATIONS, Setting};
 use sassafras_presets::Library;
 use tempfile::TempDir;
 
@@ -19,16 +19,16 @@ use crate::window::view::View;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
-    Begin(Control),
-    Set(Control, f32),
-    End(Control),
+    Begin(Setting),
+    Set(Setting, f32),
+    End(Setting),
 }
 
 /// Like a DAW that is playing, it hands a value to the plugin only with the next block.
 pub struct Daw {
     parameters: Arc<HostParameters>,
     calls: Mutex<Vec<Call>>,
-    queue: Mutex<Vec<(Control, f32)>>,
+    queue: Mutex<Vec<(Setting, f32)>>,
 }
 
 impl Daw {
@@ -36,7 +36,7 @@ impl Daw {
         std::mem::take(&mut self.calls.lock())
     }
 
-    pub fn automate(&self, control: Control, travel: f32) {
+    pub fn automate(&self, control: Setting, travel: f32) {
         // SAFETY: the pointer leads into `self.parameters`.
         unsafe { self.parameters.pointer(control)._internal_set_normalized_value(travel) };
     }
@@ -45,8 +45,8 @@ impl Daw {
         self.queue.lock().drain(..).for_each(|(control, travel)| self.automate(control, travel));
     }
 
-    fn control(&self, pointer: ParamPtr) -> Control {
-        let mut controls = PARAMETERS.iter().map(|parameter| parameter.control);
+    fn control(&self, pointer: ParamPtr) -> Setting {
+        let mut controls = DECLARATIONS.iter().map(|parameter| parameter.setting);
         controls.find(|&control| self.parameters.pointer(control) == pointer).expect("a parameter of this plugin")
     }
 }
