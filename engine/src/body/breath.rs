@@ -37,10 +37,12 @@ impl Breath {
 
     /// Adds a hop to each channel, while the pressure goes from one value to the other.
     pub fn blow(&mut self, frequency_hz: f32, [from, to]: [f32; 2], channels: &mut [Vec<f32>]) {
+        let (speed, length) = (frequency_hz / self.rate_hz, channels[0].len());
         if from + to == 0.0 {
+            // How the flute adds to an input of its own pitch must not depend on when it is blown.
+            self.phase = wrap(self.phase + speed * length as f32);
             return;
         }
-        let (speed, length) = (frequency_hz / self.rate_hz, channels[0].len());
         let weights: [f32; 8] = std::array::from_fn(|at| HARMONICS[at] * smoothstep((at + 1) as f32 * speed, 0.5, 0.4));
         for at in 0..length {
             let pressure = lerp(from, to, at as f32 / length as f32);

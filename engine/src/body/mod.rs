@@ -131,9 +131,9 @@ impl Body {
                     .for_each(|(sample, index)| *sample *= smoothstep(index as f32, 0.0, length));
             }
         }
-        let excitation = balance::power(&self.wet);
+        let excitation = balance::levels(&self.wet);
         self.waveguide.ring(now.modes, &mut self.wet);
-        let gains = self.balance.advance(excitation, balance::power(&self.wet));
+        let gains = self.balance.advance(excitation, balance::levels(&self.wet), now.modes.decay_s);
         let step = 1.0 / hop[0].len() as f32;
         for (dry, wet) in hop.iter_mut().zip(&self.wet) {
             for ((dry, wet), index) in dry.iter_mut().zip(wet).zip(1_i32..) {

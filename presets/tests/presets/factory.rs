@@ -57,6 +57,30 @@ fn play(preset: &Preset, sidechain: &[f32], keys: &[u8]) -> Vec<f32> {
     sound
 }
 
+#[test]
+fn no_change_of_preset_peaks_3_db_over_both_presets() {
+    let (presets, mut engine) = (factory(), Engine::new(RATE, 1).unwrap());
+    let (input, sidechain, jump) = (voice(), struck_string(), (0.8 * RATE) as usize);
+    let mut peak = |from: &Preset, to: &Preset, seconds: f32| {
+        let mut sound = input[..(seconds * RATE) as usize].to_vec();
+        engine.reset();
+        engine.receive(Midi::NoteOn { key: 57, velocity: 0.8 });
+        engine.process_with_sidechain(&mut [&mut sound[..jump]], &[&sidechain], &from.settings);
+        engine.process_with_sidechain(&mut [&mut sound[jump..]], &[&sidechain[jump..]], &to.settings);
+        sound[jump / 2..].iter().fold(0.0, |top, sample| sample.abs().max(top))
+    };
+    let own: Vec<f32> = presets.iter().map(|preset| peak(preset, preset, 2.5)).collect();
+    let mut faults = Vec::new();
+    // To the next in the list, to the one before, and to two far off.
+    for step in [1, presets.len() - 1, 11, 29] {
+        for (from, to) in (0..presets.len()).map(|from| (from, (from + step) % presets.len())) {
+            let db = 20.0 * (peak(&presets[from], &presets[to], 1.45) / own[from].max(own[to])).log10();
+            faults.extend((db >= 3.0).then(|| format!("{} to {}: {db:.1} dB", presets[from].name, presets[to].name)));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
 /// How far `other` is from `sound`, against the level of `sound`.
 fn difference_db(sound: &[f32], other: &[f32]) -> f32 {
     level_db(sound.iter().zip(other).map(|(a, b)| a - b)) - level_db(sound.iter().copied())
