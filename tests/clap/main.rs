@@ -10,6 +10,7 @@
 //! - `frozen`: a frozen sound in a saved project.
 //! - `compatibility`: what released versions have saved.
 //! - `endurance`: one instance through every change of setup.
+//! - `project`: clips and gaps, while all else changes.
 //! - `sound`: what comes out.
 //! - `support`: the bundle, test signals and measures.
 
@@ -21,6 +22,7 @@ mod loading;
 mod midi;
 mod parameters;
 mod playhead;
+mod project;
 mod sidechain;
 mod sound;
 mod state;

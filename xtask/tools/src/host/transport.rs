@@ -14,17 +14,19 @@ pub(super) struct Transport {
     sample_rate_hz: u32,
     /// None until it is started.
     position_samples: Option<usize>,
+    is_stopped: bool,
     /// The length of a short first bar.
     pickup_beats: f64,
 }
 
 impl Transport {
     pub fn new(sample_rate_hz: u32) -> Self {
-        Self { sample_rate_hz, position_samples: None, pickup_beats: 0.0 }
+        Self { sample_rate_hz, position_samples: None, is_stopped: false, pickup_beats: 0.0 }
     }
 
     /// The same transport, so many samples on.
     pub fn after(self, samples: usize) -> Self {
+        let samples = if self.is_stopped { 0 } else { samples };
         Self { position_samples: self.position_samples.map(|position| position + samples), ..self }
     }
 
@@ -34,7 +36,7 @@ impl Transport {
         let bar = ((beats - self.pickup_beats) / f64::from(BEATS_PER_BAR)).floor();
         Some(TransportEvent {
             header: EventHeader::new_core(0, EventFlags::empty()),
-            flags: TransportFlags::IS_PLAYING
+            flags: if self.is_stopped { TransportFlags::empty() } else { TransportFlags::IS_PLAYING }
                 | TransportFlags::HAS_TEMPO
                 | TransportFlags::HAS_BEATS_TIMELINE
                 | TransportFlags::HAS_SECONDS_TIMELINE
@@ -58,7 +60,12 @@ impl Transport {
 impl Host {
     /// Lets the song play on from a position. From activation until then, the plugin is told of no transport.
     pub fn locate(&mut self, position_samples: usize) {
-        self.transport.position_samples = Some(position_samples);
+        (self.transport.position_samples, self.transport.is_stopped) = (Some(position_samples), false);
+    }
+
+    /// Stops the song where it is. Blocks go on.
+    pub fn stop(&mut self) {
+        self.transport.is_stopped = true;
     }
 
     /// Starts the song with a bar of so many beats.
