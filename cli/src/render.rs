@@ -74,10 +74,16 @@ pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     writer.close(reader);
     // Silence pushes out what the engine still holds.
     aligned.play(&mut vec![vec![0.0; latency_samples]; format.channels], &mut writer)?;
+    report.warnings.extend(about_faults(aligned.engine.fault_count()));
     // The output may replace the sidechain too.
     drop(aligned);
 
     writer.finish(report)
+}
+
+/// For a render in which the engine's guard has had to act.
+pub(crate) fn about_faults(count: u32) -> Option<String> {
+    (count > 0).then(|| format!("an internal error made Sassafras start afresh in {count} places; check the output"))
 }
 
 /// Whether the settings change nothing. The engine's rounding, 130 dB down, would still change the last of 24 bits.

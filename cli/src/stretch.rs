@@ -120,6 +120,7 @@ pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
         (job.progress)(reader.progress());
     }
     writer.close(reader);
+    warnings.extend(crate::render::about_faults(stretcher.fault_count()));
     stretcher.finish(|stretched| check().and_then(|()| writer.write(stretched)))?;
 
     writer.finish(Report { warnings, ..Report::default() })

@@ -55,6 +55,17 @@ impl Pipeline {
     /// Forgets all sound, but for a freeze that has been detached from the capture.
     pub fn start(&mut self, capture: &mut Capture) {
         capture.start(self.clock.samples(self.schedule.lookahead));
+        self.reset_stages();
+    }
+
+    /// Starts afresh after a fault. Positions go on, and so does a freeze.
+    pub fn recover(&mut self, capture: &mut Capture) {
+        self.time.hold.detach(capture);
+        capture.forget();
+        self.reset_stages();
+    }
+
+    fn reset_stages(&mut self) {
         self.bridge.reset();
         self.analyzer.reset();
         self.sidechain.stop();

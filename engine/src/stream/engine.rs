@@ -1,5 +1,6 @@
 //! The engine's face to a host: blocks of any size in, the same blocks out, later by the latency.
 
+use super::guard::Guard;
 use super::mixer::Mixer;
 use super::smoothing::Smoother;
 use super::transport::Follower;
@@ -44,6 +45,7 @@ pub struct Engine {
     mixers: [Mixer; 3],
     capture: Capture,
     follower: Follower,
+    guard: Guard,
     /// The mode that is playing; none before the first block.
     mode: Option<Timing>,
     /// The mode that played last, whose pipeline has the one hold, with any freeze.
@@ -77,6 +79,7 @@ impl Engine {
             pipelines,
             capture: Capture::compact(inner, channels, CAPTURE_S),
             follower: Follower::new(sample_rate_hz),
+            guard: Guard::new(),
             mode: None,
             last_mode: Timing::Studio,
             is_leaving: false,
@@ -189,6 +192,12 @@ impl Engine {
         self.has_had_notes
     }
 
+    /// How often a hop has not been finite. Each time the dry sound passed while the stages started afresh. No input is
+    /// known to cause that.
+    pub fn fault_count(&self) -> u32 {
+        self.guard.faults
+    }
+
     /// The stages after the last hop.
     pub fn snapshot(&self) -> Snapshot<'_> {
         self.pipelines[self.mode.unwrap_or(Timing::Studio) as usize].snapshot()
@@ -280,6 +289,24 @@ impl Engine {
             Some(guide) => pipeline.play_like(guide, motion, settings, &performance, capture, &mut self.output),
             None => pipeline.play(motion, settings, &performance, capture, &self.sidechain, &mut self.output),
         }
+        if self.guard.catches(&mut self.output) {
+            self.recover();
+        }
+    }
+
+    /// Passes the dry sound while the stages start afresh.
+    pub(super) fn recover(&mut self) {
+        if let Some(mode) = self.mode {
+            self.pipelines[mode as usize].recover(&mut self.capture);
+            self.mixers[mode as usize].pass_dry();
+        }
+    }
+
+    /// Puts a NaN into the stages, and lets the guard act on it.
+    #[cfg(test)]
+    pub(super) fn spoil(&mut self) {
+        self.guard.is_strict = false;
+        self.capture.residual.add(0, self.capture.residual.end() - 1, &[f32::NAN]);
     }
 
     fn start(&mut self, settings: &Settings) -> Timing {

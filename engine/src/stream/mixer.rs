@@ -9,8 +9,8 @@ const RAMP_S: f32 = 0.01;
 pub const LOUDEST: f32 = 15.8;
 
 pub struct Mixer {
-    /// For each sample on its way: the dry sound of both channels, and the gain of the wet.
-    delay: [Vec<f32>; 3],
+    /// For each sample on its way: the dry sound of both channels, its gain, and the gain of the wet.
+    delay: [Vec<f32>; 4],
     at: usize,
     /// Of the dry sound and of the wet.
     target: [f32; 2],
@@ -21,14 +21,17 @@ pub struct Mixer {
 
 impl Mixer {
     pub fn new(rate_hz: f32, latency_samples: usize) -> Self {
-        let (delay, ramp_samples) = ([(); 3].map(|()| vec![0.0; latency_samples]), (RAMP_S * rate_hz) as u32);
+        let (delay, ramp_samples) = ([(); 4].map(|()| vec![0.0; latency_samples]), (RAMP_S * rate_hz) as u32);
         Self { delay, at: 0, target: [0.0; 2], step: [0.0; 2], steps_left: 0, ramp_samples }
     }
 
     /// Starts at these settings, without a ramp.
     pub fn start(&mut self, settings: &Settings) {
         (self.target, self.steps_left) = (Self::gains(settings), 0);
-        self.delay.iter_mut().zip([0.0, 0.0, self.target[1]]).for_each(|(delay, value)| delay.fill(value));
+        self.delay
+            .iter_mut()
+            .zip([0.0, 0.0, self.target[0], self.target[1]])
+            .for_each(|(delay, value)| delay.fill(value));
     }
 
     /// Starts from silence, for when the input is already sounding.
@@ -36,6 +39,13 @@ impl Mixer {
         (self.target, self.steps_left) = ([0.0; 2], 0);
         self.delay.iter_mut().for_each(|delay| delay.fill(0.0));
         self.aim(settings);
+    }
+
+    /// Plays the dry sound in the place of all the wet that is on its way, and then fades back to the wet.
+    pub fn pass_dry(&mut self) {
+        let [_, _, dry_gains, wet_gains] = &mut self.delay;
+        dry_gains.iter_mut().zip(wet_gains).for_each(|(dry, wet)| *dry += std::mem::take(wet));
+        (self.target, self.steps_left) = ([self.now().iter().sum(), 0.0], 0);
     }
 
     pub fn aim(&mut self, settings: &Settings) {
@@ -55,15 +65,15 @@ impl Mixer {
             let count = most.min(input[0].len() - done);
             self.steps_left = self.steps_left.saturating_sub(1);
             let [dry_gain, wet_gain] = self.now();
-            let [left, right, gains] = self.delay.each_mut().map(|delay| &mut delay[self.at..][..count]);
+            let [left, right, dry_gains, wet_gains] = self.delay.each_mut().map(|delay| &mut delay[self.at..][..count]);
             for ((delay, input), wet) in [left, right].into_iter().zip(input).zip(&mut wet) {
-                for ((dry, gain), (input, wet)) in
-                    delay.iter_mut().zip(&*gains).zip(input[done..].iter().zip(&mut wet[done..]))
-                {
-                    *wet = (std::mem::replace(dry, input * dry_gain) + gain * *wet).clamp(-LOUDEST, LOUDEST);
+                let (gains, samples) = (dry_gains.iter().zip(&*wet_gains), input[done..].iter().zip(&mut wet[done..]));
+                for ((dry, (dry_gain, wet_gain)), (input, wet)) in delay.iter_mut().zip(gains).zip(samples) {
+                    *wet = (dry_gain * std::mem::replace(dry, *input) + wet_gain * *wet).clamp(-LOUDEST, LOUDEST);
                 }
             }
-            gains.fill(wet_gain);
+            dry_gains.fill(dry_gain);
+            wet_gains.fill(wet_gain);
             (self.at, done) = ((self.at + count) % self.delay[0].len(), done + count);
         }
     }

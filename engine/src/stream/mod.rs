@@ -3,7 +3,7 @@
 //! - `engine` cuts a stream's blocks into hops, `stretcher` changes a whole sound's length, and `frames` only measures.
 //! - `tracks` plays a sound whose partials are known, `offline` stands in for a host, and `multichannel` takes up to 16 channels.
 //! - `smoothing` smooths the parameters, and `transport` and `keyboard`, with its `channels`, follow the host.
-//! - `bridge` lowers a high sample rate, and `mixer` blends the result with the input.
+//! - `bridge` lowers a high sample rate, `guard` catches a hop that is not finite, and `mixer` blends the result with the input.
 //! - `frozen` takes a freeze into a saved project and back.
 //! - `snapshot` shows the stages to a display, `key` finds the key in what it shows, and `setup` says what cannot be played.
 
@@ -12,6 +12,7 @@ mod channels;
 mod engine;
 mod frames;
 mod frozen;
+mod guard;
 mod key;
 mod keyboard;
 mod mixer;

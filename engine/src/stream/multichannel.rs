@@ -48,6 +48,11 @@ impl MultichannelEngine {
         self.guide.latency_with(settings)
     }
 
+    /// As [`Engine::fault_count`].
+    pub fn fault_count(&self) -> u32 {
+        self.pairs.iter().map(Engine::fault_count).fold(self.guide.fault_count(), u32::saturating_add)
+    }
+
     /// As [`Engine::set_scala`].
     pub fn set_scala(&mut self, scala: Option<&Scala>) {
         self.guide.set_scala(scala);
@@ -69,6 +74,7 @@ impl MultichannelEngine {
                 [self.mixdown[0][at], self.mixdown[1][at]] = mix_down(channels.iter().map(|channel| channel[index]));
             }
             let side: Vec<_> = sidechain.iter().map(|channel| channel.get(part.start..).unwrap_or_default()).collect();
+            let faults = self.fault_count();
             self.guide.run(
                 &mut self.mixdown.each_mut().map(|channel| &mut channel[..part.len()]),
                 &side,
@@ -78,6 +84,10 @@ impl MultichannelEngine {
             for (engine, pair) in self.pairs.iter_mut().zip(channels.chunks_mut(2)) {
                 let mut pair: Vec<_> = pair.iter_mut().map(|channel| &mut channel[part.clone()]).collect();
                 engine.run(&mut pair, &[], settings, Some(&self.guide));
+            }
+            // The pairs can follow the guide only if they all start afresh together.
+            if self.fault_count() != faults {
+                self.pairs.iter_mut().chain([&mut self.guide]).for_each(Engine::recover);
             }
         }
     }

@@ -3,6 +3,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::guard::Guard;
 use super::mixer::LOUDEST;
 use super::multichannel::{mix_down, pairs_of};
 use super::offline::{OfflineHost, SidechainReader, TimedMidi};
@@ -46,6 +47,7 @@ pub struct Stretcher {
     guide: Pair,
     pairs: Vec<Pair>,
     host: OfflineHost,
+    guard: Guard,
     heard_samples: u64,
     /// Where the next frame is played, in the stages' samples.
     position: i64,
@@ -76,7 +78,17 @@ impl Stretcher {
         let Pipeline { clock, schedule, bridge, .. } = &guide.pipeline;
         let (position, host) =
             (clock.samples(1) - clock.samples(schedule.lookahead), OfflineHost::new(bridge.outer_clock(), channels));
-        Ok(Self { channels, factor, settings: *settings, guide, pairs, host, heard_samples: 0, position })
+        Ok(Self {
+            channels,
+            factor,
+            settings: *settings,
+            guide,
+            pairs,
+            host,
+            guard: Guard::new(),
+            heard_samples: 0,
+            position,
+        })
     }
 
     /// Gives it a sidechain, which is not stretched: it runs beside the output.
@@ -98,6 +110,11 @@ impl Stretcher {
     pub fn with_scala(mut self, scala: Option<&Scala>) -> Self {
         self.guide.pipeline.set_scala(scala);
         self
+    }
+
+    /// How often a hop has not been finite. Each time a second or so of the input was lost while the stages started afresh.
+    pub fn fault_count(&self) -> u32 {
+        self.guard.faults
     }
 
     /// Takes the next block of each channel, and hands `write` all the output that is ready.
@@ -174,12 +191,16 @@ impl Stretcher {
     }
 
     fn play(&mut self, motion: Motion) {
-        let Self { guide, pairs, settings, host, .. } = self;
+        let Self { guide, pairs, settings, host, guard, .. } = self;
         let performance = host.advance(self.position as f64 / f64::from(guide.pipeline.clock.rate_hz));
         let _mode = FloatMode::enter();
         guide.pipeline.play(motion, settings, &performance, &guide.capture, &host.side_hop, &mut guide.output);
-        for Pair { pipeline, capture, output, .. } in pairs {
+        for Pair { pipeline, capture, output, .. } in &mut *pairs {
             pipeline.play_like(&guide.pipeline, motion, settings, &performance, capture, output);
+        }
+        let outputs = pairs.iter_mut().chain([&mut *guide]).map(|pair| &mut pair.output);
+        if outputs.fold(false, |any, output| any | guard.catches(output)) {
+            pairs.iter_mut().chain([&mut *guide]).for_each(|pair| pair.pipeline.recover(&mut pair.capture));
         }
         self.position += guide.pipeline.clock.samples(1);
     }

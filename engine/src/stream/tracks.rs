@@ -1,5 +1,6 @@
 //! Plays a sound that is known as tracks through the plugin's playhead, effects, bank and body. Nothing is measured again.
 
+use super::guard::Guard;
 use super::mixer::LOUDEST;
 use super::offline::{OfflineHost, SidechainReader, TimedMidi};
 use super::stretcher::FORESIGHT_S;
@@ -33,6 +34,7 @@ pub struct ModelPlayer {
     player: TrackPlayer,
     body: Body,
     hop: Block,
+    guard: Guard,
 }
 
 impl ModelPlayer {
@@ -58,6 +60,7 @@ impl ModelPlayer {
             player: TrackPlayer::new(clock),
             body: Body::new(clock, TrackPlayer::SETTLING, 1),
             hop: silent_block(clock.hop_samples),
+            guard: Guard::new(),
         }))
     }
 
@@ -133,5 +136,10 @@ impl ModelPlayer {
         self.effects.apply(settings, &performance, frame, side);
         self.player.play(&partials, frame, self.effects.targets(), &mut self.hop[0]);
         self.body.play(settings, &performance.cues.keys, frame, self.effects.targets(), &mut self.hop);
+        if self.guard.catches(&mut self.hop) {
+            self.effects.reset();
+            self.body.reset();
+            self.player = TrackPlayer::new(self.clock);
+        }
     }
 }

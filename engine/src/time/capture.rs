@@ -158,6 +158,12 @@ impl Capture {
         self.residual.restart(0);
     }
 
+    /// Forgets everything, and goes on from the same positions.
+    pub(crate) fn forget(&mut self) {
+        self.restart(self.input.end(), self.live());
+        self.residual.restart(self.input.end());
+    }
+
     /// Keeps the frame that lies one hop after the newest. The `offset` is that of these channels, which a guide's frame lacks.
     pub(crate) fn keep(&mut self, frame: &MeasuredFrame, offset: [f32; 2]) {
         let harmonics = &frame.lead.harmonics;

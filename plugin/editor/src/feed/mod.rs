@@ -8,7 +8,7 @@ mod picture;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicUsize};
 
 use parking_lot::Mutex;
 use sassafras_engine::{CAPTURE_S, Engine, KeyFinder};
@@ -38,6 +38,8 @@ pub enum Outage {
 struct Shared {
     watchers: AtomicUsize,
     outage: AtomicU8,
+    /// Whether the engine has had to start afresh since a window last said so.
+    has_fault: AtomicBool,
     /// Which attempt to find the key the editor is making, or 0.
     key_attempt: AtomicU32,
     /// The bits of the lag that the editor asks for, plus one; or 0.
@@ -62,6 +64,7 @@ pub fn feed() -> (Publisher, Feed) {
             count: 0,
             lively_s: 0.0,
             has_news: false,
+            faults: 0,
         },
         feed,
     )
@@ -84,6 +87,8 @@ pub struct Publisher {
     /// For how much longer something moves on the screen.
     lively_s: f32,
     has_news: bool,
+    /// The engine's count, as last seen.
+    faults: u32,
 }
 
 impl Publisher {
@@ -101,6 +106,7 @@ impl Publisher {
 
     /// To be called after each block.
     pub fn publish(&mut self, engine: &Engine, block_samples: usize) {
+        self.note_faults(engine.fault_count());
         if self.shared.watchers.load(Relaxed) == 0 {
             (self.missing, self.lively_s) = (None, 0.0);
             return;
@@ -124,6 +130,13 @@ impl Publisher {
     /// Whether there has been a new picture since the last call, which is when a window has to be drawn again.
     pub fn take_news(&mut self) -> bool {
         std::mem::take(&mut self.has_news)
+    }
+
+    fn note_faults(&mut self, faults: u32) {
+        if faults > std::mem::replace(&mut self.faults, faults) {
+            self.shared.has_fault.store(true, Relaxed);
+            self.has_news = true;
+        }
     }
 
     /// Gives the time that they stand for.
@@ -197,6 +210,9 @@ impl Watcher {
 
     /// Takes what has come since the last look.
     pub fn look(&mut self, edits: &mut Edits) {
+        if self.feed.shared.has_fault.swap(false, Relaxed) {
+            edits.complain("After an internal error, Sassafras passed the dry sound for a moment and started afresh.");
+        }
         let (Ends { latest, queue, .. }, most) = (&mut *self.feed.ends.lock(), (CAPTURE_S / INTERVAL_S) as usize);
         while let Ok((count, column)) = queue.pop() {
             let gap = count.saturating_sub(std::mem::replace(&mut self.count, count) + 1).min(most as u64);
@@ -226,5 +242,33 @@ impl Drop for Watcher {
     fn drop(&mut self) {
         self.feed.shared.key_attempt.store(0, Relaxed);
         self.feed.shared.watchers.fetch_sub(1, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sassafras_engine::Settings;
+
+    use super::*;
+
+    struct Idle;
+
+    impl crate::Host for Idle {
+        fn settings(&self) -> Settings {
+            Settings::default()
+        }
+    }
+
+    #[test]
+    fn the_status_line_tells_of_each_fault_once_also_in_a_window_that_opens_later() {
+        let (mut publisher, feed) = feed();
+        let says = [0, 1, 1, 2].map(|faults| {
+            publisher.note_faults(faults);
+            let (mut gestures, mut memory) = Default::default();
+            let mut edits = Edits::new(&Idle, &mut gestures, &mut memory, 0.0);
+            feed.watch().look(&mut edits);
+            edits.complaint().is_some_and(|words| words.contains("passed the dry sound"))
+        });
+        assert_eq!(says, [false, true, false, true]);
     }
 }
