@@ -1,5 +1,6 @@
 //! The file of `--midi`.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -26,17 +27,22 @@ pub fn read_midi(path: &Path) -> Result<Vec<TimedMidi>> {
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<TimedMidi>> {
     let file = Smf::parse(bytes).map_err(|error| anyhow!("it is no Standard MIDI File, or is damaged ({error})"))?;
-    let mut events: Vec<(u64, TrackEventKind)> = Vec::new();
+    let mut events = Vec::new();
     for track in &file.tracks {
-        let ticks = track
-            .iter()
-            .scan(0, |tick, event| Some(*tick + u64::from(event.delta.as_int())).inspect(|now| *tick = *now));
-        events.extend(ticks.zip(track.iter().map(|event| event.kind)));
+        let (mut tick, mut struck_at) = (0, None);
+        for event in track {
+            tick += u64::from(event.delta.as_int());
+            if matches!(event.kind, TrackEventKind::Midi { message: MidiMessage::NoteOn { vel, .. }, .. } if vel > 0) {
+                struck_at = Some(tick);
+            }
+            events.push((tick, struck_at == Some(tick), event.kind));
+        }
     }
-    events.sort_by_key(|(tick, _)| *tick);
+    // Within a tick, what a track sends before its first note on comes before the note ons of every track.
+    events.sort_by_key(|(tick, has_struck, _)| (*tick, *has_struck));
 
     let (mut time_s, mut last, mut beat_s, mut messages) = (0.0, 0, USUAL_BEAT_S, Vec::new());
-    for (tick, event) in events {
+    for (tick, _, event) in events {
         let tick_s = match file.header.timing {
             Timing::Metrical(ticks) => beat_s / f64::from(ticks.as_int()),
             Timing::Timecode(frames, ticks) => 1.0 / (f64::from(frames.as_f32()) * f64::from(ticks)),
@@ -55,7 +61,46 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<TimedMidi>> {
             _ => {}
         }
     }
-    Ok(messages)
+    Ok(join_overlaps(&messages))
+}
+
+/// Where notes overlap on one key and channel, moves their note offs to the last one's, so that none cuts another. If the
+/// file has too few note offs for that, the first one ends them all.
+fn join_overlaps(messages: &[TimedMidi]) -> Vec<TimedMidi> {
+    // After each note off, how many more come on its key that no later note on needs.
+    let (mut spare_by_key, mut spare_offs) = (HashMap::new(), vec![0; messages.len()]);
+    for (timed, after) in messages.iter().zip(&mut spare_offs).rev() {
+        if let Some((key, is_on)) = note_of(timed) {
+            let spare: &mut usize = spare_by_key.entry(key).or_default();
+            (*after, *spare) = (*spare, if is_on { spare.saturating_sub(1) } else { *spare + 1 });
+        }
+    }
+    let (mut counts, mut joined) = (HashMap::<_, (usize, usize)>::new(), Vec::new());
+    for (timed, spare) in messages.iter().zip(spare_offs) {
+        let mut copies = 1;
+        if let Some((key, is_on)) = note_of(timed) {
+            let (ons, offs) = counts.entry(key).or_default();
+            *(if is_on { &mut *ons } else { &mut *offs }) += 1;
+            if !is_on && (1..=spare).contains(&ons.saturating_sub(*offs)) {
+                copies = 0;
+            } else if !is_on {
+                (copies, *ons, *offs) = ((*ons).max(1), 0, 0);
+            }
+        } else if timed.message == Midi::AllNotesOff {
+            counts.clear();
+        }
+        joined.extend(std::iter::repeat_n(*timed, copies));
+    }
+    joined
+}
+
+/// The channel and key of a note on or off, and whether it is a note on.
+fn note_of(timed: &TimedMidi) -> Option<([u8; 2], bool)> {
+    match timed.message {
+        Midi::NoteOn { key, velocity } => Some(([timed.channel, key], velocity > 0.0)),
+        Midi::NoteOff { key } => Some(([timed.channel, key], false)),
+        _ => None,
+    }
 }
 
 fn translate(message: MidiMessage) -> Option<Midi> {

@@ -34,3 +34,44 @@ fn a_damaged_midi_file_is_refused_and_an_unused_one_is_named() {
         folder.refuse(&["render", "in.wav", "out.wav", "--midi=notes.mid"], &["--midi", "notes.mid"]);
     }
 }
+
+/// A file of these tracks, in which a tick is 10 ms.
+fn file_of(tracks: &[&[u8]]) -> Vec<u8> {
+    let chunk = |track: &&[u8]| [b"MTrk", &(track.len() as u32 + 4).to_be_bytes(), *track, b"\0\xff\x2f\0"].concat();
+    [b"MThd\0\0\0\x06\0\x01\0", &[tracks.len() as u8, 0, 50][..], &tracks.iter().flat_map(chunk).collect::<Vec<_>>()]
+        .concat()
+}
+
+#[test]
+fn no_other_notes_end_cuts_a_note_and_none_hangs() {
+    // A4 from 0.1 to 0.7 s.
+    const NOTE: &[u8] = b"\x0a\x90\x45\x7f\x3c\x80\x45\0";
+    let folder = folder_with_tone();
+    for (case, tracks) in [
+        ("a later track's note ends as it starts", &[NOTE, b"\0\x90\x45\x7f\x0a\x80\x45\0"][..]),
+        ("a later track ends all notes as it starts", &[NOTE, b"\x0a\xb0\x7b\0"]),
+        ("an overlap of 10 ms", &[NOTE, b"\0\x90\x45\x7f\x0b\x90\x45\0"]),
+        ("an overlap of 300 ms", &[NOTE, b"\0\x90\x45\x7f\x28\x80\x45\0"]),
+        ("one note off for two note ons", &[NOTE, b"\x44\x90\x45\x7f"]),
+    ] {
+        folder.put("notes.mid", file_of(tracks));
+        let chord = ["--midi=notes.mid", "--set=midi=Chord", "--set=formant_follow=100"];
+        folder.succeed(&[&["render", "in.wav", "out.wav"][..], &chord].concat());
+        let sound = folder.read("out.wav").1;
+        let [during, after] = [24_000, 36_000].map(|from| level_at(&sound[from..from + 4410], 440.0 / 44_100.0));
+        assert!(during > 0.2 && after < 1e-3, "{case}: {during}, then {after}");
+    }
+}
+
+#[test]
+fn bend_range_counts_in_a_render_a_stretch_and_a_model() {
+    let folder = folder_with_tone();
+    // F#4, with the wheel a quarter of the way up.
+    folder.put("notes.mid", file_of(&[b"\0\x90\x42\x7f\0\xe0\0\x50"]));
+    folder.succeed(&["analyze", "in.wav", "tone.sdif"]);
+    for start in [&["render", "in.wav"][..], &["render", "in.wav", "--stretch=1.3"], &["synth", "tone.sdif"]] {
+        let chord = ["--midi=notes.mid", "--set=midi=Chord", "--set=formant_follow=100", "--set=bend_range=12"];
+        folder.succeed(&[start, &["out.wav"], &chord].concat());
+        assert!(level_at(&folder.read("out.wav").1[11_025..33_075], 440.0 / 44_100.0) > 0.2, "{start:?}");
+    }
+}

@@ -182,4 +182,6 @@ parameters! {
         "How far the harmony voices are set apart in stereo, time and tuning. At 0 % they are exact and centred.";
     Monitor, "monitor", "Monitor", Output, SWITCH, 0.0,
         "For singing and playing through it: at most 10 ms of latency, whatever Mode says.";
+    BendRange, "bend_range", "Bend Range", Tuning, linear(0.0, 96.0, "st"), 0.0,
+        "How far the pitch wheel bends each way. At 0 the keyboard sets it, or else it is 2 semitones.";
 }

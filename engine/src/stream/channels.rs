@@ -34,6 +34,8 @@ pub struct Channels {
     channels: [Channel; COUNT],
     /// How many members each zone has.
     members: [usize; 2],
+    /// Bend Range, if it is set. It replaces the range of every channel but a zone's manager, whose wheel bends all notes.
+    pub chosen_range: Option<f32>,
 }
 
 impl Default for Channels {
@@ -41,6 +43,7 @@ impl Default for Channels {
         Self {
             channels: [Channel { bend: 0.0, pressure: 0.0, range: USUAL_RANGE, selected: NONE }; COUNT],
             members: [0; 2],
+            chosen_range: None,
         }
     }
 }
@@ -53,9 +56,10 @@ impl Channels {
     /// The bend of a channel's notes in semitones, and their pressure.
     pub fn expression(&self, channel: u8) -> (f32, f32) {
         let channel = usize::from(channel) % COUNT;
-        let counted = [Some(channel), self.manager_of(channel)].into_iter().flatten().map(|index| self.channels[index]);
-        counted.fold((0.0, 0.0), |(bend, pressure), channel| {
-            (bend + channel.bend * channel.range, channel.pressure.max(pressure))
+        [Some(channel), self.manager_of(channel)].into_iter().flatten().fold((0.0, 0.0), |(bend, pressure), index| {
+            let channel = self.channels[index];
+            let range = self.chosen_range.filter(|_| !self.is_manager(index)).unwrap_or(channel.range);
+            (bend + channel.bend * range, channel.pressure.max(pressure))
         })
     }
 
@@ -81,6 +85,10 @@ impl Channels {
             _ if UNREGISTERED.contains(&number) => *selected = NONE,
             _ => REGISTERED.iter().zip(selected).filter(|(own, _)| **own == number).for_each(|(_, half)| *half = value),
         }
+    }
+
+    fn is_manager(&self, channel: usize) -> bool {
+        MANAGERS.into_iter().zip(self.members).any(|(manager, count)| manager == channel && count > 0)
     }
 
     fn manager_of(&self, channel: usize) -> Option<usize> {

@@ -270,7 +270,8 @@ impl Engine {
 
     fn process_hop(&mut self, mode: Timing, settings: &Settings, guide: Option<&Pipeline>) {
         let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
-        let (settings, performance) = self.smoothers[mode as usize].advance(settings, self.follower.take_performance());
+        let (settings, performance) =
+            self.smoothers[mode as usize].advance(settings, self.follower.take_performance(settings));
         match guide {
             Some(guide) => pipeline.analyse_like(guide, &self.input, capture),
             None => pipeline.analyse(&self.input, settings, capture),

@@ -5,6 +5,9 @@ use crate::model::{Key, Keys, MAX_PARTS};
 
 /// With more notes sounding, the oldest ends.
 const MOST_NOTES: usize = 128;
+/// When a key is struck while it is down, a note off within this time ends the earlier note, and a later one ends both.
+/// Shorter cuts notes that overlap. Longer leaves more notes hanging where one note off is sent for two note ons.
+const OVERLAP_S: f64 = 0.25;
 
 /// A MIDI message. Notes, bend and pressure belong to their channel. The pedal, the breath and the end of all notes count
 /// for every channel.
@@ -16,6 +19,7 @@ pub enum Midi {
         key: u8,
         velocity: f32,
     },
+    /// If the key was struck again within the last quarter of a second, this ends only the earlier note.
     NoteOff {
         key: u8,
     },
@@ -73,7 +77,9 @@ struct Note {
     key: Key,
     /// When it was pressed, which also names it.
     order: u64,
-    is_down: bool,
+    /// The note ons that await their note off. At 0 the key is up.
+    presses: u32,
+    struck_s: f64,
     bend_semitones: f32,
     pressure: f32,
 }
@@ -106,13 +112,23 @@ impl Keyboard {
         Self { channels, ..Self::default() }
     }
 
-    pub fn receive(&mut self, channel: u8, message: Midi) {
+    /// Takes Bend Range, which at 0 leaves the range to the keyboard.
+    pub fn set_bend_range(&mut self, semitones: f32) {
+        let range = (semitones > 0.0).then_some(semitones);
+        if std::mem::replace(&mut self.channels.chosen_range, range) != range {
+            self.show();
+        }
+    }
+
+    pub fn receive(&mut self, channel: u8, message: Midi, now_s: f64) {
         self.count += 1;
         match message {
             Midi::NoteOn { key, velocity } if velocity > 0.0 && key < 128 => {
-                self.press(channel, Key { number: key, velocity: velocity.min(1.0) })
+                self.press(channel, Key { number: key, velocity: velocity.min(1.0) }, now_s)
             }
-            Midi::NoteOn { key, .. } | Midi::NoteOff { key } => self.change(channel, key, |note| note.is_down = false),
+            Midi::NoteOn { key, .. } | Midi::NoteOff { key } => self.change(channel, key, |note| {
+                note.presses = if now_s - note.struck_s < OVERLAP_S { note.presses.saturating_sub(1) } else { 0 };
+            }),
             Midi::PitchBend(amount)
             | Midi::Aftertouch(amount)
             | Midi::Breath(amount)
@@ -130,7 +146,7 @@ impl Keyboard {
             }
             Midi::Sustain(is_on) => self.is_sustained = is_on,
             Midi::AllNotesOff => {
-                self.notes.iter_mut().flatten().for_each(|note| note.is_down = false);
+                self.notes.iter_mut().flatten().for_each(|note| note.presses = 0);
                 self.is_sustained = false;
             }
             Midi::ResetControllers => self.reset_controllers(channel),
@@ -150,15 +166,23 @@ impl Keyboard {
 
     /// A key that sounds already keeps its part. A new one takes the part that has been free for longest, or else the
     /// oldest note's.
-    fn press(&mut self, channel: u8, key: Key) {
+    fn press(&mut self, channel: u8, key: Key, now_s: f64) {
         let is_same = |note: &Note| (note.channel, note.key.number) == (channel, key.number);
         let Some(slot) =
             self.notes.iter_mut().min_by_key(|slot| (!slot.as_ref().is_some_and(is_same), slot.map(|note| note.order)))
         else {
             return;
         };
-        let replaced =
-            slot.replace(Note { channel, key, order: self.count, is_down: true, bend_semitones: 0.0, pressure: 0.0 });
+        let presses = slot.filter(is_same).map_or(1, |note| note.presses.saturating_add(1));
+        let replaced = slot.replace(Note {
+            channel,
+            key,
+            order: self.count,
+            presses,
+            struck_s: now_s,
+            bend_semitones: 0.0,
+            pressure: 0.0,
+        });
         let is_replaced = |order: Option<u64>| replaced.is_some_and(|note| Some(note.order) == order);
         if let Some(part) =
             self.parts.iter_mut().min_by_key(|(order, since)| (!is_replaced(*order), order.is_some(), *since))
@@ -181,7 +205,9 @@ impl Keyboard {
     /// A channel's pressure ends with its last note.
     fn end_notes(&mut self) {
         for index in 0..MOST_NOTES {
-            let Some(ended) = self.notes[index].take_if(|note| !note.is_down && !self.is_sustained) else { continue };
+            let Some(ended) = self.notes[index].take_if(|note| note.presses == 0 && !self.is_sustained) else {
+                continue;
+            };
             if self.notes.iter().flatten().all(|note| note.channel != ended.channel) {
                 self.channels.get_mut(ended.channel).pressure = 0.0;
             }

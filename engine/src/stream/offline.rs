@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::Midi;
 use super::transport::Follower;
+use crate::Settings;
 use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, silent_block};
 use crate::model::Performance;
@@ -35,7 +36,7 @@ impl OfflineHost {
     }
 
     /// Reads the sidechain's next hop, and gives what is played at the frame that lies `time_s` into the output.
-    pub fn advance(&mut self, time_s: f64) -> Performance {
+    pub fn advance(&mut self, time_s: f64, settings: &Settings) -> Performance {
         self.side_hop.iter_mut().for_each(|channel| channel.fill(0.0));
         if let Some(read) = &mut self.sidechain {
             read(&mut self.side_hop.each_mut().map(Vec::as_mut_slice)[..self.channels]);
@@ -48,6 +49,6 @@ impl OfflineHost {
             self.midi.pop_front();
         }
         self.follower.advance(self.side_hop[0].len());
-        self.follower.take_performance()
+        self.follower.take_performance(settings)
     }
 }

@@ -175,7 +175,7 @@ impl Stretcher {
 
     fn play(&mut self, motion: Motion) {
         let Self { guide, pairs, settings, host, .. } = self;
-        let performance = host.advance(self.position as f64 / f64::from(guide.pipeline.clock.rate_hz));
+        let performance = host.advance(self.position as f64 / f64::from(guide.pipeline.clock.rate_hz), settings);
         let _mode = FloatMode::enter();
         guide.pipeline.play(motion, settings, &performance, &guide.capture, &host.side_hop, &mut guide.output);
         for Pair { pipeline, capture, output, .. } in pairs {

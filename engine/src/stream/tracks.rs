@@ -110,7 +110,7 @@ impl ModelPlayer {
             let partials = partials_at(tracks, capture.live() + clock.samples(1 + SCHEDULE.melody_foresight()), *clock);
             capture.keep(&listener.hear(&partials), [0.0; 2]);
         }
-        let performance = mode.as_caller(|| self.host.advance(position as f64 / rate_hz));
+        let performance = mode.as_caller(|| self.host.advance(position as f64 / rate_hz, settings));
         let motion = if self.factor == 1.0 {
             time.advance(settings, performance.cues, capture)
         } else {

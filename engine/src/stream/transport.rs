@@ -1,8 +1,8 @@
 //! Follows the host's transport, and turns it into cues: beats, bars, jumps and keys.
 
 use super::keyboard::Keyboard;
-use crate::Midi;
 use crate::model::{Cues, Performance};
+use crate::{Midi, Setting, Settings};
 
 /// The host's transport at one sample. Beats are quarter notes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +24,7 @@ const SAME_BEATS: f64 = 0.05;
 
 pub struct Follower {
     rate_hz: f64,
+    elapsed_samples: u64,
     /// Where the transport should be if it has played on; none while it is stopped.
     expected_samples: Option<i64>,
     beats: f64,
@@ -42,6 +43,7 @@ impl Follower {
         let (rate_hz, cues) = (f64::from(rate_hz), Cues::default());
         Self {
             rate_hz,
+            elapsed_samples: 0,
             expected_samples: None,
             beats: 0.0,
             bar_start: 0.0,
@@ -69,7 +71,7 @@ impl Follower {
             position.is_some_and(|now| expected.is_none_or(|expected| now.abs_diff(expected) > JUMP_SAMPLES as u64));
         if std::mem::replace(&mut self.is_playing, transport.is_playing) && !transport.is_playing {
             // Not every host ends its notes when it stops.
-            self.keyboard.receive(0, Midi::AllNotesOff);
+            self.receive(0, Midi::AllNotesOff);
         }
         if transport.is_playing {
             self.beats = transport.position_beats.filter(|beats| beats.is_finite()).unwrap_or(self.beats);
@@ -83,16 +85,18 @@ impl Follower {
 
     pub fn receive(&mut self, channel: u8, message: Midi) {
         self.cues.note |= matches!(message, Midi::NoteOn { velocity, .. } if velocity > 0.0);
-        self.keyboard.receive(channel, message);
+        self.keyboard.receive(channel, message, self.elapsed_samples as f64 / self.rate_hz);
     }
 
     pub fn advance(&mut self, samples: usize) {
+        self.elapsed_samples += samples as u64;
         self.expected_samples = self.expected_samples.map(|position| position.saturating_add(samples as i64));
         self.beats += samples as f64 * self.tempo_bpm / (60.0 * self.rate_hz);
     }
 
     /// What has happened since the last call.
-    pub fn take_performance(&mut self) -> Performance {
+    pub fn take_performance(&mut self, settings: &Settings) -> Performance {
+        self.keyboard.set_bend_range(settings.get(Setting::BendRange));
         // A bar that is shorter than its metre, as a pickup is, ends only when the host says so.
         let starts = self.starts(self.beats);
         let [beat, bar] = [0, 1].map(|at| starts[at] > self.cued[at] + SAME_BEATS);

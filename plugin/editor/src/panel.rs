@@ -57,7 +57,7 @@ const TABS: &[(&str, &[Card])] = &[
                 theme::SIDECHAIN,
                 &[&[MorphAmplitude, MorphFrequency, MorphColor, MorphWarping]],
             ),
-            card("PLAY FROM MIDI", theme::FREQUENCY, &[&[Glide], &[Midi]]),
+            card("PLAY FROM MIDI", theme::FREQUENCY, &[&[Glide, BendRange], &[Midi]]),
         ],
     ),
     (

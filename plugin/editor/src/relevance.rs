@@ -43,10 +43,14 @@ pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
         (steps.iter().zip(levels).any(|(steps, level)| *steps == control && at_rest(&[level])), "Its Level is off."),
         (is(&[VoiceSpread]) && at_rest(&levels), "No harmony voice is on."),
         (is(&[Glide]) && settings.midi_use() != MidiUse::Pitch, "MIDI is not set to Pitch."),
+        (
+            is(&[BendRange]) && !settings.is_on(Midi) && !has_midi_body(settings),
+            "MIDI is off, and does not tune the body.",
+        ),
         (is(&BODY) && at_rest(&[Body]), "Body is at 0 %."),
         (is(&[BodyPitch]) && !at_rest(&[BodyTuning]), "Body Tuning is not set to Fixed."),
         (is(&MORPHS) && missing.sidechain, NO_SIDECHAIN),
-        (is(&[Midi, Glide]) && !at_rest(&[Midi]) && missing.midi, NO_MIDI),
+        (is(&[Midi, Glide, BendRange]) && !at_rest(&[Midi]) && missing.midi, NO_MIDI),
         (
             (is(&[Rest, VoiceSpread]) || is(&steps) || is(&levels)) && missing.lead,
             "This sound has no lead that stands out. Source on Solo takes one.",
@@ -67,7 +71,9 @@ pub fn missing_input(Edits { settings, missing, .. }: &Edits) -> Option<&'static
 }
 
 fn wants_midi(settings: &Settings) -> bool {
-    settings.is_on(Midi)
-        || settings.retrigger() == sassafras_engine::Retrigger::Note
-        || (settings.is_on(Body) && settings.body_tuning() == sassafras_engine::BodyTuning::Midi)
+    settings.is_on(Midi) || settings.retrigger() == sassafras_engine::Retrigger::Note || has_midi_body(settings)
+}
+
+fn has_midi_body(settings: &Settings) -> bool {
+    settings.is_on(Body) && settings.body_tuning() == sassafras_engine::BodyTuning::Midi
 }
