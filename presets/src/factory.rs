@@ -11,11 +11,17 @@ const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/factory.rs"))
 /// The order of the categories. The first holds Default alone.
 const CATEGORIES: [&str; 8] = ["Basic", "Voice", "Instrument", "Time", "Morph", "Play", "Body", "Sound design"];
 
+/// These need a scale, and any will do. Theirs gives way to one that the user has chosen.
+const WITH_EXAMPLE_SCALE: [&str; 4] = ["Choir", "Hard Tune", "Natural Tune", "Thirds"];
+
 /// Every factory preset, by category and name.
 pub fn presets() -> &'static [Preset] {
     static PRESETS: LazyLock<Vec<Preset>> = LazyLock::new(|| {
         // A broken file fails the test below. It must not panic in a host.
         let mut presets: Vec<_> = parse_all().flatten().collect();
+        for preset in &mut presets {
+            preset.has_example_scale = WITH_EXAMPLE_SCALE.contains(&preset.name.as_str());
+        }
         presets.sort_by_key(|preset| {
             (CATEGORIES.iter().position(|&category| category == preset.category), preset.name.clone())
         });

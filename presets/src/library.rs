@@ -65,7 +65,8 @@ impl Library {
     }
 
     /// Saves atomically. The user's preset of this name is replaced, and keeps its description.
-    /// Bypass is never saved, and Mode and Monitor only over a file that names them.
+    /// Bypass is never saved, and Mode and Monitor only over a file that names them. Key, Scale, Reference and the Note
+    /// switches always are.
     pub fn save(&self, name: &str, settings: &Settings) -> Result<(), PresetError> {
         self.save_with_scala(name, settings, None)
     }
@@ -78,6 +79,7 @@ impl Library {
             None => self.new_path(name)?,
         };
         let mut preset = Preset { settings: *settings, scala: scala.cloned(), ..Preset::default() };
+        preset.name_the_tuning();
         // Line by line, so that a file with a mistake in it keeps its description too.
         for statement in statements(&file::read_text(&path).unwrap_or_default()).into_iter().flatten() {
             match statement.key.as_str() {

@@ -1,6 +1,6 @@
 //! Keys and values to a preset, and back.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use sassafras_engine::parameters::Kind;
 use sassafras_engine::{DECLARATIONS, Declaration, Scala, Setting, Settings};
@@ -17,6 +17,12 @@ const HEADER: [&str; 5] = ["version", "name", "category", "description", "scala"
 /// They set the latency, which belongs to the track. A preset leaves them alone unless its file names them.
 const TIMING: [Setting; 2] = [Setting::Mode, Setting::Monitor];
 
+/// Whether it belongs to the song or the keyboard, and not to a sound.
+fn is_tuning(setting: Setting) -> bool {
+    [Setting::Key, Setting::Scale, Setting::Reference, Setting::BendRange].contains(&setting)
+        || Setting::NOTE_SWITCHES.contains(&setting)
+}
+
 /// A sound with a name.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preset {
@@ -29,6 +35,10 @@ pub struct Preset {
     pub scala: Option<Scala>,
     /// Which of [`TIMING`] the file names: `settings` cannot tell a default that is asked for from one that is not.
     pub(crate) named_timing: [bool; TIMING.len()],
+    /// The settings of the tuning that the file names although they are at their defaults.
+    pub(crate) named_defaults: HashSet<Setting>,
+    /// Whether its Scale only stands in for the song's, until the user has chosen one.
+    pub(crate) has_example_scale: bool,
 }
 
 impl Preset {
@@ -36,6 +46,21 @@ impl Preset {
     pub fn apply_to(&self, current: &Settings) -> Settings {
         let kept = TIMING.into_iter().filter(|control| self.names(*control) == Some(false)).chain([Setting::Bypass]);
         kept.fold(self.settings, |settings, control| settings.with(control, current.get(control)))
+    }
+
+    /// As [`apply_to`](Self::apply_to), but Key, Scale, Reference, the Note switches, Bend Range and the Scala scale stay
+    /// unless the preset names them. A preset that names Scale removes the current Scala scale, which would hide it.
+    pub fn apply_keeping_tuning(&self, current: &Settings, scala: Option<&Scala>) -> (Settings, Option<Scala>) {
+        let keeps_scale = self.has_example_scale && (current.is_on(Setting::Scale) || scala.is_some());
+        let is_kept = |setting: Setting| !self.names_tuning(setting) || (setting == Setting::Scale && keeps_scale);
+        let kept = DECLARATIONS
+            .iter()
+            .map(|parameter| parameter.setting)
+            .filter(|setting| is_tuning(*setting) && is_kept(*setting));
+        (
+            kept.fold(self.apply_to(current), |settings, setting| settings.with(setting, current.get(setting))),
+            self.scala.as_ref().or(scala.filter(|_| is_kept(Setting::Scale))).cloned(),
+        )
     }
 
     /// Reads a preset. A parameter that the text lacks has its default.
@@ -70,7 +95,7 @@ impl Preset {
         Ok(preset)
     }
 
-    /// The preset as TOML, with the values that differ from their defaults. Each reads back exactly.
+    /// The preset as TOML, with the values that differ from their defaults, and the tuning that it names. Each reads back exactly.
     pub fn to_text(&self) -> String {
         let mut text = format!("version = {VERSION}\n");
         for (key, value) in [("name", &self.name), ("category", &self.category), ("description", &self.description)] {
@@ -82,7 +107,9 @@ impl Preset {
         for parameter in DECLARATIONS {
             let value = self.settings.get(parameter.setting);
             let is_written = parameter.setting != Setting::Bypass
-                && self.names(parameter.setting).unwrap_or(value != parameter.default);
+                && self
+                    .names(parameter.setting)
+                    .unwrap_or(value != parameter.default || self.named_defaults.contains(&parameter.setting));
             if is_written {
                 let value = match parameter.kind {
                     Kind::Choice(_) => quote(&parameter.format(value)),
@@ -101,6 +128,22 @@ impl Preset {
             .iter_mut()
             .zip(TIMING)
             .for_each(|(is_named, control)| *is_named |= control.declaration().id == key);
+    }
+
+    /// Names the song's whole tuning, so that it comes back as it is now. Bend Range is the keyboard's, and is left out.
+    pub(crate) fn name_the_tuning(&mut self) {
+        let settings = DECLARATIONS.iter().map(|parameter| parameter.setting);
+        settings.filter(|setting| *setting != Setting::BendRange).for_each(|setting| self.note_default(setting));
+    }
+
+    fn note_default(&mut self, setting: Setting) {
+        if is_tuning(setting) && !self.names_tuning(setting) {
+            self.named_defaults.insert(setting);
+        }
+    }
+
+    fn names_tuning(&self, setting: Setting) -> bool {
+        self.settings.get(setting) != setting.declaration().default || self.named_defaults.contains(&setting)
     }
 
     /// Whether the file names a control of [`TIMING`].
@@ -122,6 +165,7 @@ impl Preset {
         }
         self.note_key(id);
         self.settings.set(parameter.setting, value);
+        self.note_default(parameter.setting);
         Ok(())
     }
 }

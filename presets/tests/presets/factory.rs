@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use sassafras_engine::{BodyTuning, DECLARATIONS, Engine, Midi, MidiUse, Setting, Settings};
+use sassafras_engine::{BodyTuning, DECLARATIONS, Engine, Midi, MidiUse, Scala, Setting, Settings};
 use sassafras_presets::{Library, Preset};
 use tempfile::TempDir;
 
@@ -88,7 +88,10 @@ fn together_they_use_every_control() {
     let (switches, unused): (Vec<_>, Vec<_>) =
         unused.into_iter().partition(|control| Setting::NOTE_SWITCHES.contains(control));
     assert!(switches.len() < 12);
-    assert_eq!(unused, [Setting::Bypass, Setting::Mode, Setting::CatchUp, Setting::Monitor]);
+    assert_eq!(
+        unused,
+        [Setting::Bypass, Setting::Mode, Setting::CatchUp, Setting::Key, Setting::Monitor, Setting::BendRange]
+    );
 }
 
 #[test]
@@ -132,5 +135,24 @@ fn the_manual_lists_each() {
     for Preset { name, category, description, .. } in factory() {
         let row = format!("| {name} | {category} | {description} |");
         assert!(manual.contains(&row), "docs/presets.md lacks {row}");
+    }
+}
+
+#[test]
+fn only_those_that_are_about_a_tuning_change_the_songs() {
+    use Setting::{BendRange, Key, NoteE, Reference, Scale};
+    let tuning = [(Key, 5.0), (Scale, 2.0), (Reference, 443.0), (NoteE, 0.0), (BendRange, 12.0)];
+    let song = tuning.iter().fold(Settings::default(), |settings, (setting, value)| settings.with(*setting, *value));
+    let scala = Scala::parse(b"Fifths\n2\n3/2\n2\n").unwrap();
+    for (preset, scala) in factory().iter().flat_map(|preset| [(preset, None), (preset, Some(&scala))]) {
+        let (settings, kept) = preset.apply_keeping_tuning(&song, scala);
+        let expected = match preset.name.as_str() {
+            "Baroque Pitch" => ([5.0, 2.0, 415.0, 0.0, 12.0], scala),
+            "Whole Tones" => ([5.0, 0.0, 443.0, 1.0, 12.0], None),
+            _ => (tuning.map(|(_, value)| value), scala),
+        };
+        assert_eq!((tuning.map(|(setting, _)| settings.get(setting)), kept.as_ref()), expected, "{}", preset.name);
+        assert_eq!(preset.apply_keeping_tuning(&Settings::default(), None), (preset.settings, None), "{}", preset.name);
+        assert_eq!(preset.apply_to(&song), preset.settings, "{}", preset.name);
     }
 }
