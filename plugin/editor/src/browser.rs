@@ -103,10 +103,8 @@ impl Browser {
             if !(preset.settings.is_on(Setting::Freeze) && edits.settings.is_on(Setting::Freeze)) {
                 edits.sought_lag_s = Some(0.0);
             }
-            edits.replace(
-                &preset.apply_to(&edits.settings),
-                Belongings { scala: preset.scala, preset_name: name.to_owned() },
-            )
+            let (settings, scala) = preset.apply_keeping_tuning(&edits.settings, edits.belongings().scala.as_ref());
+            edits.load(&settings, Belongings { scala, preset_name: name.to_owned() });
         });
         self.conclude(loaded, name, edits);
     }
@@ -241,9 +239,10 @@ impl Browser {
 
 /// Whether a preset is what is set, but for a host's rounding and a scale's spaces.
 fn is_alike(preset: &Preset, edits: &Edits) -> bool {
-    let (settings, scala) = (&preset.apply_to(&edits.settings), edits.belongings().scala);
+    let scala = edits.belongings().scala;
+    let (settings, presets_scala) = &preset.apply_keeping_tuning(&edits.settings, scala.as_ref());
     let [kept, present] =
-        [&preset.scala, &scala].map(|scala| scala.as_ref().map_or("", |scala| scala.text()).split_whitespace());
+        [presets_scala, &scala].map(|scala| scala.as_ref().map_or("", |scala| scala.text()).split_whitespace());
     kept.eq(present)
         && sassafras_engine::DECLARATIONS.iter().all(|parameter| {
             let [one, other] =

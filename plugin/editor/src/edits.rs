@@ -1,6 +1,6 @@
 //! Every change goes through here, so that the host gets begin, set and end, and so that it can be undone.
 
-use sassafras_engine::{DECLARATIONS, Scala, Setting, Settings};
+use sassafras_engine::{DECLARATIONS, FrozenSound, Scala, Setting, Settings};
 
 use crate::feed::Missing;
 use crate::{Host, Memory};
@@ -10,6 +10,8 @@ const LINGER_S: f64 = 0.4;
 /// How long a momentary switch stays on: longer than any host's block.
 const PULSE_S: f64 = 0.2;
 const MOST_STEPS: usize = 200;
+/// The history reaches back over so many frozen sounds, each of about a megabyte.
+const MOST_SOUNDS: usize = 32;
 const MESSAGE_S: f64 = 8.0;
 
 #[derive(Clone, Copy)]
@@ -26,11 +28,29 @@ pub struct Belongings {
     pub preset_name: String,
 }
 
+/// One side of A/B.
+#[derive(Clone)]
+pub struct Side {
+    settings: Settings,
+    belongings: Belongings,
+    frozen: Option<FrozenSound>,
+}
+
 /// It holds only the controls that it changed, so undoing it leaves automated ones alone.
 struct Step {
     changes: Vec<Change>,
     /// Before and after, if they differ.
     belongings: Option<[Belongings; 2]>,
+    /// Whether the frozen sound may go with it. Any other step leaves alone a sound that has been frozen since.
+    takes_frozen: bool,
+    /// What was frozen on its other side: before it while it is done, and after it while it is undone.
+    frozen: Option<FrozenSound>,
+}
+
+impl Step {
+    fn is_empty(&self) -> bool {
+        self.changes.is_empty() && self.belongings.is_none()
+    }
 }
 
 #[derive(Default)]
@@ -113,7 +133,7 @@ impl<'a> Edits<'a> {
 
     /// One step of the history, with a gesture for each control that differs.
     pub fn set_all(&mut self, settings: &Settings) {
-        self.replace(settings, self.belongings());
+        self.replace(settings, self.belongings(), false);
     }
 
     pub fn belongings(&self) -> Belongings {
@@ -121,11 +141,40 @@ impl<'a> Edits<'a> {
     }
 
     pub fn set_scala(&mut self, scala: Option<Scala>) {
-        self.replace(&{ self.settings }, Belongings { scala, ..self.belongings() });
+        self.replace(&{ self.settings }, Belongings { scala, ..self.belongings() }, false);
     }
 
-    /// As [`set_all`](Self::set_all), with what goes with the settings.
-    pub fn replace(&mut self, settings: &Settings, belongings: Belongings) {
+    /// Loads a preset, as one step of the history.
+    pub fn load(&mut self, settings: &Settings, belongings: Belongings) {
+        self.replace(settings, belongings, true);
+    }
+
+    /// The side of A/B that is playing.
+    pub fn side(&self) -> Side {
+        Side { settings: self.settings, belongings: self.belongings(), frozen: self.frozen() }
+    }
+
+    /// Plays the other side of A/B, as one step of the history. Bypass stays.
+    pub fn change_sides(&mut self) {
+        let playing = self.side();
+        let Some(other) = self.memory.other_side.replace(playing.clone()) else { return };
+        let settings = other.settings.with(Setting::Bypass, self.settings.get(Setting::Bypass));
+        let step = self.perform(&settings, other.belongings, true);
+        self.restore_frozen(playing.frozen.as_ref(), other.frozen.clone());
+        if !step.is_empty() || playing.frozen != other.frozen {
+            self.record(step);
+        }
+    }
+
+    fn replace(&mut self, settings: &Settings, belongings: Belongings, takes_frozen: bool) {
+        let step = self.perform(settings, belongings, takes_frozen);
+        if !step.is_empty() {
+            self.record(step);
+        }
+    }
+
+    /// Sends what differs, and gives the step that undoes it.
+    fn perform(&mut self, settings: &Settings, belongings: Belongings, takes_frozen: bool) -> Step {
         self.end_all();
         let belongings = Some([self.belongings(), belongings]).filter(|[from, to]| from != to);
         belongings.iter().for_each(|[_, to]| self.adopt(to));
@@ -135,8 +184,11 @@ impl<'a> Edits<'a> {
             to: settings.get(control),
         });
         let changes: Vec<_> = changes.filter(|change| change.from != change.to).collect();
+        let takes_frozen = takes_frozen
+            || changes.iter().any(|change| [Setting::Freeze, Setting::Retrigger].contains(&change.control));
+        let frozen = takes_frozen.then(|| self.frozen()).flatten();
         changes.iter().for_each(|change| self.send(change.control, change.to));
-        self.record(Step { changes, belongings });
+        Step { changes, belongings, takes_frozen, frozen }
     }
 
     pub fn can_undo(&self) -> bool {
@@ -149,18 +201,36 @@ impl<'a> Edits<'a> {
 
     pub fn undo(&mut self) {
         self.end_all();
-        let Some(step) = self.memory.history.done.pop() else { return };
-        step.changes.iter().for_each(|change| self.send(change.control, change.from));
-        step.belongings.iter().for_each(|[from, _]| self.adopt(from));
+        let Some(mut step) = self.memory.history.done.pop() else { return };
+        self.cross(&mut step, 0);
         self.memory.history.undone.push(step);
     }
 
     pub fn redo(&mut self) {
         self.end_all();
-        let Some(step) = self.memory.history.undone.pop() else { return };
-        step.changes.iter().for_each(|change| self.send(change.control, change.to));
-        step.belongings.iter().for_each(|[_, to]| self.adopt(to));
+        let Some(mut step) = self.memory.history.undone.pop() else { return };
+        self.cross(&mut step, 1);
         self.memory.history.done.push(step);
+    }
+
+    /// Goes to what was before a step, at side 0, or after it, at side 1.
+    fn cross(&mut self, step: &mut Step, side: usize) {
+        let held = step.takes_frozen.then(|| self.frozen()).flatten();
+        step.changes.iter().for_each(|change| self.send(change.control, [change.from, change.to][side]));
+        step.belongings.iter().for_each(|both| self.adopt(&both[side]));
+        let wanted = std::mem::replace(&mut step.frozen, held);
+        self.restore_frozen(step.frozen.as_ref(), wanted);
+    }
+
+    fn frozen(&self) -> Option<FrozenSound> {
+        self.settings.is_on(Setting::Freeze).then(|| self.host.frozen_sound()).flatten()
+    }
+
+    /// This follows the settings, since an engine lets a sound go while Freeze is off.
+    fn restore_frozen(&self, held: Option<&FrozenSound>, wanted: Option<FrozenSound>) {
+        if self.settings.is_on(Setting::Freeze) && held != wanted.as_ref() {
+            self.host.set_frozen_sound(wanted);
+        }
     }
 
     /// Shows what went wrong in the status line.
@@ -208,7 +278,7 @@ impl<'a> Edits<'a> {
                 self.host.set_setting(change.control, 0.0);
                 self.settings.set(change.control, 0.0);
             } else if change.from != change.to {
-                self.record(Step { changes: vec![change], belongings: None });
+                self.record(Step { changes: vec![change], belongings: None, takes_frozen: false, frozen: None });
             }
             self.host.end_setting(change.control);
         }
@@ -244,10 +314,9 @@ impl<'a> Edits<'a> {
 
     fn record(&mut self, step: Step) {
         let History { done, undone } = &mut self.memory.history;
-        if !step.changes.is_empty() || step.belongings.is_some() {
-            undone.clear();
-            done.push(step);
-            done.drain(..done.len().saturating_sub(MOST_STEPS));
-        }
+        undone.clear();
+        done.push(step);
+        let too_old = done.iter().enumerate().rev().filter(|(_, step)| step.frozen.is_some()).nth(MOST_SOUNDS);
+        done.drain(..too_old.map_or(0, |(index, _)| index + 1).max(done.len().saturating_sub(MOST_STEPS)));
     }
 }

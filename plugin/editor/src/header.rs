@@ -56,15 +56,13 @@ fn show_sides(ui: &Ui, rect: Rect, edits: &mut Edits) {
         let is_playing = edits.memory.is_side_b == is_b;
         let response = button(ui, part(from, 28.0), name, name, is_playing.then_some(theme::NEUTRAL));
         if response.on_hover_text("Two sets of settings, to compare").clicked() && !is_playing {
-            let playing = (edits.settings, edits.belongings());
-            let (other, belongings) = edits.memory.other_side.replace(playing.clone()).unwrap_or(playing);
             edits.memory.is_side_b = is_b;
-            edits.replace(&other.with(Setting::Bypass, edits.settings.get(Setting::Bypass)), belongings);
+            edits.change_sides();
         }
     }
     let hint = if edits.memory.is_side_b { "Copies B to A" } else { "Copies A to B" };
     if button(ui, part(60.0, 52.0), "Copy", "Copy", None).on_hover_text(hint).clicked() {
-        edits.memory.other_side = Some((edits.settings, edits.belongings()));
+        edits.memory.other_side = Some(edits.side());
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the editor needs of the program that it runs in.
 #![allow(deprecated)]
 
-use sassafras_engine::{Control, Scala, Setting, Settings};
+use sassafras_engine::{Control, FrozenSound, Scala, Setting, Settings};
 
 /// The parameters, as the plugin's host holds them. Values are plain, and every `set_setting` lies between a
 /// `begin_setting` and an `end_setting`.
@@ -26,6 +26,14 @@ pub trait Host {
     }
 
     fn set_scala(&self, _scala: Option<Scala>) {}
+
+    /// The sound that Freeze holds, for undo and A/B to bring back. A host that keeps none needs neither method.
+    fn frozen_sound(&self) -> Option<FrozenSound> {
+        None
+    }
+
+    /// Makes Freeze, which is on, hold this sound. Without one, it waits for the next.
+    fn set_frozen_sound(&self, _sound: Option<FrozenSound>) {}
 
     /// Whether it has the window drawn when a parameter changes and when the [`Publisher`](crate::Publisher) has news. If
     /// not, the editor draws all the time.

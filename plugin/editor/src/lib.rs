@@ -35,14 +35,13 @@ use std::time::Duration;
 
 use egui::{Rect, Ui, pos2};
 use parking_lot::Mutex;
-use sassafras_engine::Settings;
 use sassafras_presets::Library;
 
 pub use feed::{Feed, Outage, Publisher, feed};
 pub use host::Host;
 
 use browser::Browser;
-use edits::{Belongings, Edits, Gestures, History};
+use edits::{Edits, Gestures, History, Side};
 use feed::Watcher;
 use theme::GAP;
 
@@ -55,8 +54,8 @@ pub struct Memory {
     /// The preset last loaded or saved; empty if none.
     pub preset_name: String,
     history: History,
-    /// The settings of the side of A/B that is not playing.
-    other_side: Option<(Settings, Belongings)>,
+    /// The side of A/B that is not playing.
+    other_side: Option<Side>,
     is_side_b: bool,
     tab: usize,
     shows_pitch: bool,

@@ -80,3 +80,27 @@ fn a_search_finds_a_preset_and_undo_and_a_b_take_its_name_along() {
         assert_eq!(memory.lock().preset_name, name, "after {button}");
     }
 }
+
+#[test]
+fn a_preset_leaves_the_songs_key_and_a_saved_one_brings_its_own_back() {
+    let mut window = Window::open();
+    let choose = |window: &mut Window, name: &str| {
+        window.click("Presets");
+        window.send(Event::Text(name.into()), Modifiers::NONE);
+        window.press(Key::Enter, Modifiers::NONE);
+    };
+    window.click("Presets");
+    window.type_name("Mine");
+    ["Save", "Presets"].into_iter().for_each(|name| window.click(name));
+
+    let daw = &window.harness.state().1;
+    daw.settings.set(Settings::default().with(Setting::Key, 5.0).with(Setting::Scale, 2.0).with(Setting::NoteE, 0.0));
+    daw.set_scala(Scala::parse(b"Fifths\n2\n3/2\n2\n").ok());
+    choose(&mut window, "Choir");
+    let values = [Setting::Key, Setting::Scale, Setting::NoteE, Setting::Tune].map(|setting| window.get(setting));
+    assert_eq!((values, window.harness.state().1.scala().is_some()), ([5.0, 2.0, 0.0, 70.0], true));
+    assert!(window.harness.query_by_label_contains("four more voices").is_some(), "the preset counts as unchanged");
+
+    choose(&mut window, "Mine");
+    assert_eq!((window.harness.state().1.settings(), window.harness.state().1.scala()), (Settings::default(), None));
+}
