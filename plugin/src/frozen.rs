@@ -43,12 +43,25 @@ struct Loaded {
 }
 
 /// The audio thread's end.
-pub struct Receiver(Output<Delivery>);
+pub struct Receiver {
+    deliveries: Output<Delivery>,
+    /// The number of the engine's own freeze, as last reported.
+    freeze_number: Option<u32>,
+}
 
 impl Frozen {
+    pub fn get(&self) -> Option<FrozenSound> {
+        self.sound(&self.loaded.lock())
+    }
+
+    /// Replaces the engine's sound, as loading a state does.
+    pub fn set(&self, sound: Option<FrozenSound>, settings: &Settings) {
+        self.loaded.lock().deliver(sound, settings);
+    }
+
     /// The field of the state, if there is a sound.
     pub fn write(&self) -> Option<(String, String)> {
-        self.sound(&self.loaded.lock()).map(|sound| (KEY.to_owned(), BASE64_STANDARD.encode(sound.to_bytes())))
+        self.get().map(|sound| (KEY.to_owned(), BASE64_STANDARD.encode(sound.to_bytes())))
     }
 
     pub fn read(&self, fields: &BTreeMap<String, String>, settings: &Settings) {
@@ -65,7 +78,7 @@ impl Frozen {
         let sound = self.sound(&loaded);
         loaded.engine = Some((sample_rate_hz, channels, input));
         loaded.deliver(sound, settings);
-        Receiver(output)
+        Receiver { deliveries: output, freeze_number: None }
     }
 
     pub fn disconnect(&self) {
@@ -102,18 +115,20 @@ impl Loaded {
 impl Receiver {
     /// Before a block: gives the engine what a state has brought.
     pub fn receive(&mut self, engine: &mut Engine) {
-        if self.0.update() {
+        if self.deliveries.update() {
             let is_restored =
-                self.0.output_buffer_mut().freeze.as_mut().is_some_and(|freeze| engine.restore_frozen(freeze));
+                self.deliveries.output_buffer_mut().freeze.as_mut().is_some_and(|freeze| engine.restore_frozen(freeze));
             if !is_restored && engine.is_frozen() {
                 engine.reset();
             }
         }
     }
 
-    /// After it: shows the main thread what the engine holds.
-    pub fn report(&mut self, engine: &Engine, frozen: &Frozen) {
+    /// After it: shows the main thread what the engine holds, and says whether that is a newly frozen sound.
+    pub fn report(&mut self, engine: &Engine, frozen: &Frozen) -> bool {
         frozen.mirror.follow(engine);
-        frozen.mirrored_count.store(self.0.output_buffer_mut().load_count, Ordering::Release);
+        frozen.mirrored_count.store(self.deliveries.output_buffer_mut().load_count, Ordering::Release);
+        let number = frozen.mirror.freeze_number();
+        std::mem::replace(&mut self.freeze_number, number) != number && number.is_some()
     }
 }

@@ -8,6 +8,7 @@
 //! - `latency`: when a change of Mode or Monitor may take effect.
 //! - `guard`: the dry sound, should the engine panic.
 //! - `midi`: the host's note events, as the engine's messages.
+//! - `registered`: the order of the controllers that set a range of bend, which VST3 loses.
 //! - `window`: the editor in the host's window.
 
 mod frozen;
@@ -16,6 +17,7 @@ mod latency;
 mod midi;
 mod parameters;
 mod playback;
+mod registered;
 mod scala;
 mod state;
 #[cfg(test)]
@@ -110,14 +112,17 @@ impl Plugin for Sassafras {
 
     type Editor = Window;
     type SysExMessage = ();
+    /// The one task says that the project has changed. The patched framework takes `execute_gui` for that: it sets a
+    /// flag, and tells the host from the main thread.
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.parameters.clone()
     }
 
-    fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Window> {
-        Some(Window::new(self.parameters.clone(), self.feed.clone(), self.repaint.clone()))
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
+        let mark_dirty = Arc::new(move || executor.execute_gui(()));
+        Some(Window::new(self.parameters.clone(), self.feed.clone(), self.repaint.clone(), mark_dirty))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -203,7 +208,9 @@ impl Plugin for Sassafras {
                 }
                 self.publisher.steer(engine);
                 playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
-                frozen.report(engine, &self.parameters.frozen);
+                if frozen.report(engine, &self.parameters.frozen) {
+                    context.execute_gui(());
+                }
                 self.publisher.publish(engine, buffer.samples());
             });
         }

@@ -3,36 +3,84 @@
 use nice_plug::midi::{Channel, Key, NoteEvent, VoiceID};
 use sassafras_engine::Midi;
 
+use crate::registered::RegisteredParameters;
+
 const CHANNELS: usize = 16;
 const KEYS: usize = 128;
 
+/// A key that is down. Notes that overlap on it are one note to the engine, which lasts until the newest ends.
+#[derive(Clone, Copy)]
+struct Held {
+    /// The host's id for the newest note: a host may name a note by its id alone.
+    id: VoiceID,
+    /// Whether that id tells the newest note from the one before it.
+    is_distinct: bool,
+    /// The note ons that the engine has had no note off for, and how many of their note offs are being kept back.
+    presses: u8,
+    withheld: u8,
+}
+
+impl Held {
+    /// How many note offs the engine gets for one of the host's. Without ids, the engine decides which note has ended.
+    fn release(&mut self, id: VoiceID) -> u8 {
+        let is_identified = self.is_distinct && !id.is_wildcard();
+        if is_identified && id != self.id && self.withheld + 1 < self.presses {
+            self.withheld += 1;
+            return 0;
+        }
+        let withheld = std::mem::take(&mut self.withheld);
+        if is_identified { self.presses } else { withheld + 1 }
+    }
+}
+
 pub struct Translator {
-    /// The host's id for each note that is down, by channel and key: a host may name a note by its id alone.
-    ids: Vec<[Option<VoiceID>; KEYS]>,
+    /// By channel and key.
+    held: Vec<[Option<Held>; KEYS]>,
+    registered: RegisteredParameters,
 }
 
 impl Default for Translator {
     fn default() -> Self {
-        Self { ids: vec![[None; KEYS]; CHANNELS] }
+        Self { held: vec![[None; KEYS]; CHANNELS], registered: RegisteredParameters::default() }
     }
 }
 
 impl Translator {
+    /// Keeps back a controller of a registered parameter, for a host that loses their order. It says whether it has.
+    pub fn defer(&mut self, event: &NoteEvent<()>) -> bool {
+        matches!(*event, NoteEvent::MidiCC { channel, cc, value, .. } if self.registered.keep(channel, cc, value))
+    }
+
+    /// Sends what has been kept back. It is to be called before the sound moves on from that sample.
+    pub fn flush(&mut self, send: impl FnMut(u8, Midi)) {
+        self.registered.flush(send);
+    }
+
     /// Sends the messages that an event stands for, each with its channel: none, one or several.
     pub fn translate(&mut self, event: NoteEvent<()>, mut send: impl FnMut(u8, Midi)) {
         match event {
             NoteEvent::NoteOn { channel, key: Key::Number(key), voice_id, velocity, .. } => {
                 let channel = if let Channel::Number(number) = channel { number } else { 0 };
-                if let Some(id) = self.ids.get_mut(usize::from(channel)).and_then(|ids| ids.get_mut(usize::from(key))) {
-                    *id = Some(voice_id);
+                if let Some(held) =
+                    self.held.get_mut(usize::from(channel)).and_then(|keys| keys.get_mut(usize::from(key)))
+                {
+                    let is_distinct = !voice_id.is_wildcard() && held.is_none_or(|held| held.id != voice_id);
+                    let (presses, withheld) = held.map_or((0, 0), |held| (held.presses, held.withheld));
+                    // A note on without velocity is a note off to the engine, and is owed none.
+                    let presses = presses.saturating_add(u8::from(velocity > 0.0));
+                    *held = Some(Held { id: voice_id, is_distinct, presses, withheld });
                     send(channel, Midi::NoteOn { key, velocity });
                 }
             }
             NoteEvent::Choke { key: Key::Wildcard, voice_id: VoiceID::Wildcard, .. } => send(0, Midi::AllNotesOff),
             NoteEvent::NoteOff { channel, key, voice_id, .. } | NoteEvent::Choke { channel, key, voice_id, .. } => {
-                self.visit_notes(channel, key, voice_id, |channel, key, id| {
-                    *id = None;
-                    send(channel, Midi::NoteOff { key });
+                let ends_all = key == Key::Wildcard || matches!(event, NoteEvent::Choke { .. });
+                self.visit_notes(channel, key, voice_id, |channel, key, slot| {
+                    let Some(held) = slot else { return };
+                    let count = if ends_all { held.presses } else { held.release(voice_id) };
+                    held.presses = held.presses.saturating_sub(count);
+                    slot.take_if(|held| held.presses == 0);
+                    (0..count).for_each(|_| send(channel, Midi::NoteOff { key }));
                 });
             }
             NoteEvent::PolyTuning { channel, key, voice_id, tuning: semitones, .. } => {
@@ -58,18 +106,18 @@ impl Translator {
         channel: Channel,
         key: Key,
         voice_id: VoiceID,
-        mut visit: impl FnMut(u8, u8, &mut Option<VoiceID>),
+        mut visit: impl FnMut(u8, u8, &mut Option<Held>),
     ) {
         let channels = (0..)
-            .zip(&mut self.ids)
+            .zip(&mut self.held)
             .filter(|(number, _)| [Channel::Wildcard, Channel::Number(*number)].contains(&channel));
-        for (channel, ids) in channels {
-            for (number, id) in (0..).zip(ids) {
+        for (channel, keys) in channels {
+            for (number, held) in (0..).zip(keys) {
                 let is_named = |id: VoiceID| {
                     key == Key::Number(number) || (key == Key::Wildcard && (voice_id.is_wildcard() || id == voice_id))
                 };
-                if id.is_some_and(is_named) {
-                    visit(channel, number, id);
+                if held.is_some_and(|held| is_named(held.id)) {
+                    visit(channel, number, held);
                 }
             }
         }

@@ -20,15 +20,20 @@ pub fn play(
     // The framework has moved the position on to this block, and the engine counts on from there through the parts.
     engine.set_transport(transport_of(context.transport()));
     let (length, mut done) = (buffer.samples(), 0);
-    while let Some(event) = context.next_event() {
-        let start = (event.timing() as usize).max(done).min(length);
-        translator.translate(event, |channel, message| {
-            play_part(engine, buffer.as_slice(), sidechain, done..start, settings);
-            engine.receive_on(channel, message);
-            done = start;
-        });
+    let is_unordered = context.plugin_api() == PluginApi::Vst3;
+    loop {
+        let event = context.next_event();
+        let end = event.map_or(length, |event| (event.timing() as usize).min(length));
+        if end > done {
+            translator.flush(|channel, message| engine.receive_on(channel, message));
+            play_part(engine, buffer.as_slice(), sidechain, done..end, settings);
+            done = end;
+        }
+        let Some(event) = event else { return };
+        if !(is_unordered && translator.defer(&event)) {
+            translator.translate(event, |channel, message| engine.receive_on(channel, message));
+        }
     }
-    play_part(engine, buffer.as_slice(), sidechain, done..length, settings);
 }
 
 fn play_part(

@@ -20,7 +20,7 @@ fn the_ids_that_projects_know_the_plugin_by_never_change() {
 
 /// No input is known to make the engine panic. But events are fetched between the engine's parts of a block, so a
 /// panic there unwinds the same way, with the block half processed.
-struct Daw {
+pub struct Daw {
     transport: Transport,
     latency_samples: Cell<usize>,
     event: Option<NoteEvent<()>>,
@@ -62,7 +62,7 @@ impl ProcessContext<Sassafras> for Daw {
 }
 
 impl Daw {
-    fn activate(plugin: &mut Sassafras) -> Self {
+    pub fn activate(plugin: &mut Sassafras) -> Self {
         Self::activate_at(plugin, RATE_HZ)
     }
 
@@ -79,7 +79,12 @@ impl Daw {
         daw
     }
 
-    fn play(&mut self, plugin: &mut Sassafras, input: &[Vec<f32>; 2], faulty_block: Option<usize>) -> [Vec<f32>; 2] {
+    pub fn play(
+        &mut self,
+        plugin: &mut Sassafras,
+        input: &[Vec<f32>; 2],
+        faulty_block: Option<usize>,
+    ) -> [Vec<f32>; 2] {
         let [mut left, mut right] = input.clone();
         for (index, (left, right)) in left.chunks_mut(BLOCK_SAMPLES).zip(right.chunks_mut(BLOCK_SAMPLES)).enumerate() {
             self.event = Some(NoteEvent::MidiPitchBend { timing: 200, channel: 0, value: 0.5 });

@@ -90,3 +90,31 @@ fn the_first_format_of_a_frozen_sound_loads() -> Result<()> {
     host.load_state(&framed(FIXTURE.as_bytes()))?;
     assert_holds_the_tone(&mut host, 1, RATE_HZ)
 }
+
+#[test]
+fn the_host_is_told_once_of_a_new_sound_by_a_callback_or_a_timer_and_not_of_a_loaded_one() -> Result<()> {
+    for ignores_callbacks in [false, true] {
+        let is_dirty = |host: &mut Host| {
+            if ignores_callbacks {
+                host.tick()?;
+            } else {
+                host.take_notices();
+            }
+            host.take_dirty()
+        };
+        let mut host = frozen()?;
+        assert!(is_dirty(&mut host)?);
+        assert_holds_the_tone(&mut host, 2, RATE_HZ)?;
+        host.reset()?;
+        assert_holds_the_tone(&mut host, 2, RATE_HZ)?;
+        let state = host.save_state()?;
+        host.load_state(&state)?;
+        assert_holds_the_tone(&mut host, 2, RATE_HZ)?;
+        assert!(!is_dirty(&mut host)?);
+
+        let catch_up = host.change(10_000, "Catch Up", "On")?;
+        host.play(&tone(300.0, 2), &[catch_up], 512)?;
+        assert!(is_dirty(&mut host)?);
+    }
+    Ok(())
+}

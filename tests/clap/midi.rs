@@ -185,3 +185,45 @@ fn each_message_lands_on_its_sample_at_any_block_size() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn bend_range_replaces_the_keyboards_and_is_saved() -> Result<()> {
+    let state = active(1, &[("MIDI", "Chord"), ("Bend Range", "12")])?.save_state()?;
+    let registered =
+        |number, value| [(101, 0), (100, number), (6, value)].map(|(cc, value)| Change::controller(0, cc, value));
+    // A quarter of the way up. In an MPE zone the first channel bends all notes, and keeps its 2 semitones.
+    for (set_up, channel, key) in
+        [(registered(0, 24), 0, 63.0), (registered(6, 15), 1, 63.0), (registered(6, 15), 0, 60.5)]
+    {
+        let mut host = active(1, &[])?;
+        host.load_state(&state)?;
+        let played =
+            [Change::note_on(100, 60), Change::pitch_bend(200, 10_240)].map(|change| change.on_channel(channel));
+        let output = host.play(&tone(OWN_HZ, 1), &[&set_up[..], &played].concat(), 512)?.remove(0);
+        assert_sings(&output[output.len() / 2..], key);
+    }
+    Ok(())
+}
+
+#[test]
+fn the_note_input_declares_mpe() -> Result<()> {
+    assert!(active(1, &[])?.takes_mpe()?);
+    Ok(())
+}
+
+#[test]
+fn the_end_of_a_note_spares_the_next_on_its_key_and_none_hangs() -> Result<()> {
+    let (on, off) = (|sample| Change::note_on(sample, 60), |sample| Change::note_off(sample, 60));
+    assert_sings(&ending(&[on(0), on(4000), off(4480)])?, 60.0);
+    assert_silent(&ending(&[on(0), on(4000), off(4480), off(8000)])?);
+    // One note off for two note ons.
+    assert_silent(&ending(&[on(0), on(100), off(14_000)])?);
+
+    // With ids, the overlap may have any length, and an earlier note needs no end.
+    let note = |samples, id| Change::note(samples, 60, id);
+    for (first_end, second_end) in [(1480, 99_000), (15_000, 99_000), (1480, 3000), (99_000, 3000)] {
+        let output = ending(&[note(0..first_end, 1), note(1000..second_end, 2)].concat())?;
+        if second_end > output.len() { assert_sings(&output, 60.0) } else { assert_silent(&output) }
+    }
+    Ok(())
+}

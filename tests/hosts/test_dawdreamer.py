@@ -1,6 +1,8 @@
 """The VST3 in dawdreamer, a JUCE host with a sidechain, MIDI and automation. It leaves the latency in."""
 
+import tempfile
 import unittest
+from pathlib import Path
 
 import dawdreamer
 import numpy as np
@@ -43,6 +45,26 @@ class Dawdreamer(unittest.TestCase):
         output = self.play(tone(200, 2))
         self.assertLess(cents_off(output[:, RATE // 2 : RATE], 220), 2)
         self.assertLess(cents_off(output[:, 3 * RATE // 2 :], 329.63), 2)
+
+    def assert_quarter_bend(self, controllers: list[tuple[int, int]], channel: int, semitones: float) -> None:
+        """Sends the controllers at once on the first channel, then plays A 220 with the wheel a quarter up."""
+        track = b"".join(bytes([0, 0xB0, *controller]) for controller in controllers)
+        track += bytes([10, 0x90 + channel, 57, 100, 10, 0xE0 + channel, 0, 80, 127, 0x80 + channel, 57, 0])
+        track += b"\0\xff\x2f\0"
+        file = Path(self.enterContext(tempfile.TemporaryDirectory())) / "bend.mid"
+        file.write_bytes(b"MThd\0\0\0\6\0\0\0\1\0\x32MTrk" + len(track).to_bytes(4, "big") + track)
+        self.plugin.load_midi(str(file), all_events=True)
+        self.plugin.set_parameter(self.index("MIDI"), 0.5)
+        self.assertLess(cents_off(self.play(tone(200, 1))[:, RATE // 2 :], 220 * 2 ** (semitones / 12)), 2)
+
+    def test_rpn_0_sets_the_range_of_bend(self) -> None:
+        self.assert_quarter_bend([(101, 0), (100, 0), (6, 12), (38, 0)], 0, 3)
+
+    def test_rpn_0_counts_although_no_parameter_is_selected_after_it(self) -> None:
+        self.assert_quarter_bend([(101, 0), (100, 0), (6, 12), (38, 0), (101, 127), (100, 127)], 0, 3)
+
+    def test_the_mpe_set_up_gives_a_range_of_48(self) -> None:
+        self.assert_quarter_bend([(101, 0), (100, 6), (6, 15)], 1, 12)
 
     def test_pitch_follows_its_automation(self) -> None:
         self.plugin.set_automation(self.index("Pitch"), np.repeat(np.float32([0.5, pitch_travel(-5)]), RATE))

@@ -252,3 +252,42 @@ fn the_hidden_wheels_of_vst3_rest_in_the_middle() -> Result<()> {
     assert_eq!(host.value_of("MIDI Ch. 1 CC 64"), 0.0);
     Ok(())
 }
+
+#[test]
+#[ignore = "needs a screen"]
+fn an_edit_marks_the_project_as_changed_and_an_open_window_does_not() -> Result<()> {
+    let mut host = clap()?;
+    for is_editing in [false, true] {
+        host.while_playing(&vec![saw(0.0); 2], |gui| {
+            let parent = gui.show()?;
+            if is_editing {
+                gui.type_pitch(&parent, "9")?;
+            }
+            gui.pause(1000);
+            gui.close();
+            Ok(())
+        })?;
+        assert_eq!(host.take_dirty()?, is_editing);
+    }
+
+    let mut host = Vst3::playing(saw(0.0))?;
+    let parent = host.show()?;
+    host.stop();
+    host.pause(1000);
+    assert!(host.dirty_marks().is_empty());
+    host.type_pitch(&parent, "9")?;
+    host.wait_for("setDirty", |host| Ok(!host.dirty_marks().is_empty()))?;
+    assert_eq!(host.dirty_marks(), [true], "once, on the UI thread");
+    host.close();
+    Ok(())
+}
+
+#[test]
+#[ignore = "runs with the other tests of this host"]
+fn a_frozen_sound_marks_a_vst3_project_as_changed_without_a_window() -> Result<()> {
+    let mut host = Vst3::freezing(saw(0.3))?;
+    host.wait_for("setDirty", |host| Ok(!host.dirty_marks().is_empty()))?;
+    host.pause(1000);
+    assert_eq!(host.dirty_marks(), [true], "once, on the UI thread");
+    Ok(())
+}

@@ -11,7 +11,8 @@ use std::{env, mem, ptr};
 
 use anyhow::{Context, Result, ensure};
 use vst3::Steinberg::Linux::{
-    FileDescriptor, IEventHandler, IEventHandlerTrait, IRunLoop, IRunLoopTrait, ITimerHandler, TimerInterval,
+    FileDescriptor, IEventHandler, IEventHandlerTrait, IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait,
+    TimerInterval,
 };
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
@@ -33,12 +34,15 @@ struct Callbacks {
     /// Each with whether it came on that thread.
     edits: Mutex<Vec<(Edit, bool)>>,
     handler: Mutex<Option<(ComPtr<IEventHandler>, FileDescriptor)>>,
+    timer: Mutex<Option<ComPtr<ITimerHandler>>>,
+    /// For each call of `setDirty`, whether it came on that thread.
+    dirty_marks: Mutex<Vec<bool>>,
     /// The size in pixels that the plugin last asked for.
     wanted_size: Mutex<Option<[u32; 2]>>,
 }
 
 impl Class for Callbacks {
-    type Interfaces = (IComponentHandler, IPlugFrame, IRunLoop);
+    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
 }
 
 impl Callbacks {
@@ -63,6 +67,22 @@ impl IComponentHandlerTrait for Callbacks {
     }
 }
 
+impl IComponentHandler2Trait for Callbacks {
+    unsafe fn setDirty(&self, _: TBool) -> tresult {
+        self.dirty_marks.lock().unwrap().push(thread::current().id() == self.ui_thread);
+        kResultOk
+    }
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+}
+
 impl IPlugFrameTrait for Callbacks {
     unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
         *self.wanted_size.lock().unwrap() =
@@ -81,11 +101,13 @@ impl IRunLoopTrait for Callbacks {
         *self.handler.lock().unwrap() = None;
         kResultOk
     }
-    unsafe fn registerTimer(&self, _: *mut ITimerHandler, _: TimerInterval) -> tresult {
-        kNotImplemented
+    unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        *self.timer.lock().unwrap() = unsafe { ComRef::from_raw(timer) }.map(|timer| timer.to_com_ptr());
+        kResultOk
     }
     unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
-        kNotImplemented
+        *self.timer.lock().unwrap() = None;
+        kResultOk
     }
 }
 
@@ -100,6 +122,15 @@ pub struct Vst3 {
 impl Vst3 {
     /// An instance that is sent a block over and over, at about its own speed.
     pub fn playing(block: Vec<f32>) -> Result<Self> {
+        Self::start(block, false)
+    }
+
+    /// As [`playing`](Self::playing), in a host that offers its run loop without a window too. Freeze is on.
+    pub fn freezing(block: Vec<f32>) -> Result<Self> {
+        Self::start(block, true)
+    }
+
+    fn start(block: Vec<f32>, is_freezing: bool) -> Result<Self> {
         let component = create()?;
         let (processor, controller): (ComPtr<IAudioProcessor>, ComPtr<IEditController>) =
             component.cast().zip(component.cast()).context("an interface is missing")?;
@@ -108,6 +139,8 @@ impl Vst3 {
             wanted_size: Mutex::default(),
             edits: Mutex::default(),
             handler: Mutex::default(),
+            timer: Mutex::default(),
+            dirty_marks: Mutex::default(),
         });
         let mut setup = ProcessSetup {
             processMode: 0,
@@ -116,7 +149,9 @@ impl Vst3 {
             sampleRate: 48e3,
         };
         unsafe {
-            component.initialize(ptr::null_mut());
+            let context = callbacks.as_com_ref::<IRunLoop>().filter(|_| is_freezing);
+            component.initialize(context.map_or(ptr::null_mut(), |context| context.as_ptr().cast()));
+            controller.setParamNormalized(info_of(&controller, "Freeze").id, f64::from(u8::from(is_freezing)));
             controller.setComponentHandler(callbacks.as_com_ref().context("no handler")?.as_ptr());
             ensure!(
                 [processor.setupProcessing(&mut setup), component.setActive(1), processor.setProcessing(1)]
@@ -144,19 +179,17 @@ impl Vst3 {
         mem::take(&mut self.callbacks.edits.lock().unwrap())
     }
 
+    pub fn dirty_marks(&self) -> Vec<bool> {
+        self.callbacks.dirty_marks.lock().unwrap().clone()
+    }
+
     #[cfg(windows)]
     pub fn wanted_size(&self) -> Option<[u32; 2]> {
         *self.callbacks.wanted_size.lock().unwrap()
     }
 
     pub fn info_of(&self, name: &str) -> ParameterInfo {
-        let info = |index: i32| unsafe {
-            let mut info: ParameterInfo = mem::zeroed();
-            self.controller.getParameterInfo(index, &mut info);
-            info
-        };
-        let is_named = |info: &ParameterInfo| String::from_utf16_lossy(&info.title).split('\0').next() == Some(name);
-        (0..unsafe { self.controller.getParameterCount() }).map(info).find(is_named).expect(name)
+        info_of(&self.controller, name)
     }
 
     pub fn value_of(&self, name: &str) -> f32 {
@@ -197,7 +230,19 @@ impl Editor for Vst3 {
     fn idle(&mut self) {
         let handler = self.callbacks.handler.lock().unwrap().clone();
         handler.into_iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(file) });
+        let timer = self.callbacks.timer.lock().unwrap().clone();
+        timer.into_iter().for_each(|timer| unsafe { timer.onTimer() });
     }
+}
+
+fn info_of(controller: &ComPtr<IEditController>, name: &str) -> ParameterInfo {
+    let info = |index: i32| unsafe {
+        let mut info: ParameterInfo = mem::zeroed();
+        controller.getParameterInfo(index, &mut info);
+        info
+    };
+    let is_named = |info: &ParameterInfo| String::from_utf16_lossy(&info.title).split('\0').next() == Some(name);
+    (0..unsafe { controller.getParameterCount() }).map(info).find(is_named).expect(name)
 }
 
 fn create() -> Result<ComPtr<IComponent>> {

@@ -1,16 +1,21 @@
 //! The editor's changes on their way to the host, and the parameters' values on their way back.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 use sassafras_editor::Host;
-use sassafras_engine::{DECLARATIONS, Scala, Setting, Settings};
+use sassafras_engine::{DECLARATIONS, FrozenSound, Scala, Setting, Settings};
 
+use super::MarkDirty;
 use crate::parameters::HostParameters;
 
 pub struct Gestures {
     pub parameters: Arc<HostParameters>,
     pub context: GuiContext,
+    pub mark_dirty: MarkDirty,
+    /// Whether a value has been set since a gesture last ended. The host is told then, and not at each step of a drag.
+    pub has_set: Cell<bool>,
 }
 
 impl Host for Gestures {
@@ -29,7 +34,19 @@ impl Host for Gestures {
     }
 
     fn set_scala(&self, scala: Option<Scala>) {
-        self.parameters.scala.set(scala);
+        if scala != self.scala() {
+            self.parameters.scala.set(scala);
+            (self.mark_dirty)();
+        }
+    }
+
+    fn frozen_sound(&self) -> Option<FrozenSound> {
+        self.parameters.frozen.get()
+    }
+
+    fn set_frozen_sound(&self, sound: Option<FrozenSound>) {
+        self.parameters.frozen.set(sound, &self.settings());
+        (self.mark_dirty)();
     }
 
     fn begin_setting(&self, control: Setting) {
@@ -38,6 +55,7 @@ impl Host for Gestures {
     }
 
     fn set_setting(&self, control: Setting, plain: f32) {
+        self.has_set.set(true);
         let parameter = control.declaration();
         let travel = parameter.normalize(parameter.constrain(plain));
         let pointer = self.parameters.pointer(control);
@@ -51,6 +69,9 @@ impl Host for Gestures {
 
     fn end_setting(&self, control: Setting) {
         // SAFETY: as in `begin`.
-        unsafe { self.context.raw_end_set_parameter(self.parameters.pointer(control)) }
+        unsafe { self.context.raw_end_set_parameter(self.parameters.pointer(control)) };
+        if self.has_set.take() {
+            (self.mark_dirty)();
+        }
     }
 }

@@ -44,20 +44,24 @@ const RESIZE_HINT: ResizeHint =
 /// How often a window looks whether it has to be drawn again.
 const POLL: Duration = Duration::from_millis(30);
 
+/// Tells the host that the project has changed.
+type MarkDirty = Arc<dyn Fn() + Send + Sync>;
+
 /// What lasts from one opening to the next.
 #[derive(Clone)]
 pub struct Window {
     parameters: Arc<HostParameters>,
     feed: Feed,
     repaint: RepaintNotifier,
+    mark_dirty: MarkDirty,
     memory: Arc<Mutex<Memory>>,
     /// Pixels to a point, as last seen. It belongs to the screen, so it is not saved.
     scale: Arc<Mutex<f64>>,
 }
 
 impl Window {
-    pub fn new(parameters: Arc<HostParameters>, feed: Feed, repaint: RepaintNotifier) -> Self {
-        Self { parameters, feed, repaint, memory: Arc::default(), scale: Arc::new(Mutex::new(1.0)) }
+    pub fn new(parameters: Arc<HostParameters>, feed: Feed, repaint: RepaintNotifier, mark_dirty: MarkDirty) -> Self {
+        Self { parameters, feed, repaint, mark_dirty, memory: Arc::default(), scale: Arc::new(Mutex::new(1.0)) }
     }
 
     fn saved(&self) -> &Saved {

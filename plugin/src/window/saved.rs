@@ -45,12 +45,14 @@ impl Saved {
         self.0.lock().fields.size = constrain(size);
     }
 
-    /// Follows the editor, unless a state has brought a name that the editor has yet to see.
-    pub fn set_preset_name(&self, name: &str) {
+    /// Follows the editor, unless a state has brought a name that the editor has yet to see. It says whether the name is new.
+    pub fn set_preset_name(&self, name: &str) -> bool {
         let mut inner = self.0.lock();
-        if !inner.is_fresh {
+        let is_new = !inner.is_fresh && inner.fields.preset_name != name;
+        if is_new {
             name.clone_into(&mut inner.fields.preset_name);
         }
+        is_new
     }
 
     /// What a state has brought since the last call.

@@ -12,7 +12,7 @@ use super::size::{self, Sizer};
 pub struct View {
     window: Window,
     editor: Editor,
-    gestures: Gestures,
+    pub(super) gestures: Gestures,
     sizer: Sizer,
 }
 
@@ -25,7 +25,12 @@ impl View {
         let editor = Editor::new(&window.feed, library, window.memory.clone());
         Self {
             editor,
-            gestures: Gestures { parameters: window.parameters.clone(), context },
+            gestures: Gestures {
+                parameters: window.parameters.clone(),
+                context,
+                mark_dirty: window.mark_dirty.clone(),
+                has_set: false.into(),
+            },
             sizer: Sizer::default(),
             window,
         }
@@ -48,7 +53,9 @@ impl View {
         let bounds = ui.max_rect();
         self.editor.show(ui, &self.gestures);
         self.sizer.show(ui, bounds, size);
-        self.window.saved().set_preset_name(&self.window.memory.lock().preset_name);
+        if self.window.saved().set_preset_name(&self.window.memory.lock().preset_name) {
+            (self.window.mark_dirty)();
+        }
     }
 }
 

@@ -74,6 +74,12 @@ impl FrozenMirror {
         self.length.store(length.max(known), Release);
     }
 
+    /// A number that differs from one freeze of the engine's own to the next; none for no sound, or a restored one.
+    /// It does not allocate.
+    pub fn freeze_number(&self) -> Option<u32> {
+        (1..RESTORED).contains(&self.length.load(Acquire)).then(|| self.sequence.load(Acquire))
+    }
+
     /// What the engine held when it was last followed.
     pub fn read(&self) -> Mirrored {
         loop {

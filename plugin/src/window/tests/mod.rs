@@ -1,5 +1,6 @@
 //! The window's contents under real gestures, with a stand-in for the DAW.
 
 mod gestures;
+mod project;
 mod state;
 mod support;

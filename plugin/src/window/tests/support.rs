@@ -85,7 +85,7 @@ impl GuiContextInner for Daw {
 }
 
 pub fn closed() -> Window {
-    Window::new(Arc::default(), sassafras_editor::feed().1, Default::default())
+    Window::new(Arc::default(), sassafras_editor::feed().1, Default::default(), Arc::new(|| {}))
 }
 
 pub struct Open {

@@ -3,10 +3,16 @@
 use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
+use std::thread::{self, ThreadId};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_extensions::state::{HostState, HostStateImpl};
+use clack_extensions::timer::{HostTimer, HostTimerImpl, TimerId};
 use clack_host::prelude::*;
+
+/// This host gives a plugin one timer.
+const TIMER: TimerId = TimerId(1);
 
 /// One message from the plugin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +32,7 @@ impl HostHandlers for Callbacks {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _notices: &Notices) {
-        builder.register::<HostLatency>().register::<HostGui>();
+        builder.register::<HostLatency>().register::<HostGui>().register::<HostState>().register::<HostTimer>();
     }
 }
 
@@ -34,6 +40,9 @@ impl HostHandlers for Callbacks {
 pub struct Notices {
     list: Mutex<Vec<Notice>>,
     wants_callback: AtomicBool,
+    /// The thread of each call of `mark_dirty`.
+    dirty_marks: Mutex<Vec<ThreadId>>,
+    has_timer: AtomicBool,
 }
 
 impl Notices {
@@ -44,6 +53,15 @@ impl Notices {
     /// Whether the plugin has work waiting for the main thread.
     pub fn take_callback_request(&self) -> bool {
         self.wants_callback.swap(false, Ordering::SeqCst)
+    }
+
+    pub fn take_dirty_marks(&self) -> Vec<ThreadId> {
+        mem::take(&mut self.dirty_marks.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// The plugin's timer, if it has registered one.
+    pub fn timer(&self) -> Option<TimerId> {
+        self.has_timer.load(Ordering::SeqCst).then_some(TIMER)
     }
 
     fn add(&self, notice: Notice) {
@@ -90,5 +108,23 @@ impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
 impl HostLatencyImpl for MainThread<'_> {
     fn changed(&self) {
         self.0.add(Notice::LatencyChanged);
+    }
+}
+
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.dirty_marks.lock().unwrap_or_else(PoisonError::into_inner).push(thread::current().id());
+    }
+}
+
+impl HostTimerImpl for MainThread<'_> {
+    fn register_timer(&self, _period_ms: u32) -> Result<TimerId, HostError> {
+        let is_free = !self.0.has_timer.swap(true, Ordering::SeqCst);
+        is_free.then_some(TIMER).ok_or(HostError::Message("the one timer is taken"))
+    }
+
+    fn unregister_timer(&self, _timer: TimerId) -> Result<(), HostError> {
+        self.0.has_timer.store(false, Ordering::SeqCst);
+        Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! What reaches the plugin on a given sample: automation, MIDI and the transport.
 
 use clack_host::events::Match;
-use clack_host::events::event_types::{MidiEvent, NoteExpressionEvent, NoteExpressionType, ParamValueEvent};
+use clack_host::events::event_types::{
+    MidiEvent, NoteExpressionEvent, NoteExpressionType, NoteOffEvent, NoteOnEvent, ParamValueEvent,
+};
 use clack_host::prelude::*;
 
 use super::Transport;
@@ -19,6 +21,8 @@ enum Message {
     Midi([u8; 3]),
     /// A key's own bend, in semitones.
     Tuning(u8, f64),
+    /// A CLAP note's key and id, and whether it starts.
+    Note(u8, u32, bool),
     Transport,
 }
 
@@ -38,6 +42,12 @@ impl Change {
 
     pub fn strike(sample: usize, key: u8, velocity: u8) -> Self {
         Self { sample, message: Message::Midi([0x90, key, velocity]) }
+    }
+
+    /// The start and the end of a CLAP note with an id.
+    pub fn note(samples: std::ops::Range<usize>, key: u8, id: u32) -> [Self; 2] {
+        [(samples.start, true), (samples.end, false)]
+            .map(|(sample, is_on)| Self { sample, message: Message::Note(key, id, is_on) })
     }
 
     pub fn controller(sample: usize, number: u8, value: u8) -> Self {
@@ -83,6 +93,14 @@ pub(super) fn buffer(changes: &[Change], block_start: usize, transport: Transpor
             Message::Tuning(key, semitones) => {
                 let note = Pckn::new(0_u16, Match::All, u16::from(key), Match::All);
                 events.push(&NoteExpressionEvent::new(time, note, NoteExpressionType::Tuning, semitones));
+            }
+            Message::Note(key, id, is_on) => {
+                let note = Pckn::new(0_u16, 0_u16, u16::from(key), id);
+                if is_on {
+                    events.push(&NoteOnEvent::new(time, note, 0.8))
+                } else {
+                    events.push(&NoteOffEvent::new(time, note, 0.0))
+                }
             }
             Message::Transport => {
                 transport.after(change.sample).event().into_iter().for_each(|event| events.push(&event.with_time(time)))

@@ -17,12 +17,14 @@ mod window;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
+use clack_extensions::note_ports::{NoteDialects, NotePortInfoBuffer, PluginNotePorts};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
+use clack_extensions::timer::PluginTimer;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 use clack_host::process::PluginAudioProcessor;
@@ -136,6 +138,27 @@ impl Host {
             self.instance.call_on_main_thread_callback();
         }
         self.instance.access_shared_handler(Notices::take)
+    }
+
+    /// Lets the plugin's timer tick once.
+    pub fn tick(&mut self) -> Result<()> {
+        let timer = self.instance.access_shared_handler(Notices::timer).context("the plugin has no timer")?;
+        self.extension::<PluginTimer>()?.on_timer(&self.instance.plugin_handle(), timer);
+        Ok(())
+    }
+
+    /// Whether the plugin has said since the last call that the project has changed. It may say so only on this thread.
+    pub fn take_dirty(&mut self) -> Result<bool> {
+        let marks = self.instance.access_shared_handler(Notices::take_dirty_marks);
+        ensure!(marks.iter().all(|thread| *thread == std::thread::current().id()), "mark_dirty is for the main thread");
+        Ok(!marks.is_empty())
+    }
+
+    /// Whether the plugin's note input declares MIDI Polyphonic Expression.
+    pub fn takes_mpe(&mut self) -> Result<bool> {
+        let (ports, mut buffer) = (self.extension::<PluginNotePorts>()?, NotePortInfoBuffer::new());
+        let port = ports.get(&self.instance.plugin_handle(), 0, true, &mut buffer).context("there is no note input")?;
+        Ok(port.supported_dialects.contains(NoteDialects::MIDI_MPE))
     }
 
     fn active(&mut self) -> Result<&mut PluginAudioProcessor<Callbacks>> {
