@@ -25,3 +25,15 @@ class Ardour(SessionTest):
         before, after = slice(RATE // 10, step - RATE // 4), slice(step + RATE // 4, -RATE // 10)
         self.assertLess(error_db(output[:, before], sound[:, before] * 10 ** (gain_db / 20)), -100)
         self.assertLess(cents_off(output[:, after], 200 * 2 ** (7 / 12)), 2)
+
+    def test_the_clip_after_a_gap_bounces_like_the_first(self) -> None:
+        clip, gap = tone(200, 2), np.zeros((2, 4 * RATE), np.float32)
+        # Gain stays at 0 dB, and Pitch goes to 3 at the start.
+        self.create("automated.lua", np.hstack([gap[:, :RATE], clip, gap, clip]), 60 / 84, 200, pitch_travel(3))
+        output = self.export()
+        self.assertLess(np.abs(output).max(), 2 * np.abs(clip).max())
+        self.assertLess(np.abs(output[:, 4 * RATE : 6 * RATE]).max(), 1e-4)
+        for start in (RATE, 7 * RATE):
+            middle = output[:, start + RATE // 2 : start + 3 * RATE // 2]
+            self.assertLess(cents_off(middle, 200 * 2 ** (3 / 12)), 2)
+            self.assertAlmostEqual(20 * np.log10(middle.std() / clip.std()), 0, delta=1)
