@@ -6,6 +6,7 @@
 //! - `framework`: the patched copies of nice-plug and baseview that the bundles are built with.
 //! - `install`: the bundles into and out of the user's `folders`. It shares `files` with `dist`.
 //! - `hosts`: the tests in real hosts and of the real window. `apt` installs what they need.
+//! - `released`: the check that programs written for the last release still build.
 //! - `score`: the scoreboard, in a `python` environment of its own.
 //! - `wine`: the tests of the Windows build.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
@@ -25,6 +26,7 @@ mod macos;
 mod needs;
 mod platform;
 mod python;
+mod released;
 mod score;
 mod toolchain;
 mod wine;
@@ -101,6 +103,8 @@ enum Task {
         #[arg(long, conflicts_with = "sounds")]
         long: bool,
     },
+    /// Checks that every library crate keeps all that the last release made public; installs cargo-semver-checks
+    Released,
     /// Writes docs/parameters.md from the declaration of the parameters
     Manual,
 }
@@ -142,6 +146,7 @@ fn perform(task: Task) -> Result<()> {
         Task::Score { sounds, arguments } => score::score(&callers_folder, sounds.as_deref(), &arguments),
         Task::Bench { long: true, .. } => bench::long(),
         Task::Bench { sounds, .. } => bench::bench(&callers_folder, &sounds),
+        Task::Released => released::check(),
         Task::Manual => run(&mut tool("manual"), "writing the manual"),
     }
 }
