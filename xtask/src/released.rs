@@ -19,6 +19,8 @@ pub fn check() -> Result<()> {
     let mut command = Command::new(tool(&workspace.target_directory.as_std_path().join("semver-checks-tool"))?);
     // Before version 1, a new minor version would otherwise excuse any break.
     command.args(["semver-checks", "--baseline-rev", RELEASE, "--release-type", "minor"]);
+    // The tool ignores `Cargo.lock`, and would take dependencies that are too new for this compiler.
+    command.env("CARGO_RESOLVER_INCOMPATIBLE_RUST_VERSIONS", "fallback");
     for package in workspace.workspace_packages() {
         let is_published = package.publish.as_ref().is_none_or(|registries| !registries.is_empty());
         if is_published && package.targets.iter().any(|target| target.is_lib()) {
