@@ -19,8 +19,9 @@ use clips::{between, clip, energy, join, peak, silence};
 
 const RATES_HZ: [u32; 5] = [48_000, 8000, 44_100, 96_000, 22_050];
 const TIMINGS: [(&str, &str); 3] = [("Mode", "Studio"), ("Mode", "Live"), ("Monitor", "On")];
-/// A burst is so many times the input's peak. Keys and voices add up, and a transposed wave has other peaks.
-const BURST: f32 = 10.0;
+/// A burst is a level over 20 ms of so many times the input's peak, 12 dB: keys and voices add up. The output's own peaks say
+/// less, since a brighter or lower sound of the same level has far higher ones.
+const BURST: f32 = 4.0;
 /// The flute's peak at full pressure.
 const FLUTE: f32 = 0.5;
 
@@ -31,6 +32,8 @@ struct Project {
     channels: usize,
     presets: Vec<Settings>,
     played_s: f64,
+    /// As they were last sent.
+    settings: Settings,
     /// Whether Breath has been above zero since the last rest. The flute needs no input.
     is_blown: bool,
 }
@@ -43,7 +46,16 @@ impl Project {
         let folder = tempfile::tempdir()?;
         let library = Library::at(folder.path().into());
         let presets: Result<_> = library.entries().iter().map(|it| Ok(library.load(&it.name)?.settings)).collect();
-        Ok(Self { host, random, rate_hz, channels, presets: presets?, played_s: 0.0, is_blown: false })
+        Ok(Self {
+            host,
+            random,
+            rate_hz,
+            channels,
+            presets: presets?,
+            played_s: 0.0,
+            settings: Settings::default(),
+            is_blown: false,
+        })
     }
 
     fn clip(&mut self) -> Sound {
@@ -54,11 +66,19 @@ impl Project {
         silence((between(&mut self.random, 0.01, longest_s) * f64::from(self.rate_hz)) as usize, self.channels)
     }
 
+    /// The highest root mean square over 20 ms.
+    fn level(&self, sound: &Sound) -> f32 {
+        let length = self.rate_hz as usize / 50;
+        let level = |part: &[f32]| (part.iter().map(|sample| sample * sample).sum::<f32>() / length as f32).sqrt();
+        sound.iter().flat_map(|channel| channel.chunks(length)).map(level).fold(0.0, f32::max)
+    }
+
     fn preset(&mut self) -> Settings {
         self.presets[self.random.usize(..self.presets.len())]
     }
 
     fn set(&mut self, sample: usize, setting: Setting, value: f32) -> Result<Change> {
+        self.settings.set(setting, value);
         self.is_blown |= setting == Setting::Breath && value > 0.0;
         self.host.change(sample, setting.declaration().name, &setting.declaration().format(value))
     }
@@ -154,11 +174,11 @@ impl Project {
         let second = self.rate_hz as usize;
         for start in (0..input[0].len()).step_by(second) {
             let near = start.saturating_sub(2 * second)..input[0].len().min(start + 2 * second);
-            let most = 3e-5 * peak(&input.iter().map(|channel| channel[near.clone()].to_vec()).collect()) + 1e-11;
+            let most = 1e-10 * energy(&input.iter().map(|channel| channel[near.clone()].to_vec()).collect()) + 1e-18;
             for (input, output) in input.iter().zip(&output) {
-                let errors = input[start..].iter().zip(&output[start + latency..]).map(|(a, b)| (a - b).abs());
-                let error = errors.take(second).fold(0.0, f32::max);
-                ensure!(error <= most, "an error of {error} in second {}, where {most} is allowed", start / second);
+                let errors = input[start..].iter().zip(&output[start + latency..]).map(|(a, b)| a - b);
+                let error = energy(&vec![errors.take(second).collect()]);
+                ensure!(error <= most, "an error of {error} in second {}, where {most} is -100 dB", start / second);
             }
         }
         Ok(())
@@ -168,12 +188,12 @@ impl Project {
         let (mut loudest, mut played) = (0.0_f32, 0.0_f32);
         for _ in 0..3 {
             let (input, output, sidechain_peak) = self.play_clip(true)?;
-            (loudest, played) = (loudest.max(peak(&input)).max(sidechain_peak), played.max(peak(&output)));
+            (loudest, played) = (loudest.max(peak(&input)).max(sidechain_peak), played.max(self.level(&output)));
             loudest = loudest.max(if self.is_blown { FLUTE } else { 0.0 });
             ensure!(played <= BURST * loudest, "a burst of {played} from a peak of {loudest}");
         }
-        played = played.max(peak(&self.let_go()?));
-        played = played.max(peak(&self.play_tail(played.max(loudest))?));
+        let end = join(&[&self.let_go()?, &self.play_tail(played.max(loudest))?]);
+        played = played.max(self.level(&end));
         ensure!(played <= BURST * loudest, "a burst of {played} in the tail of a peak of {loudest}");
         Ok(())
     }
@@ -191,7 +211,7 @@ impl Project {
             self.play(&gap, None, &[])?;
         }
         let db = 10.0 * (energies[1] / energies[0]).log10();
-        ensure!(db.abs() < 4.0, "the second time is {db:.1} dB louder, with {:?}", changed(&settings));
+        ensure!(db.abs() < 4.0, "the second time is {db:.1} dB louder");
         self.let_go().map(drop)
     }
 
@@ -228,7 +248,8 @@ fn it_survives_a_project() -> Result<()> {
             Project::defaults_give_the_input_back,
         ];
         let result = scenes.into_iter().try_for_each(|scene| scene(&mut project).and_then(|()| project.rest()));
-        faults.extend(result.err().map(|fault| format!("seed {seed}, at {:.1} s: {fault:#}", project.played_s)));
+        let (at_s, settings) = (project.played_s, changed(&project.settings));
+        faults.extend(result.err().map(|fault| format!("seed {seed}, at {at_s:.1} s, with {settings:?}: {fault:#}")));
         played_s += project.played_s;
     }
     println!("played {:.0} minutes", played_s / 60.0);
