@@ -51,6 +51,9 @@ pub mod stopwatch {
     pub use crate::dsp::stopwatch::{enable, take};
 }
 
+#[cfg(feature = "training")]
+#[doc(hidden)]
+pub use analysis::network::training::feature_table;
 pub use deprecated::root::*;
 pub use model::{Scala, ScalaError};
 pub use parameters::{BodyTuning, DECLARATIONS, Declaration, MidiUse, Mode, Retrigger, Setting, Settings, Source};

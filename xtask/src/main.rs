@@ -8,6 +8,7 @@
 //! - `hosts`: the tests in real hosts and of the real window. `apt` installs what they need.
 //! - `released`: the check that programs written for the last release still build.
 //! - `score`: the scoreboard, in a `python` environment of its own.
+//! - `train`: the melody network's weights.
 //! - `wine`: the tests of the Windows build.
 //! - `../tools`: the tasks that need the engine or a host, as programs of their own.
 
@@ -29,6 +30,7 @@ mod python;
 mod released;
 mod score;
 mod toolchain;
+mod train;
 mod wine;
 
 use std::env;
@@ -105,6 +107,12 @@ enum Task {
     },
     /// Checks that every library crate keeps all that the last release made public; installs cargo-semver-checks
     Released,
+    /// Makes the melody network's weights again; needs Debian or Ubuntu, and Python 3.11 or 3.12
+    Train {
+        /// Passed on to the training, such as --seed N
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
     /// Writes docs/parameters.md from the declaration of the parameters
     Manual,
 }
@@ -147,6 +155,7 @@ fn perform(task: Task) -> Result<()> {
         Task::Bench { long: true, .. } => bench::long(),
         Task::Bench { sounds, .. } => bench::bench(&callers_folder, &sounds),
         Task::Released => released::check(),
+        Task::Train { arguments } => train::train(&arguments),
         Task::Manual => run(&mut tool("manual"), "writing the manual"),
     }
 }

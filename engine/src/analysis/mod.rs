@@ -2,7 +2,8 @@
 //!
 //! - `offset` takes out the DC offset, and `onsets` finds the attacks.
 //! - `pitch` finds `F`, and `channels` finds which channels hold that source, and when.
-//! - `lead` decides whether it is a lead, measures its harmonics and subtracts them.
+//! - `network` chooses among its candidates, and hears whether it is a melody's and whether that suits the bank.
+//! - `lead` measures the melody's harmonics, and subtracts those that the bank plays.
 //! - `melody` reads a pitch as notes.
 //! - `rest` measures the peaks of the residual.
 //! - `sidechain` does all that for a second input.
@@ -11,6 +12,7 @@
 mod channels;
 pub(crate) mod lead;
 mod melody;
+pub(crate) mod network;
 mod offset;
 mod onsets;
 mod pitch;
@@ -32,6 +34,7 @@ use crate::parameters::Source;
 use channels::ChannelRelation;
 use lead::LeadAnalyzer;
 use melody::DelayedMelody;
+use network::MelodyNetwork;
 use offset::OffsetFilter;
 use onsets::OnsetFinder;
 use pitch::PitchTracker;
@@ -53,6 +56,7 @@ pub(crate) struct Analyzer {
     offset: OffsetFilter,
     onsets: OnsetFinder,
     pitch: PitchTracker,
+    network: MelodyNetwork,
     channels: ChannelRelation,
     lead: LeadAnalyzer,
     melody: DelayedMelody,
@@ -70,6 +74,7 @@ impl Analyzer {
             offset: OffsetFilter::new(clock, schedule.lookahead),
             onsets: OnsetFinder::new(clock),
             channels: ChannelRelation::new(clock, pitch.decimated(), schedule.lead_lookahead()),
+            network: MelodyNetwork::new(clock, &pitch),
             pitch,
             lead: LeadAnalyzer::new(clock, &schedule),
             melody: DelayedMelody::new(clock, schedule.melody_foresight()),
@@ -135,20 +140,21 @@ impl Analyzer {
         }
         self.onsets.hear(input);
         self.frame.onset = self.onsets.before(self.frame.position + self.clock.samples(1));
-        let pitch = self.pitch.hear(hop, self.channels.reference());
+        self.pitch.find_candidates(hop, self.channels.reference());
+        self.network.hear(hop, self.channels.reference(), &self.pitch);
+        let pitch = self.pitch.follow(|octave| self.network.rating(octave));
         self.channels.hear(self.pitch.decimated(), pitch);
         lap(Stage::Pitch);
 
-        self.lead.take(input, pitch, &self.onsets, &self.channels, options, residual);
+        let heard = (pitch, self.pitch.doubt(), self.network.verdicts());
+        self.lead.take(input, heard, &self.onsets, &self.channels, options, residual);
         self.lead.hand_over(&mut self.frame.lead);
         self.frame.lead.melody = self.melody.advance(
             self.frame.position / self.clock.samples(1),
             self.pitch.newest_hz(),
             self.frame.pitch_hz(),
         );
-        if self.rest.advance(residual, &self.onsets, self.lead.is_near(), &mut self.frame) {
-            self.lead.weigh(&self.frame, self.rest.leading_note());
-        }
+        self.rest.advance(residual, &self.onsets, self.lead.is_near(), &mut self.frame);
         lap(Stage::Spectrum);
     }
 
@@ -165,6 +171,7 @@ impl Analyzer {
     fn forget(&mut self) {
         self.onsets.reset();
         self.pitch.reset();
+        self.network.reset();
         self.channels.reset();
         self.lead.reset();
         self.melody.reset();

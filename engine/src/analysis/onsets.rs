@@ -13,9 +13,6 @@ const MEMORY_HOPS: usize = 13;
 const RISE: f32 = 3.0;
 /// A rise below this power, -90 dBFS, is not worth a decision.
 const QUIETEST: f32 = 1e-9;
-/// A swelling sound grows by this ratio of power in so many hops.
-const SWELL: f32 = 2.0;
-const SWELL_HOPS: usize = 5;
 /// Rises closer than this are one attack.
 const SHORTEST_GAP_S: f32 = 0.03;
 
@@ -45,12 +42,6 @@ impl OnsetFinder {
     /// The last attack that began before a position.
     pub fn before(&self, position: i64) -> Option<Onset> {
         self.recent.iter().flatten().copied().find(|onset| onset.position < position)
-    }
-
-    /// Whether the sound is still growing, as a voice's is when it starts and a struck note's is not.
-    pub fn is_swelling(&self) -> bool {
-        let power = |hops: &[[f32; SLICES]]| hops.as_flattened().iter().sum::<f32>();
-        power(&self.powers[0][..SWELL_HOPS]) > SWELL * power(&self.powers[0][SWELL_HOPS..2 * SWELL_HOPS])
     }
 
     /// Listens to the newest hop of the tape.

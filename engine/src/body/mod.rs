@@ -147,8 +147,7 @@ impl Body {
     fn hear(&mut self, frame: &MeasuredFrame, targets: &Targets) -> Option<f32> {
         self.height_db = frame.level_db().max(self.height_db - HEIGHT_FALL_DB);
         let heard_hz = frame.note_hz().filter(|_| frame.level_db() > self.height_db - ENDING_DB)?;
-        let (played_hz, tracked) =
-            (targets.foreground(frame).frequency_hz, frame.lead.pitch.filter(|_| frame.has_lead()));
+        let (played_hz, tracked) = (targets.note_hz(frame), frame.lead.pitch.filter(|_| frame.has_melody()));
         Some(tracked.map_or(played_hz, |pitch| pitch.frequency_hz * played_hz / heard_hz))
     }
 

@@ -50,6 +50,10 @@ impl Frame {
         (self.pitch, self.onset) = (frame.lead.pitch, frame.onset);
         self.voice.harmonics.copy_from(&frame.lead.harmonics);
         self.voice.sound.copy_from(&frame.lead.sound);
+        if !frame.lead.is_taken() {
+            self.voice.harmonics.clear();
+            self.voice.describe();
+        }
         self.take_rest(frame);
     }
 
@@ -75,6 +79,7 @@ impl Frame {
         let is_new_note = self.voice.harmonics.is_pitched() && !self.voice.harmonics.continues;
         (lead.pitch, lead.note) = (self.pitch, lead.note.wrapping_add(u32::from(is_new_note)));
         (lead.presence, lead.extraction.shares) = (f32::from(self.player == Player::Bank), [1.0; 2]);
+        (lead.melody_presence, lead.extraction.bank_share) = (lead.presence, 1.0);
         lead.harmonics.copy_from(&self.voice.harmonics);
         lead.describe();
         (rest.is_one_note, rest.is_new, rest.onset) = (ensemble.is_one_note, ensemble.is_new, ensemble.onset);

@@ -123,6 +123,14 @@ pub(crate) fn top_offset(before: f32, top: f32, after: f32) -> f32 {
     (0.5 * (after - before) / ((top - before) + (top - after) + TINY)).clamp(-0.5, 0.5)
 }
 
+/// The height of the cosine through three even points, of which the middle one is the highest and above zero. A parabola
+/// falls short of a high note's.
+#[inline(always)]
+pub(crate) fn cosine_top(before: f32, top: f32, after: f32) -> f32 {
+    let cosine = 0.5 * (before + after) / top;
+    (top * top + 0.25 * (after - before).powi(2) / (1.0 - cosine * cosine).max(1e-4)).sqrt()
+}
+
 /// A base-2 logarithm within 0.01, for comparing levels.
 #[inline(always)]
 pub fn rough_log2(value: f32) -> f32 {

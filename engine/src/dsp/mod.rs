@@ -31,6 +31,7 @@ pub use phasor::Phasor;
 pub use rustfft::num_complex::Complex32;
 pub use scatter::Scatter;
 pub use simd::vectorized;
+pub(crate) use simd::{dot, sum};
 pub use sinc::{SINC_TAPS, Sinc};
 pub(crate) use stiff_string::StiffString;
 pub use tape::Tape;

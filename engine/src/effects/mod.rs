@@ -22,7 +22,9 @@ pub use morph::Morph;
 
 use crate::dsp::math::{gain_of_db, lerp};
 use crate::dsp::{Clock, TrackPoint};
-use crate::model::{Bend, MAX_PARTS, MOST_NOTES, MeasuredFrame, Part, Performance, Player, Sound, Targets, key_of_hz};
+use crate::model::{
+    Bend, MAX_PARTS, MOST_NOTES, MeasuredFrame, MelodyBend, Part, Performance, Player, Sound, Targets, key_of_hz,
+};
 use crate::{Setting, Settings};
 use harmony::Harmony;
 use modulation::Modulation;
@@ -116,8 +118,10 @@ impl Effects {
         let (morphed, lfo) =
             (self.morph.advance(settings, frame, side), modulation::lfo(settings, self.hop_s, &mut self.lfo_phase));
         let line = frame.melody().map(|melody| self.morph.melody(melody).line);
-        self.notes
-            .hear(line.or(frame.note_hz().map(|hz| key_of_hz(hz) + morphed.semitones)), frame.player() == Player::Bank);
+        self.notes.hear(
+            line.or(frame.note_hz().map(|hz| key_of_hz(hz) + morphed.semitones)),
+            frame.lead.melody_presence > 0.5,
+        );
         let (played, presence) = (self.notes.bend(settings, &performance.cues.keys), frame.lead.presence);
 
         // The tracker has the lead's pitch before the lead is taken, so its effects are under way by then.
@@ -136,13 +140,23 @@ impl Effects {
 
         let targets = &mut self.targets;
         targets.wobble = self.foreground.modulation.wobble();
-        targets.parts = self.notes.parts(settings, performance, played.semitones + lerp(chord_tuned, tuned, presence));
+        targets.parts = self.notes.parts(
+            settings,
+            performance,
+            played.semitones + lerp(chord_tuned, tuned, frame.lead.melody_presence),
+        );
         targets.rest_parts = rest_parts(&targets.parts, presence);
         targets.voices = self.harmony.advance(settings, &self.scale, melody, moved, self.foreground.tuning.aim());
         targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + tremolo_db + lfo.db + played.db));
         targets.rest_gain = lerp(1.0, gain_of_db(settings.get(Setting::Rest)), presence);
         // The sidechain and the keyboard move the rest only while that is the foreground.
         let bend = morphed.semitones + played.semitones;
+        targets.melody_bend = MelodyBend {
+            pitch_hz: frame.lead.sound.frequency_hz,
+            semitones: presence * bend + own.semitones + tuned,
+            share: frame.lead.extraction.share() * f32::from(frame.lead.harmonics.is_pitched()),
+            bank_share: frame.lead.extraction.bank_share,
+        };
         transform(
             settings,
             &self.morph,

@@ -43,9 +43,14 @@ impl MeasuredFrame {
         if self.lead.presence > 0.5 { Player::Bank } else { Player::Peaks }
     }
 
-    /// Whether the lead is sounding, and is the foreground.
+    /// Whether the melody is sounding, whoever plays it.
+    pub fn has_melody(&self) -> bool {
+        self.lead.melody_presence > 0.5 && self.lead.harmonics.is_pitched()
+    }
+
+    /// Whether it is sounding on the bank, and so is the foreground.
     pub fn has_lead(&self) -> bool {
-        self.player() == Player::Bank && self.lead.harmonics.is_pitched()
+        self.player() == Player::Bank && self.lead.is_taken()
     }
 
     /// A, F, C and W of the foreground.
@@ -53,18 +58,20 @@ impl MeasuredFrame {
         if self.has_lead() { &self.lead.sound } else { &self.rest.sound }
     }
 
-    /// `F`, if the foreground is one note.
+    /// `F` of the melody, or else of a rest that is one note.
     pub fn note_hz(&self) -> Option<f32> {
-        let is_note = self.has_lead() || (self.player() == Player::Peaks && self.rest.is_one_note);
-        is_note.then_some(self.foreground().frequency_hz)
+        if self.has_melody() {
+            return Some(self.lead.sound.frequency_hz);
+        }
+        (self.player() == Player::Peaks && self.rest.is_one_note).then_some(self.rest.sound.frequency_hz)
     }
 
-    /// The melody of the foreground, if that is one note.
+    /// That note, read as a melody.
     pub fn melody(&self) -> Option<Melody> {
-        match self.player() {
-            Player::Bank => self.lead.melody.filter(|_| self.has_lead()),
-            Player::Peaks => self.rest.chord.single().map(|(_, note)| note.melody),
+        if self.has_melody() {
+            return self.lead.melody;
         }
+        self.rest.chord.single().filter(|_| self.player() == Player::Peaks).map(|(_, note)| note.melody)
     }
 
     /// The pitch as finely as it was measured, whether or not it is a note's.

@@ -1,4 +1,5 @@
-//! The lead: the one source that stands out, as A, F, C and W.
+//! The lead: the one source that stands out and has the melody, as A, F, C and W. The bank plays it if its harmonics explain
+//! it well. Otherwise it stays in the rest, and they only say where its partials are, and what the harmony voices sing.
 
 use super::{Harmonics, Melody, Partial, Pitch, Sound};
 
@@ -11,14 +12,15 @@ pub(crate) const AUDIBILITY_STEPS: u8 = 3;
 pub(crate) struct Lead {
     /// The tracker's pitch, whether or not a lead is taken at it.
     pub pitch: Option<Pitch>,
-    /// What is taken out of the input. There are none in a consonant, or while there is no lead.
+    /// There are none in a consonant, or while there is no melody.
     pub harmonics: Harmonics,
     pub sound: Sound,
     /// Of the pitch.
     pub melody: Option<Melody>,
     /// Which note this is. It changes when the partials are new ones.
     pub note: u32,
-    /// From 0 to 1, how far the track has a lead. It holds through consonants and pauses.
+    /// From 0 to 1, how far the track has a melody, and how far the bank plays that. Both hold through consonants and pauses.
+    pub melody_presence: f32,
     pub presence: f32,
     pub extraction: Extraction,
 }
@@ -26,8 +28,10 @@ pub(crate) struct Lead {
 /// How the lead is taken out of the input. With its pitch, this is enough to take it out again.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Extraction {
-    /// From 0 to 1, how much of each channel's harmonics is taken. What is not stays in the rest.
+    /// From 0 to 1, how much of each channel's harmonics is the melody's.
     pub shares: [f32; 2],
+    /// From 0 to 1, how much of that is taken for the bank. What is not stays in the rest.
+    pub bank_share: f32,
     /// How many samples later each channel holds the lead.
     pub delays: [usize; 2],
     /// Half the window, at least.
@@ -60,7 +64,7 @@ impl Stiffness {
 impl Lead {
     pub fn clear(&mut self) {
         self.harmonics.clear();
-        self.melody = None;
+        (self.melody, self.melody_presence) = (None, 0.0);
         (self.pitch, self.note, self.presence, self.extraction) = (None, 0, 0.0, Extraction::default());
         self.describe();
     }
@@ -70,7 +74,8 @@ impl Lead {
         let (shape, audibility) = (std::mem::take(&mut self.harmonics.shape), guide.harmonics.audibility.clone());
         self.harmonics = Harmonics { shape, audibility, ..guide.harmonics };
         (self.pitch, self.melody, self.note) = (guide.pitch, guide.melody, guide.note);
-        (self.presence, self.extraction) = (guide.presence, guide.extraction);
+        (self.melody_presence, self.presence, self.extraction) =
+            (guide.melody_presence, guide.presence, guide.extraction);
     }
 
     /// Leaves each channel its share of the harmonics, and reads A, F, C and W from them.
@@ -88,24 +93,28 @@ impl Lead {
         }
     }
 
-    /// The share of other sounds' power that it leaves in the residual, on average. It takes what lies within the main
-    /// lobes of its window for changes of its own harmonics, and under two periods those lobes overlap.
-    pub fn left_share(&self) -> f32 {
-        let periods = (self.extraction.reach_s.max(0.005) * self.harmonics.frequency_hz).max(1.85);
-        if self.harmonics.is_pitched() { 1.0 - 1.25 * self.extraction.share() / periods } else { 1.0 }
+    /// Whether the bank plays any of it.
+    pub fn is_taken(&self) -> bool {
+        self.harmonics.is_pitched() && self.extraction.bank_share > 0.0
+    }
+
+    /// The power that the bank plays.
+    pub fn taken_power(&self) -> f32 {
+        (self.extraction.bank_share * self.sound.amplitude).powi(2)
     }
 
     /// Whether a frequency lies within a tenth of the pitch from one of the harmonics.
     pub fn is_near_harmonic(&self, hz: f32) -> bool {
         let multiple = hz / self.harmonics.frequency_hz;
-        self.harmonics.is_pitched() && (multiple - multiple.round().max(1.0)).abs() < 0.1
+        self.is_taken() && (multiple - multiple.round().max(1.0)).abs() < 0.1
     }
 
     /// The partials that are taken out of the input, with the phases that they have there.
     pub fn partials(&self) -> impl Iterator<Item = Partial> {
-        self.harmonics.partials().zip(&self.harmonics.audibility).zip(1..).map(|((partial, gain), rank)| Partial {
+        let gains = if self.is_taken() { &self.harmonics.audibility[..] } else { &[] };
+        self.harmonics.partials().zip(gains).zip(1..).map(|((partial, gain), rank)| Partial {
             frequency_hz: self.sound.warping.at(rank, self.sound.frequency_hz),
-            phasor: partial.phasor * *gain,
+            phasor: partial.phasor * (gain * self.extraction.bank_share),
         })
     }
 }

@@ -13,6 +13,8 @@ pub(crate) struct Melody {
     pub note: u32,
     /// Whether the note is being held, and is not on its way to another.
     pub is_held: bool,
+    /// Whether the centre is a note's: one that is held, or one that is known to be at the end of the way.
+    pub is_at_note: bool,
     /// Of the note. Between two it is the nearer one's, and on a long slide the pitch itself.
     pub centre: f32,
     /// The pitch less its vibrato. While a note is held, this is its centre.

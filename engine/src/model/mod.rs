@@ -48,7 +48,7 @@ pub(crate) use schedule::Schedule;
 pub(crate) use sound::PHASE_RETURN_HZ;
 pub use sound::{STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};
-pub(crate) use targets::{Bend, HarmonyVoice, LATEST_VOICE_S, Targets};
+pub(crate) use targets::{Bend, HarmonyVoice, LATEST_VOICE_S, MelodyBend, Targets};
 pub use targets::{Layer, Layers, Wobble};
 pub(crate) use tracks::ReadPartial;
 pub use tracks::{TrackPartial, Tracks};

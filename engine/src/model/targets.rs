@@ -20,6 +20,8 @@ pub(crate) struct Targets {
     pub rest_gain: f32,
     /// What is added to each note of the rest's chord.
     pub note_bends: [Bend; MOST_NOTES],
+    /// And to those of its peaks that belong to the melody.
+    pub melody_bend: MelodyBend,
     pub wobble: Wobble,
 }
 
@@ -42,6 +44,16 @@ impl HarmonyVoice {
 pub(crate) struct Bend {
     pub semitones: f32,
     pub db: f32,
+}
+
+/// What moves the melody's partials that the bank has not taken: all of a guitar's, or those of a voice's double.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct MelodyBend {
+    pub pitch_hz: f32,
+    pub semitones: f32,
+    /// From 0 to 1, how far there is a melody, and how far the bank plays it.
+    pub share: f32,
+    pub bank_share: f32,
 }
 
 /// One of the layers that a sound is the sum of.
@@ -80,6 +92,7 @@ impl Default for Targets {
             layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
             rest_gain: 1.0,
             note_bends: [Bend::default(); MOST_NOTES],
+            melody_bend: MelodyBend::default(),
             wobble: Wobble::default(),
         }
     }
@@ -89,6 +102,11 @@ impl Targets {
     /// What the foreground of their frame is to be.
     pub fn foreground(&self, frame: &MeasuredFrame) -> &Sound {
         if frame.has_lead() { &self.lead } else { &self.rest }
+    }
+
+    /// What their frame's [`note_hz`](MeasuredFrame::note_hz) is to be, but for the bend of a note of the rest.
+    pub fn note_hz(&self, frame: &MeasuredFrame) -> f32 {
+        if frame.has_melody() { self.lead.frequency_hz } else { self.rest.frequency_hz }
     }
 
     /// The gain of what passes around the stages, below hearing and above it. It counts as noise.

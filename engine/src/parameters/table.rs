@@ -65,7 +65,7 @@ parameters! {
     Mode, "mode", "Mode", Output, Kind::Choice(&["Studio", "Live"]), 0.0,
         "Studio sounds best, with at most 100 ms of latency. Live has at most 24 ms.";
     Source, "source", "Source", Output, Kind::Choice(&["Auto", "Solo", "Ensemble"]), 0.0,
-        "Solo takes a lead whenever there is a pitch, and Ensemble never does. Auto takes one that stands out.";
+        "Solo takes a lead whenever there is a pitch, and Ensemble never does. Auto listens for a melody.";
     Partials, "partials", "Partials", Layers, LAYER, 0.0,
         "Level of all that is tonal: the lead and the rest together.";
     Noise, "noise", "Noise", Layers, LAYER, 0.0,

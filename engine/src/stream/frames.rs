@@ -86,7 +86,7 @@ impl<I: Iterator<Item = f32>> FrameReader<I> {
     /// Visits the last frame's noise, as squared amplitudes at frequencies.
     pub fn visit_noise(&mut self, mut visit: impl FnMut(f32, f32)) {
         let FrameView { frame, has_rest, .. } = self.pipeline.snapshot().live();
-        let gain = if frame.lead.harmonics.is_pitched() { 1.0 / RESIDUAL_SHARE } else { 1.0 };
+        let gain = if frame.lead.is_taken() { 1.0 / RESIDUAL_SHARE } else { 1.0 };
         if has_rest {
             let noisy = frame.rest.spectrum.peaks.iter().filter(|peak| !peak.is_partial());
             return noisy.for_each(|peak| visit(peak.frequency_hz, gain * peak.power));

@@ -85,7 +85,7 @@ impl KeyFinder {
                 seconds + if (melody.centre - self.latest.0).abs() < 0.4 { self.latest.1 } else { 0.0 },
             );
             self.ending = (self.latest.1 > ENDING.1).then_some(melody.centre).or(self.ending);
-        } else if !view.has_lead() {
+        } else if !view.has_melody() {
             let partials = || view.rest_partials().filter(|partial| MIX_HZ.contains(&partial.frequency_hz));
             let tonal: f32 = partials().map(|partial| partial.amplitude).sum();
             // Noise has a few peaks that pass for partials, and so counts for little.

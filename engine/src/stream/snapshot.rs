@@ -53,9 +53,9 @@ impl<'a> Snapshot<'a> {
     pub fn output_note_hz(&self) -> Option<f32> {
         self.played.note_hz().map(|_| {
             let (targets, alone) =
-                (self.effects.targets(), self.played.rest.chord.single().filter(|_| !self.played.has_lead()));
+                (self.effects.targets(), self.played.rest.chord.single().filter(|_| !self.played.has_melody()));
             let bend = alone.map_or(0.0, |(index, _)| targets.note_bends[index].semitones);
-            targets.foreground(self.played).frequency_hz * crate::dsp::math::ratio_of_semitones(bend)
+            targets.note_hz(self.played) * crate::dsp::math::ratio_of_semitones(bend)
         })
     }
 
@@ -81,12 +81,12 @@ impl<'a> Snapshot<'a> {
 
     /// The pitch of each harmony voice, while it sings.
     pub fn voices_hz(&self) -> impl Iterator<Item = Option<f32>> + use<> {
-        let (targets, has_lead) = (self.effects.targets(), self.played.has_lead());
+        let (targets, has_melody) = (self.effects.targets(), self.played.has_melody());
         let lead_hz = targets.lead.frequency_hz;
         targets
             .voices
             .into_iter()
-            .map(move |voice| (has_lead && voice.part.gain > 0.0).then_some(lead_hz * voice.part.ratio))
+            .map(move |voice| (has_melody && voice.part.gain > 0.0).then_some(lead_hz * voice.part.ratio))
     }
 
     /// The amplitude that a partial of the foreground would have at a frequency: `C`, at the level `A`.
@@ -105,14 +105,19 @@ impl<'a> Snapshot<'a> {
 }
 
 impl<'a> FrameView<'a> {
-    /// Whether the track has a lead, which lasts through its consonants and pauses.
+    /// Whether the track has a melody, on the bank or not. It lasts through consonants and pauses.
+    pub fn has_melody(self) -> bool {
+        self.frame.lead.melody_presence > 0.5
+    }
+
+    /// Whether the track has a lead on the bank, which lasts through its consonants and pauses.
     pub fn has_lead(self) -> bool {
         self.frame.player() == Player::Bank
     }
 
-    /// Whether it has a note that Tune and the vibrato controls can act on: the lead, or one that is told apart.
+    /// Whether it has a note that Tune and the vibrato controls can act on: the melody, or one that is told apart.
     pub fn has_notes(self) -> bool {
-        self.has_lead() || self.frame.rest.chord.notes().next().is_some()
+        self.has_melody() || self.frame.rest.chord.notes().next().is_some()
     }
 
     /// A, F, C and W of the lead while it sounds, and otherwise of the rest.
@@ -120,7 +125,7 @@ impl<'a> FrameView<'a> {
         self.frame.foreground()
     }
 
-    /// `F`, if the foreground is one note.
+    /// `F` of the melody, or else of a sound that is one note.
     pub fn note_hz(self) -> Option<f32> {
         self.frame.note_hz()
     }

@@ -101,9 +101,9 @@ impl Synthesizer {
         let travelled = self.state.position.replace(frame.position).map(|before| frame.position - before);
         let is_even = frame.speed == 1.0 && travelled.is_none_or(|samples| samples == self.clock.samples(1));
         let (step, last_hop) = (Step { has_jumped, is_even }, (self.schedule.settling - 1) * self.clock.hop_samples);
-        self.lead.play(frame, targets, step, &self.vocoder, &mut self.sum, last_hop);
+        self.lead.play(frame, targets, step, |part, hz| self.vocoder.rotation_now(part, hz), &mut self.sum, last_hop);
         self.play_offset(frame, targets, last_hop);
-        let balance = Balance { lead_power: frame.lead.sound.amplitude.powi(2), lead_shading: self.lead.shading() };
+        let balance = Balance { lead_power: frame.lead.taken_power(), lead_shading: self.lead.shading() };
 
         self.state.pitched_hops = if frame.rest.idle_hops == 0 { self.state.pitched_hops + 1 } else { 0 };
         if self.state.pitched_hops <= self.schedule.overlap_hops() {
@@ -117,7 +117,7 @@ impl Synthesizer {
         if frame.rest.is_new && frame.rest.idle_hops <= self.schedule.overlap_hops() {
             match guide {
                 Some(guide) => self.vocoder.move_like(&guide.vocoder, frame, targets.layers),
-                None => self.vocoder.move_peaks(frame, targets, balance, &self.lead),
+                None => self.vocoder.move_peaks(frame, targets, balance, |part, index| self.lead.partial(part, index)),
             }
         } else {
             self.vocoder.wait();

@@ -70,6 +70,7 @@ impl TrackPlayer {
             rest,
             target: &targets.rest,
             note_bends: targets.note_bends,
+            melody: targets.melody_bend,
             balance,
             nyquist_hz: 0.5 * self.clock.rate_hz,
         };

@@ -15,6 +15,7 @@ const FAINTEST_DB: f32 = -115.0;
 #[derive(Clone, Copy)]
 pub struct PackedLead {
     pub extraction: Extraction,
+    pub melody_presence: f32,
     pub presence: f32,
     pub melody: Option<Melody>,
     pub offset: [f32; 2],
@@ -25,7 +26,8 @@ pub struct PackedLead {
 impl PackedLead {
     /// Every harmonic of both channels.
     pub const WHOLE: Self = Self {
-        extraction: Extraction { shares: [1.0; 2], delays: [0; 2], reach_s: 0.0, stiffness: None },
+        extraction: Extraction { shares: [1.0; 2], bank_share: 1.0, delays: [0; 2], reach_s: 0.0, stiffness: None },
+        melody_presence: 0.0,
         presence: 0.0,
         melody: None,
         offset: [0.0; 2],
@@ -37,7 +39,8 @@ impl PackedLead {
         for (index, gain) in lead.harmonics.audibility.iter().enumerate() {
             audibility[index / 4] |= ((gain * f32::from(AUDIBILITY_STEPS) + 0.5) as u8) << (2 * (index % 4));
         }
-        Self { extraction: lead.extraction, presence: lead.presence, melody: lead.melody, offset, audibility }
+        let Lead { extraction, melody_presence, presence, melody, .. } = *lead;
+        Self { extraction, melody_presence, presence, melody, offset, audibility }
     }
 
     pub fn audibility(&self, index: usize) -> f32 {

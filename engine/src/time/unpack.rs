@@ -77,7 +77,7 @@ impl Unpacker {
         let position = reading.main.position;
         let (packed, frame) = (capture.lead(position), &mut self.frame);
         (frame.position, frame.onset) = (position, reading.onsets[0]);
-        frame.speed = reading.speed;
+        (frame.speed, frame.lead.melody_presence) = (reading.speed, packed.melody_presence);
         frame.lead.melody = capture.melody_of(reading);
         (frame.offset, frame.lead.presence, frame.lead.extraction) =
             (packed.offset, packed.presence, packed.extraction);
@@ -185,7 +185,7 @@ impl Unpacker {
             let conjugate = |bin: &mut Phasor| bin.0 = bin.0.map(|value| value.conj());
             spectrum.bins.iter_mut().chain(prelude.iter_mut()).for_each(conjugate);
         }
-        spectrum.cut_after(prelude, framing, self.frame.lead.sound.amplitude.powi(2));
+        spectrum.cut_after(prelude, framing, self.frame.lead.taken_power());
         for peak in &mut spectrum.peaks {
             (peak.steady_hz, peak.steady_amplitude) = (peak.frequency_hz, Spectrum::amplitude(&spectrum.powers, peak));
         }

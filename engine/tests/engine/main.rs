@@ -16,6 +16,7 @@ mod key;
 mod layers;
 mod layout;
 mod measure;
+mod melody;
 mod model;
 mod morph;
 mod notes;

@@ -80,10 +80,14 @@ fn a_quieter_voice_in_the_other_channel_moves_as_far() {
 fn a_channel_that_is_the_other_at_a_delay_stays_so() {
     for (hz, delay) in [(147.0, 0.01), (220.0, 0.0137), (330.0, 0.02)] {
         let late = |sound: &[f32]| [&vec![0.0; at(delay)], &sound[..sound.len() - at(delay)]].concat();
-        let voice = line(hz);
-        let [left, right] = play_stereo(&voice, &late(&voice), pitch(4.0));
-        let error = error_db(middle(&right), middle(&late(&left)));
-        assert!(error < -25.0, "{hz} {delay}: {error}");
+        // From its very start, and again after a pause.
+        let vowel =
+            crate::melody::vowel(1.5, hz, |time| legato(&[0.0, 300.0], 0.7, 0.08, time) + 50.0 * (35.0 * time).sin());
+        for voice in [line(hz), [vowel, vec![0.0; at(2.0)]].concat().repeat(2)] {
+            let [left, right] = play_stereo(&voice, &late(&voice), pitch(4.0));
+            let error = error_db(&right, &late(&left));
+            assert!(error < -25.0, "{hz} {delay}: {error}");
+        }
     }
 }
 

@@ -35,8 +35,8 @@ fn times(from: f64, to: f64) -> impl Iterator<Item = f64> {
 #[test]
 fn a_legato_note_is_on_its_pitch_within_35_ms() {
     let notes = [0.0, 200.0, 300.0, 100.0, 400.0, 300.0];
-    for (mode, depth_cents) in [(0.0, 0.0), (0.0, 30.0), (1.0, 0.0)] {
-        let line = |time: f64| legato(&notes, 0.6, 0.03, time) + 20.0 + depth_cents * (TAU * 5.5 * time).sin();
+    for (mode, depth_cents, move_s) in [(0.0, 0.0, 0.03), (0.0, 30.0, 0.03), (0.0, 0.0, 0.08), (1.0, 0.0, 0.03)] {
+        let line = |time: f64| legato(&notes, 0.6, move_s, time) + 20.0 + depth_cents * (TAU * 5.5 * time).sin();
         let output = play(&sung(3.6, A3, line, |_| 1.0), hard().with(Setting::Mode, mode));
         for (want, start) in notes.into_iter().zip((0..).map(|index| 0.6 * f64::from(index))).skip(1) {
             times(start + 0.035, start + 0.55).for_each(|time| assert_sings(&output, time, want, 15.0));

@@ -23,6 +23,7 @@ fn pitch_name(hz: f32, reference_hz: f32) -> String {
 pub fn show(painter: &Painter, rect: Rect, picture: &Picture, reference_hz: f32) {
     let source = match picture.note_hz {
         _ if picture.is_solo => "A lead",
+        _ if picture.has_melody => "A melody",
         Some(_) => "One note",
         None if picture.input.iter().next().is_some() => "Many sources",
         None if picture.peaks[0].iter().any(|peak| *peak > 1e-4) => "Noise",

@@ -52,8 +52,12 @@ pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
         (is(&MORPHS) && missing.sidechain, NO_SIDECHAIN),
         (is(&[Midi, Glide, BendRange]) && !at_rest(&[Midi]) && missing.midi, NO_MIDI),
         (
-            (is(&[Rest, VoiceSpread]) || is(&steps) || is(&levels)) && missing.lead,
-            "This sound has no lead that stands out. Source on Solo takes one.",
+            (is(&[VoiceSpread]) || is(&steps) || is(&levels)) && missing.melody,
+            "This sound has no melody that stands out. Source on Solo takes one.",
+        ),
+        (
+            is(&[Rest]) && missing.lead,
+            "This sound has no lead that can be parted from the rest. Source on Solo takes one.",
         ),
         (
             is(&[Tune, TuneTime, Vibrato, MorphFrequency]) && missing.notes,

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustfft::{Fft, FftDirection};
 
+use super::arrival::ArrivalMatcher;
 use crate::analysis::pitch::Decimator;
 use crate::dsp::math::{TINY, hann, lerp, top_offset};
-use crate::dsp::plan;
-use crate::dsp::{Clock, Complex32};
+use crate::dsp::{Clock, Complex32, dot, plan};
 use crate::model::LONGEST_DELAY_S;
 
 /// The window, which must be several times the longest delay.
@@ -26,6 +26,12 @@ const FAINT: f32 = 1e-3;
 const COHERENT: f32 = 0.55;
 /// A shorter delay is heard as direction, and as a color of the mono sum. Keeping each partial's phases keeps both.
 const SHORTEST_S: f32 = 0.002;
+/// A sound arrives when a hop has so many times the mean power of the spectra's memory. Its arrival is matched every few
+/// hops, for as long as the lead takes to begin. If it does match, that holds until the spectra have filled.
+const ARRIVAL_RISE: f32 = 30.0;
+const MATCH_HOPS: usize = 2;
+const ARRIVAL_HOPS: usize = 20;
+const FILLING_HOPS: usize = 100;
 
 pub struct DelayFinder {
     transform: Arc<dyn Fft<f32>>,
@@ -39,6 +45,11 @@ pub struct DelayFinder {
     /// By how many of the input's samples the right channel is late.
     delay: isize,
     coherence: f32,
+    matcher: ArrivalMatcher,
+    mean_power: f32,
+    /// For how many more hops an arrival is matched, and for how many more a match holds.
+    arrival_hops: usize,
+    matched_hops: usize,
 }
 
 impl DelayFinder {
@@ -56,12 +67,17 @@ impl DelayFinder {
             wait_hops: 0,
             delay: 0,
             coherence: 0.0,
+            matcher: ArrivalMatcher::new(sound),
+            mean_power: TINY,
+            arrival_hops: 0,
+            matched_hops: 0,
         }
     }
 
     pub fn reset(&mut self) {
         self.spectra.fill(Default::default());
         (self.wait_hops, self.delay, self.coherence) = (0, 0, 0.0);
+        (self.mean_power, self.arrival_hops, self.matched_hops) = (TINY, 0, 0);
     }
 
     pub fn delays(&self) -> [usize; 2] {
@@ -74,12 +90,36 @@ impl DelayFinder {
 
     pub fn hear(&mut self, sound: &Decimator) {
         self.wait_hops = (self.wait_hops + 1) % SEARCH_HOPS;
+        self.match_arrival(sound);
         // Hops in which the long window rests.
         if self.wait_hops % WINDOW_HOPS == 3 {
             self.average(sound);
-        } else if self.wait_hops == 7 {
+        } else if self.wait_hops == 7 && self.matched_hops == 0 {
             self.search(sound);
         }
+    }
+
+    fn match_arrival(&mut self, sound: &Decimator) {
+        let [left, right] = sound.history.each_ref().map(|channel| &channel[..sound.hop_samples]);
+        let (power, share) = (dot(left, left) + dot(right, right), self.fading / WINDOW_HOPS as f32);
+        if power > ARRIVAL_RISE * self.mean_power && self.arrival_hops + self.matched_hops == 0 && !self.is_one_source()
+        {
+            self.arrival_hops = ARRIVAL_HOPS;
+        }
+        self.mean_power = lerp(self.mean_power, power, share) + TINY;
+        (self.arrival_hops, self.matched_hops) =
+            (self.arrival_hops.saturating_sub(1), self.matched_hops.saturating_sub(1));
+        if self.arrival_hops % MATCH_HOPS == 1
+            && let Some(lag) = self.matcher.search(sound)
+        {
+            self.take(lag, sound);
+            (self.coherence, self.matched_hops) = (1.0, FILLING_HOPS);
+        }
+    }
+
+    fn take(&mut self, lag: f32, sound: &Decimator) {
+        self.delay =
+            if lag.abs() < SHORTEST_S * sound.rate_hz { 0 } else { (lag * sound.factor as f32).round() as isize };
     }
 
     fn search(&mut self, sound: &Decimator) {
@@ -89,13 +129,12 @@ impl DelayFinder {
         let best = (-longest..=longest).max_by(|a, b| height(*a).total_cmp(&height(*b))).unwrap_or(0);
         let (below, top, above) = (height(best - 1), height(best), height(best + 1));
         let lag = best as f32 + top_offset(below, top, above);
-        let lag = if lag.abs() < SHORTEST_S * sound.rate_hz { 0.0 } else { lag };
         let held = (self.delay as f32 / sound.factor as f32).round() as isize;
         // A change of delay breaks the lead for a moment, so it must be clearly better.
         let is_better = top > COHERENT && (held - 1..=held + 1).all(|near| height(near) < 0.9 * top);
         self.coherence = top;
         if is_better {
-            self.delay = (lag * sound.factor as f32).round() as isize;
+            self.take(lag, sound);
         }
     }
 

@@ -1,7 +1,8 @@
 //! How the two channels relate: in which the pitch is measured, and whether the other holds the same source.
 //!
-//! `delay` finds how much later it does.
+//! `delay` finds how much later it does, with `arrival` for the first moments of a sound.
 
+mod arrival;
 mod delay;
 
 use super::pitch::Decimator;

@@ -1,46 +1,41 @@
-//! Takes the lead out of the input, a few hops ahead of the frame, so that the residual is known around the frame.
+//! Measures the melody's harmonics, and takes them out of the input where the bank is to play them. That is done a few hops
+//! ahead of the frame, so that the residual is known around the frame.
 //!
-//! - `detector` decides whether a pitch is a lead's, from the `objection` that the spectrum's `evidence` raises.
+//! - `decision` says whether there is a melody, and who plays it. `window` says how long a window it is measured in.
 //! - `follower` measures the harmonics, `stiffness` finds their `W`, and `masking` drops those that no one would hear.
 
-mod detector;
-mod evidence;
+mod decision;
 mod follower;
 pub mod masking;
-mod objection;
 mod stiffness;
+mod window;
 
 use std::collections::VecDeque;
 
 use super::Options;
 use super::channels::ChannelRelation;
+use super::network::Verdicts;
 use super::onsets::OnsetFinder;
-use super::rest::notes::Note;
 use crate::dsp::bank::OscillatorBank;
-use crate::dsp::math::{approach, smoothstep};
+use crate::dsp::math::approach;
 use crate::dsp::period::PeriodWindow;
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Clock, Overlap, Tape};
-use crate::model::{Extraction, LONGEST_DELAY_S, Lead, MeasuredFrame, Partial, Pitch, Schedule};
-use detector::LeadDetector;
+use crate::model::{Extraction, LONGEST_DELAY_S, Lead, Partial, Pitch, Schedule};
+use decision::Decision;
 use follower::HarmonicFollower;
 use masking::Masking;
 use stiffness::StiffnessMeter;
+use window::WindowChoice;
 
 /// Within a note, the lead takes over from the vocoder, or leaves it the note, in so many hops.
 const FADE_HOPS: f32 = 8.0;
-/// Half the window while there are other partials about. It keeps out those more than 40 Hz from a harmonic. A high
-/// note's vibrato would blur in so long a window, and its harmonics leave room enough.
-const NARROW_REACH_S: f32 = 0.025;
-const NARROW_PERIODS: f32 = 7.0;
-/// Their share of the power at which the window begins to grow, and at which it has grown; and how long that takes.
-const FOREIGN_SHARE: (f32, f32) = (3e-4, 1.5e-3);
-const GROWTH_S: f32 = 0.04;
 
 pub struct LeadAnalyzer {
     clock: Clock,
     lookahead: usize,
-    detector: LeadDetector,
+    decision: Decision,
+    window: WindowChoice,
     follower: HarmonicFollower,
     stiffness: StiffnessMeter,
     masking: Masking,
@@ -59,7 +54,8 @@ impl LeadAnalyzer {
         Self {
             clock,
             lookahead: schedule.lead_lookahead(),
-            detector: LeadDetector::new(clock, schedule),
+            decision: Decision::default(),
+            window: WindowChoice::default(),
             follower: HarmonicFollower::new(clock, schedule.lead_lookahead()),
             stiffness: StiffnessMeter::new(clock),
             masking: Masking::default(),
@@ -73,7 +69,7 @@ impl LeadAnalyzer {
     }
 
     pub fn reset(&mut self) {
-        self.detector.reset();
+        (self.decision, self.window) = Default::default();
         self.follower.reset();
         self.stiffness.reset();
         self.bank.reset();
@@ -84,12 +80,7 @@ impl LeadAnalyzer {
 
     /// Whether the input beyond the newest lead is likely to hold more of it.
     pub fn is_near(&self) -> bool {
-        self.detector.is_lead()
-    }
-
-    /// Takes the objections of a frame's new spectrum, whose leading note is `note`.
-    pub fn weigh(&mut self, frame: &MeasuredFrame, note: Option<Note>) {
-        self.detector.weigh(frame, note);
+        self.decision.is_bank && self.decision.is_melody
     }
 
     /// Gives the frame its lead, and takes the old one's room.
@@ -101,15 +92,20 @@ impl LeadAnalyzer {
     pub fn take(
         &mut self,
         input: &Tape,
-        pitch: Option<Pitch>,
+        (pitch, doubt, verdicts): (Option<Pitch>, f32, Verdicts),
         onsets: &OnsetFinder,
         channels: &ChannelRelation,
         options: Options,
         residual: &mut Tape,
     ) {
         let position = input.end() - self.clock.samples(self.lookahead);
-        self.detector.decide(pitch, onsets.is_swelling(), options.source);
+        let is_stiff =
+            self.extraction.stiffness.zip(pitch).is_some_and(|(w, f)| stiffness::is_too_stiff(w, f.frequency_hz));
+        let verdicts = Verdicts { bank: if is_stiff { 0.0 } else { verdicts.bank }, ..verdicts };
+        self.decision.advance(verdicts, pitch.is_some(), options.source, self.clock.hop_s());
         self.plan(pitch, channels);
+        let pitch_hz = pitch.map(|pitch| pitch.frequency_hz);
+        self.extraction.reach_s = self.window.advance(pitch_hz, doubt, verdicts.company, self.clock, self.lookahead);
         self.queue.rotate_right(1);
         let (lead, Extraction { reach_s, delays, .. }) = (&mut self.queue[0], self.extraction);
         let attack = onsets.before(position + self.clock.samples(self.lookahead.min(8))).map(|onset| onset.position);
@@ -122,7 +118,7 @@ impl LeadAnalyzer {
         self.masking.prune(&mut lead.harmonics, options.prunes, rank_count);
         self.note = self.note.wrapping_add(u32::from(lead.harmonics.is_pitched() && !lead.harmonics.continues));
         (lead.pitch, lead.note, lead.extraction) = (pitch, self.note, self.extraction);
-        lead.presence = self.detector.presence();
+        (lead.presence, lead.melody_presence) = (self.decision.presence, self.decision.melody_presence);
         lead.describe();
         lap(Stage::Harmonics);
         self.subtract(residual);
@@ -149,23 +145,19 @@ impl LeadAnalyzer {
         lap(Stage::Residual);
     }
 
-    /// Moves the shares, the delays and the window towards what the sound calls for.
+    /// Moves the shares and the delays towards what the sound calls for.
     fn plan(&mut self, pitch: Option<Pitch>, channels: &ChannelRelation) {
         let (extraction, had_pitch) = (&mut self.extraction, std::mem::replace(&mut self.had_pitch, pitch.is_some()));
         // The delays change only while nothing is taken, or the late channel would have a gap.
         if extraction.share() == 0.0 || !had_pitch && !self.queue[0].harmonics.is_pitched() {
             extraction.delays = channels.delays();
         }
-        let is_taken = self.detector.is_lead() && extraction.delays == channels.delays();
+        let is_measured = self.decision.is_melody && extraction.delays == channels.delays();
         // A note that is taken from its start needs no fade.
         let step = if had_pitch { 1.0 / FADE_HOPS } else { 1.0 };
         for (channel, share) in extraction.shares.iter_mut().enumerate() {
-            *share = approach(*share, f32::from(is_taken && channels.holds_lead(channel)), step);
+            *share = approach(*share, f32::from(is_measured && channels.holds_lead(channel)), step);
         }
-        let narrow_s =
-            pitch.map_or(extraction.reach_s, |pitch| (NARROW_PERIODS / pitch.frequency_hz).min(NARROW_REACH_S));
-        let wanted_s = narrow_s.min(self.lookahead as f32 * self.clock.hop_s())
-            * smoothstep(self.detector.foreign_share(), FOREIGN_SHARE.0, FOREIGN_SHARE.1);
-        extraction.reach_s = approach(extraction.reach_s, wanted_s, NARROW_REACH_S * self.clock.hop_s() / GROWTH_S);
+        extraction.bank_share = approach(extraction.bank_share, f32::from(self.decision.is_bank), step);
     }
 }

@@ -18,6 +18,9 @@ const FEWEST_PARTIALS: usize = 6;
 const FIT: (f32, f32) = (0.95, 0.8);
 /// With less, the sixtieth partial is a semitone sharp at most, and the twentieth within two cents.
 const LEAST_STIFFNESS: f32 = 5e-6;
+/// A string as stiff as this has its twentieth partial ten cents sharp. From this pitch up, the vocoder parts its partials.
+const TOO_STIFF: f32 = 3e-5;
+const RESOLVED_HZ: f32 = 57.0;
 /// A vowel's harmonics turn too, but not for as long as this.
 const STEADY_S: f32 = 0.08;
 
@@ -87,6 +90,11 @@ impl StiffnessMeter {
         (is_string && series.stiffness() > LEAST_STIFFNESS)
             .then(|| Stiffness { coefficient: series.stiffness(), first_ratio: series.frequency_hz(1) / self.pitch_hz })
     }
+}
+
+/// Whether harmonics explain so few of a string's partials that the vocoder plays it better.
+pub fn is_too_stiff(stiffness: Stiffness, pitch_hz: f32) -> bool {
+    stiffness.coefficient > TOO_STIFF && pitch_hz > RESOLVED_HZ
 }
 
 /// How many partials lie near enough to their harmonics to be the lead's. The others stay in the rest.

@@ -21,6 +21,8 @@ const MOVE_COST_PER_S: f32 = 200.0;
 /// A note that costs this much more than the best is given up. A young one has yet to earn its cost, and keeps its place.
 const HOPELESS_COST: f32 = 14.0;
 const YOUNG_S: f32 = 0.06;
+/// A note that lies ahead is known once it has lasted this long. A younger one may be only a slow part of the way.
+const KNOWN_S: f32 = 0.015;
 /// What is assumed of a vibrato that is there from a note's start, unless the singer's is deeper.
 const USUAL_DEPTH_CENTS: f32 = 50.0;
 /// No vibrato swings further.
@@ -138,6 +140,7 @@ impl MelodyReader {
             let is_slide = last.is_none() && best.is_none();
             (cents, if is_slide { cents } else { nearer }, Complex32::ZERO)
         };
+        let is_next_known = next.is_some_and(|next| age_s(next.0) >= KNOWN_S);
         let rate_hz = held.map_or(USUAL_VIBRATO_HZ + state.rate_offset_hz, |held| held.1.rate_hz);
 
         let state = &mut self.state;
@@ -153,6 +156,7 @@ impl MelodyReader {
         Some(Melody {
             note: state.note,
             is_held: state.held.is_some(),
+            is_at_note: state.held.is_some() || is_next_known,
             centre: 0.01 * centre,
             line: 0.01 * (line + state.switch_cents),
             vibrato: 0.01 * Complex32::new(cents - line - state.switch_cents, vibrato.im),

@@ -41,7 +41,8 @@ impl Autocorrelation {
             // A product belongs halfway between its two samples.
             let centre = (lookahead as f32 - 0.5 * lag).max(0.5 * reach) - 0.5;
             let age = (centre - reach).ceil().max(0.0) as usize;
-            let weights = (age..=(centre + reach) as usize).map(|age| hann((age as f32 - centre) / reach).sqrt());
+            let weights =
+                (age..=(centre + reach) as usize).map(|age| hann((age as f32 - centre) / reach).max(0.0).sqrt());
             Window { age, weights: weights.collect() }
         };
         let windows: Vec<Window> = (0..lags / GROUP).map(window).collect();

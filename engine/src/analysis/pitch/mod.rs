@@ -1,36 +1,35 @@
 //! The pitch track: the cheapest path through each hop's likely periods (Viterbi's algorithm, decided a few hops late).
 //!
-//! `decimator` keeps the band that has the pitch, and `correlation` says how well it repeats at each lag.
+//! `decimator` keeps the band that has the pitch, `correlation` says how well it repeats at each lag, and `candidates` are
+//! the lags at which it does best.
 
+mod candidates;
 mod correlation;
 mod decimator;
 
+pub use candidates::{Candidate, MOST_CANDIDATES};
 pub use decimator::Decimator;
 
-use crate::dsp::math::{rough_log2, top_offset};
-use crate::dsp::period::LOWEST_HZ;
+use crate::dsp::math::{lerp, round};
 use crate::dsp::{Block, Clock};
 use crate::model::{Pitch, Schedule};
 use correlation::Autocorrelation;
 
-const HIGHEST_HZ: f32 = 2100.0;
-const CANDIDATES: usize = 6;
-/// Every multiple of a period repeats as well as the period, so each octave down costs this much a hop. More, and a
-/// weak fundamental is heard an octave high.
-const OCTAVE_COST: f32 = 0.05;
+/// How many candidates a path may go through.
+const PATHS: usize = 6;
+/// The share of a candidate's cost that goes by the network's rating, and not by the correlation alone.
+const RATING_SHARE: f32 = 0.5;
 /// Another source spoils the repetition, and by chance less at a multiple of the period. So a multiple of a good period
 /// costs this share of its doubt's root more, and so does leaving a note that has lasted this long for a lower octave.
 const GOOD_DOUBT: f32 = 0.3;
 const ESTABLISHED_S: f32 = 0.06;
 const CHANCE: f32 = 0.6;
 /// What a hop without pitch costs. More finds pitch in creaky voice, and then in noise.
-const UNPITCHED_COST: f32 = 0.67;
-/// Keeps the root of a tiny doubt from telling two perfect periods apart by their rounding.
-const DOUBT_FLOOR: f32 = 0.01;
+const UNPITCHED_COST: f32 = 0.85;
 /// For a change between pitch and none. More makes notes start late.
 const VOICING_COST: f32 = 0.4;
 /// For each octave of a leap. More holds on to a wrong octave; less lets the track flicker.
-const LEAP_COST: f32 = 0.8;
+const LEAP_COST: f32 = 2.0;
 /// A larger step in one hop is a new note, and not a glide.
 const GLIDE_OCTAVES: f32 = 0.07;
 /// How many hops to each side the glide is fitted over.
@@ -50,13 +49,16 @@ struct State {
 }
 
 /// The first state is the one without pitch.
-type Column = [State; CANDIDATES + 1];
+type Column = [State; PATHS + 1];
 
 const VACANT: State = State { frequency_hz: 0.0, octave: 0.0, clarity: 0.0, doubt: 1.0, cost: f32::INFINITY, from: 0 };
 
 pub struct PitchTracker {
     decimator: Decimator,
     periodicity: Autocorrelation,
+    /// How many hops before the newest sample the correlation is taken, where its window allows.
+    pub lookahead: usize,
+    candidates: Vec<Candidate>,
     /// Newest first.
     columns: Vec<Column>,
     path: Vec<State>,
@@ -76,9 +78,11 @@ struct HeldNote {
 impl PitchTracker {
     pub fn new(clock: Clock, schedule: &Schedule) -> Self {
         let (foresight, hops) = (schedule.pitch_foresight, schedule.pitch_foresight + GLIDE_HOPS + 1);
-        let decimator = Decimator::new(clock);
+        let (decimator, lookahead) = (Decimator::new(clock), schedule.lead_lookahead().saturating_sub(foresight));
         Self {
-            periodicity: Autocorrelation::new(clock, &decimator, schedule.lead_lookahead().saturating_sub(foresight)),
+            periodicity: Autocorrelation::new(clock, &decimator, lookahead),
+            lookahead,
+            candidates: Vec::with_capacity(MOST_CANDIDATES),
             decimator,
             columns: vec![Self::unpitched(); hops],
             path: vec![VACANT; hops],
@@ -99,11 +103,25 @@ impl PitchTracker {
         &self.decimator
     }
 
-    /// Takes the newest hop, and gives the pitch that one channel has at the lead's instant.
-    pub fn hear(&mut self, hop: &Block, channel: usize) -> Option<Pitch> {
+    pub fn correlation(&self) -> &[f32] {
+        &self.periodicity.correlation
+    }
+
+    pub fn candidates(&self) -> &[Candidate] {
+        &self.candidates
+    }
+
+    /// Takes the newest hop, and finds the candidates of one channel.
+    pub fn find_candidates(&mut self, hop: &Block, channel: usize) {
         self.decimator.hear(hop);
         self.periodicity.hear(&self.decimator.history[channel]);
-        let column = Self::link(self.candidates(), &self.columns[0]);
+        candidates::find(&self.periodicity.correlation, self.decimator.rate_hz, &mut self.candidates);
+    }
+
+    /// Takes the path on through those, and gives the pitch at the lead's instant. `rating` is the probability that the melody
+    /// has a pitch, where that is known.
+    pub fn follow(&mut self, rating: impl Fn(f32) -> Option<f32>) -> Option<Pitch> {
+        let column = Self::link(self.column(rating), &self.columns[0]);
         self.columns.rotate_right(1);
         self.columns[0] = column;
 
@@ -115,6 +133,11 @@ impl PitchTracker {
         self.follow_note(self.path[0]);
         let State { frequency_hz, clarity, .. } = self.path[self.foresight];
         (frequency_hz > 0.0).then(|| Pitch { frequency_hz, glide: self.glide(), clarity })
+    }
+
+    /// From 0 to 1, how badly the sound repeats at that pitch.
+    pub fn doubt(&self) -> f32 {
+        self.path[self.foresight].doubt
     }
 
     /// The likeliest pitch at the end of the path, which lies the foresight beyond the lead.
@@ -134,54 +157,32 @@ impl PitchTracker {
         std::array::from_fn(|index| if index == 0 { State::default() } else { VACANT })
     }
 
-    /// The best few maxima of the correlation, each with its own cost.
-    fn candidates(&self) -> Column {
+    /// The cheapest few candidates, each with its own cost.
+    fn column(&self, rating: impl Fn(f32) -> Option<f32>) -> Column {
         let mut column = Self::unpitched();
         column[0].cost = UNPITCHED_COST;
-        let mut difference = 0.0;
-        for (lag, near) in (1_u16..).zip(self.periodicity.correlation.windows(3)) {
-            let (lag, before, top, after) = (f32::from(lag), near[0], near[1], near[2]);
-            difference += 1.0 - top;
-            if top < 0.3 || top <= before || top < after {
-                continue;
-            }
-            let frequency_hz = self.decimator.rate_hz / (lag + top_offset(before, top, after));
-            if !(LOWEST_HZ..HIGHEST_HZ).contains(&frequency_hz) {
-                continue;
-            }
-            // The height of the cosine through the three points: a parabola falls short on a high note.
-            let cosine = 0.5 * (before + after) / top;
-            let height = (top * top + 0.25 * (after - before).powi(2) / (1.0 - cosine * cosine).max(1e-4)).sqrt();
-            // As in YIN, a lag counts only if shorter ones did worse, or any dull sound would have a high pitch.
-            let doubt = (1.0 - height).max(0.0) / (difference / lag).clamp(1e-6, 1.0);
-            let octave = rough_log2(frequency_hz);
-            let cost = (doubt + DOUBT_FLOOR).sqrt() + OCTAVE_COST * (rough_log2(200.0) - octave);
-            let is_below_note = self.note.age_s == ESTABLISHED_S && octave < self.note.octave - 0.9;
-            let cost = cost + if is_below_note { CHANCE * self.note.doubt.sqrt() } else { 0.0 };
+        for candidate in &self.candidates {
+            let Candidate { frequency_hz, octave, clarity, doubt, .. } = *candidate;
+            let cost = candidate.cost + CHANCE * self.chance(candidate);
+            let cost = rating(octave).map_or(cost, |rating| lerp(cost, 1.0 - rating, RATING_SHARE));
             if let Some(worst) = column[1..].iter_mut().max_by(|a, b| a.cost.total_cmp(&b.cost))
                 && cost < worst.cost
             {
-                // The correlation of a slope is the curvature of the sound's own.
-                let clarity =
-                    ((top - 0.5 * (before + after)) / (1.0 - self.periodicity.correlation[1]).max(1e-6)).min(1.0);
                 *worst = State { frequency_hz, octave, clarity, doubt, cost, from: 0 };
             }
         }
-        Self::charge_multiples(&mut column);
         column
     }
 
-    fn charge_multiples(column: &mut Column) {
-        let found = *column;
-        for state in column[1..].iter_mut().filter(|state| state.frequency_hz > 0.0) {
-            let is_multiple = |higher: &State| {
-                let ratio = higher.frequency_hz / state.frequency_hz;
-                ratio > 1.5 && (ratio / ratio.round() - 1.0).abs() < 0.03 && higher.doubt < GOOD_DOUBT
-            };
-            if found[1..].iter().any(is_multiple) {
-                state.cost += CHANCE * state.doubt.sqrt();
-            }
-        }
+    /// How much of a candidate's repetition may be chance, since it lies under a good period or under the note.
+    fn chance(&self, candidate: &Candidate) -> f32 {
+        let is_multiple = |higher: &Candidate| {
+            let ratio = higher.frequency_hz * (1.0 / candidate.frequency_hz);
+            higher.doubt < GOOD_DOUBT && ratio > 1.5 && (ratio - round(ratio)).abs() < 0.03 * ratio
+        };
+        let is_below_note = self.note.age_s == ESTABLISHED_S && candidate.octave < self.note.octave - 0.9;
+        f32::from(self.candidates.iter().any(is_multiple)) * candidate.doubt.sqrt()
+            + f32::from(is_below_note) * self.note.doubt.sqrt()
     }
 
     /// Joins each state to the cheapest path before it.

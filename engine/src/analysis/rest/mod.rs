@@ -2,7 +2,7 @@
 //! them as notes: `notes` ranks them, and `chord` follows those notes.
 
 mod chord;
-pub mod notes;
+mod notes;
 pub mod peaks;
 mod pitches;
 pub mod tracks;
@@ -13,7 +13,6 @@ use super::onsets::OnsetFinder;
 use crate::dsp::math::smoothstep;
 use crate::dsp::{Clock, Framing, Tape, WindowShape};
 use crate::model::{MeasuredFrame, Rest, Schedule, Spectrum};
-use notes::Note;
 use peaks::PeakFinder;
 use tracks::Tracker;
 
@@ -82,20 +81,8 @@ impl RestAnalyzer {
         self.lasting_until = i64::MIN;
     }
 
-    /// The note with most of the last spectrum.
-    pub fn leading_note(&self) -> Option<Note> {
-        self.notes.leader()
-    }
-
-    /// Measures the frame's rest if that is due, and returns whether it was. `is_lead_near` says that the residual's
-    /// newest part still holds a lead.
-    pub fn advance(
-        &mut self,
-        residual: &Tape,
-        onsets: &OnsetFinder,
-        is_lead_near: bool,
-        frame: &mut MeasuredFrame,
-    ) -> bool {
+    /// Measures the frame's rest if that is due. `is_lead_near` says that the residual's newest part still holds a lead.
+    pub fn advance(&mut self, residual: &Tape, onsets: &OnsetFinder, is_lead_near: bool, frame: &mut MeasuredFrame) {
         let hop = residual.end() / self.clock.samples(1) - 1;
         let is_wanted =
             frame.rest.idle_hops <= self.overlap_hops || !is_lead_near || !frame.has_lead() || hop % WATCH_HOPS == 0;
@@ -109,7 +96,6 @@ impl RestAnalyzer {
             self.find_pitched(is_lead_near, frame);
         }
         frame.rest.idle_hops = if self.is_pitched { 0 } else { frame.rest.idle_hops.saturating_add(1) };
-        frame.rest.is_new
     }
 
     /// Transforms the residual wherever a guide's frame has, and takes that frame's peaks.
@@ -126,7 +112,7 @@ impl RestAnalyzer {
         std::mem::swap(&mut rest.spectrum.bins, &mut rest.prelude);
         self.finder.transform_with(rest.window, residual, *position, &mut rest.spectrum);
         let (travelled, lead_power) =
-            ((*position - std::mem::replace(&mut self.position, *position)).abs(), lead.sound.amplitude.powi(2));
+            ((*position - std::mem::replace(&mut self.position, *position)).abs(), lead.taken_power());
         let is_alike = std::mem::replace(&mut self.window, rest.window) == rest.window;
         if is_alike && travelled == self.clock.samples(self.framing.step) && self.framing.step <= UNAMBIGUOUS_STEP {
             rest.spectrum.cut_after(&rest.prelude, self.framing, lead_power);
@@ -150,14 +136,14 @@ impl RestAnalyzer {
                 if peak.held_s > LASTING_S && !lead.is_near_harmonic(peak.frequency_hz) { peak.power } else { 0.0 };
             low += if peak.frequency_hz < PITCHED_BELOW_HZ { peak.power } else { 0.0 };
         }
-        let total = lead.sound.amplitude.powi(2) + rest.sound.amplitude.powi(2);
-        if lasting > LASTING_SHARE * total && lead.harmonics.is_pitched() {
+        let total = lead.taken_power() + rest.sound.amplitude.powi(2);
+        if lasting > LASTING_SHARE * total && lead.is_taken() {
             let earned = (RELEASE.1 * self.clock.samples(self.framing.step) as f32) as i64;
             let latest = self.position + (RELEASE.0 * self.clock.rate_hz) as i64;
             self.lasting_until = (self.lasting_until.max(self.position) + earned).min(latest);
         }
         let [least_steady, least_low] =
-            [STEADY_SHARE, LOW_SHARE].map(|shares| if lead.harmonics.is_pitched() { shares.0 } else { shares.1 });
+            [STEADY_SHARE, LOW_SHARE].map(|shares| if lead.is_taken() { shares.0 } else { shares.1 });
         self.is_pitched =
             !has_lead || self.position < self.lasting_until || steady > least_steady * total || low > least_low * total;
     }

@@ -27,8 +27,6 @@ const CERTAIN_FIT: f32 = 0.9;
 pub struct Note {
     /// Of the first partial.
     pub frequency_hz: f32,
-    /// `B`; zero unless it is certain.
-    pub stiffness: f32,
     /// Its share of all partials' amplitudes. By their powers, a loud bass note would pass for the whole chord.
     pub share: f32,
 }
@@ -94,7 +92,7 @@ impl NoteFinder {
                 place(peak, (peak.steady_hz / root_hz).round() as usize, root_hz);
             }
         }
-        Some(if leader.share > 0.0 { leader } else { Note { frequency_hz: lowest_hz, share: 1.0, ..leader } })
+        Some(if leader.share > 0.0 { leader } else { Note { frequency_hz: lowest_hz, share: 1.0 } })
     }
 
     /// Follows a series up from a root, and if it is a note, ranks the partials that no other has.
@@ -138,7 +136,7 @@ impl NoteFinder {
         if !self.found.iter().any(|note| note.is_near(frequency_hz)) {
             self.found.push(Series { frequency_hz, stiffness, db: 0.0 });
         }
-        Some(Note { frequency_hz, stiffness, share: amplitude / total })
+        Some(Note { frequency_hz, share: amplitude / total })
     }
 }
 

@@ -31,11 +31,6 @@ impl NoteAnalyzer {
         self.note = None;
     }
 
-    /// The note with most of the last spectrum.
-    pub fn leader(&self) -> Option<Note> {
-        self.note
-    }
-
     /// The spectrum lies `step_s` from the last.
     pub fn analyse(&mut self, step_s: f32, lead: &Lead, rest: &mut Rest) {
         self.note = self.notes.sort(&mut rest.spectrum, lead.pitch.map(|pitch| pitch.frequency_hz));

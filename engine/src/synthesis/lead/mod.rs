@@ -6,7 +6,6 @@ mod crossfade;
 mod partials;
 
 use super::Step;
-use super::vocoder::Vocoder;
 use crate::Setting;
 use crate::dsp::bank::OscillatorBank;
 use crate::dsp::math::{toward_zero, turn, wrap};
@@ -39,8 +38,7 @@ impl PartPlayer {
         match (std::mem::replace(&mut self.is_sounding, gain > 0.0), gain > 0.0) {
             (false, false) => return false,
             (false, true) => {
-                self.maker.partials.clear();
-                self.maker.reset();
+                self.maker.pause();
                 self.bank.reset();
                 self.crossfade.reset();
             }
@@ -76,13 +74,14 @@ impl LeadPlayer {
         (self.phase, self.advance) = (0.0, 0.0);
     }
 
-    /// Adds the hop that ends at the frame, `start` samples into `out`.
+    /// Adds the hop that ends at the frame, `start` samples into `out`. `rotation` gives the turns by which the vocoder is
+    /// moving a part at a frequency, so that the bank can take a note over in phase.
     pub fn play(
         &mut self,
         frame: &MeasuredFrame,
         targets: &Targets,
         step: Step,
-        vocoder: &Vocoder,
+        rotation: impl Fn(usize, f32) -> Option<f32>,
         out: &mut Overlap,
         start: usize,
     ) {
@@ -90,16 +89,21 @@ impl LeadPlayer {
         let is_established = frame
             .onset
             .is_none_or(|onset| frame.position - onset.position > (ESTABLISHED_S * self.clock.rate_hz) as i64);
-        let is_taking_over = !pulse.continues && lead.extraction.share() < 1.0 && is_established;
+        let is_fading_in = lead.extraction.share() * lead.extraction.bank_share < 1.0 && is_established;
         for (index, (player, part)) in self.parts.iter_mut().zip(targets.parts).enumerate() {
             if !player.start_hop(part.gain, step) {
                 continue;
             }
             let room = player.crossfade.play(out.delayed(start, lead.extraction.delays));
-            let part = Part { gain: part.gain * room * targets.layers.partials, ..part };
-            player.maker.make(lead, &targets.lead, pulse, part);
-            if is_taking_over {
-                player.maker.align(&lead.harmonics, |hz| vocoder.rotation_now(index, hz));
+            let gain = part.gain * room * targets.layers.partials * lead.extraction.bank_share;
+            let begins = !pulse.continues || player.maker.partials.is_empty();
+            if lead.is_taken() {
+                player.maker.make(lead, &targets.lead, pulse, Part { gain, ..part });
+            } else {
+                player.maker.pause();
+            }
+            if begins && is_fading_in {
+                player.maker.align(&lead.harmonics, |hz| rotation(index, hz));
             }
             player.bank.play(
                 player.maker.partials.iter().copied(),

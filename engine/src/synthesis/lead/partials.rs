@@ -73,6 +73,12 @@ impl PartialMaker {
         self.sung_s = 0.0;
     }
 
+    /// Leaves no partials, and the next are a new note's.
+    pub fn pause(&mut self) {
+        self.partials.clear();
+        (self.sung_s, self.shading) = (0.0, 1.0);
+    }
+
     /// Works out the partials of the next frame for one part.
     pub fn make(&mut self, lead: &Lead, sound: &Sound, pulse: Pulse, part: Part) {
         vectorized(
@@ -86,10 +92,8 @@ impl PartialMaker {
         let harmonics = &lead.harmonics;
         std::mem::swap(&mut self.partials, &mut self.before);
         self.partials.clear();
-        self.shading = 1.0;
         if !harmonics.is_pitched() {
-            self.sung_s = 0.0;
-            return;
+            return self.pause();
         }
         let continues = pulse.continues && self.sung_s > 0.0;
         self.advance(lead, sound, continues, part);

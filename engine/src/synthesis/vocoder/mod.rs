@@ -8,11 +8,10 @@ pub mod plan;
 mod rotations;
 
 use super::Balance;
-use super::lead::LeadPlayer;
 use super::phase_lock::place;
 use crate::dsp::math::{lerp, round, turn};
 use crate::dsp::{Block, Clock, Framing, LongWindows, Phasor, Scatter, WindowShape, silent_block, vectorized};
-use crate::model::{Layers, MAX_PARTS, MeasuredFrame, Onset, Part, Peak, Targets};
+use crate::model::{Layers, MAX_PARTS, MeasuredFrame, Onset, Part, Partial, Peak, Targets};
 use attacks::AttackKeeper;
 use plan::Plan;
 use rotations::{History, PeakMoves};
@@ -124,15 +123,22 @@ impl Vocoder {
         }
     }
 
-    /// Decides where each of the frame's peaks goes, and in what phase.
-    pub fn move_peaks(&mut self, frame: &MeasuredFrame, targets: &Targets, balance: Balance, lead: &LeadPlayer) {
+    /// Decides where each of the frame's peaks goes, and in what phase. `partial` gives what the bank has made of a
+    /// harmonic in a part.
+    pub fn move_peaks<'a>(
+        &mut self,
+        frame: &MeasuredFrame,
+        targets: &Targets,
+        balance: Balance,
+        partial: impl Fn(usize, usize) -> Option<&'a Partial>,
+    ) {
         let is_even = self.read(frame, targets.layers);
         vectorized(
             #[inline(always)]
             || {
                 self.plan(frame, targets, balance);
                 for (part, stream) in self.streams.iter_mut().enumerate() {
-                    stream.rotate(frame, &self.history, is_even, self.clock.rate_hz, |index| lead.partial(part, index));
+                    stream.rotate(frame, &self.history, is_even, self.clock.rate_hz, |index| partial(part, index));
                 }
             },
         );
@@ -201,6 +207,7 @@ impl Vocoder {
             rest: &frame.rest,
             target: &targets.rest,
             note_bends: targets.note_bends,
+            melody: targets.melody_bend,
             balance,
             nyquist_hz: 0.5 * self.clock.rate_hz,
         };

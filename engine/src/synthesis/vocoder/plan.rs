@@ -1,8 +1,8 @@
 //! Where each peak of the residual goes, and how loud it is there. What is pitched goes where `F` and `W` send it, at the
 //! level that `C` has there. Noise only slides with `C`.
 
-use crate::dsp::math::{TINY, gain_between, gain_of_db, lerp, ratio_of_semitones, smoothstep};
-use crate::model::{Bend, MOST_NOTES, Part, Peak, Rest, Sound};
+use crate::dsp::math::{TINY, gain_between, gain_of_db, lerp, ratio_of_semitones, round, smoothstep};
+use crate::model::{Bend, MOST_NOTES, MelodyBend, Part, Peak, Rest, Sound};
 use crate::synthesis::Balance;
 
 /// The most that keeping the color may raise a peak, 24 dB: beyond the top of a sound there is only hiss to raise.
@@ -17,6 +17,11 @@ const SCATTERED_HZ: f32 = 100.0;
 const SCATTER_LOSS: f32 = 0.08;
 /// Above the pitched band, a peak that does not tower is moved once it has held for longer than a consonant's peaks do.
 const HELD_S: f32 = 0.05;
+/// A peak is the melody's within so many bins, plus a share of its frequency, from a harmonic. While the vocoder plays the
+/// melody that is 70 cents, which takes in a double and the smear of a vibrato. Beside the bank it is 25, as the rest is then
+/// mostly other sources.
+const MELODY_BINS: f32 = 1.5;
+const MELODY_SHARES: (f32, f32) = (0.04, 0.015);
 /// Ratios that differ by less than this differ only by rounding.
 const SAME_RATIO: f32 = 1e-6;
 
@@ -41,6 +46,7 @@ pub(in crate::synthesis) struct Plan<'a> {
     pub rest: &'a Rest,
     pub target: &'a Sound,
     pub note_bends: [Bend; MOST_NOTES],
+    pub melody: MelodyBend,
     pub balance: Balance,
     pub nyquist_hz: f32,
 }
@@ -74,6 +80,8 @@ impl Plan<'_> {
         let (ratio, below_hz) = (self.ratio(part), self.pitched_below_hz(part));
         let is_bent = self.note_bends != [Bend::default(); MOST_NOTES];
         let bends = self.note_bends.map(|bend| (ratio_of_semitones(bend.semitones), gain_of_db(bend.db)));
+        let moves_melody = self.melody.share > 0.0 && (is_bent || self.melody.semitones != 0.0);
+        let melody_bend = ratio_of_semitones(self.melody.semitones);
         let [mut total, mut enveloped, mut shaded, mut played, mut kept] = [TINY; 5];
         moves.clear();
         moves.extend(self.rest.spectrum.peaks.iter().map(|peak| {
@@ -81,6 +89,8 @@ impl Plan<'_> {
             let stretch = warping.stretch(from_hz / heard_hz, warping.morphed(peak.rank, peak.deviation)) / own;
             let (bend, swell) =
                 is_bent.then(|| self.rest.chord.owner(from_hz)).flatten().map_or((1.0, 1.0), |note| bends[note]);
+            let is_melody = moves_melody && self.is_melody(from_hz);
+            let bend = if is_melody { lerp(bend, melody_bend, self.melody.share) } else { bend };
             let to_hz = from_hz * ratio * bend * stretch + warping.shift_hz;
             let mut gain = f32::from(self.is_partial(peak) || from_hz < below_hz);
             total += peak.power;
@@ -104,6 +114,13 @@ impl Plan<'_> {
         let loudness = gain_between(lead_power * lead_shading + filtered + noise.shaded, lead_power + total);
         let level = loudness * self.target.amplitude / total.sqrt();
         (level * part.gain * gain_between(enveloped, pitched), level)
+    }
+
+    #[inline(always)]
+    fn is_melody(&self, hz: f32) -> bool {
+        let MelodyBend { pitch_hz, bank_share, .. } = self.melody;
+        let near_hz = MELODY_BINS * self.rest.spectrum.bin_hz + hz * lerp(MELODY_SHARES.0, MELODY_SHARES.1, bank_share);
+        (hz - round(hz / pitch_hz).max(1.0) * pitch_hz).abs() < near_hz
     }
 
     fn is_partial(&self, peak: &Peak) -> bool {

@@ -117,7 +117,7 @@ fn rotation_of_lead<'a>(
 ) -> Option<f32> {
     let (top, shares, bin_hz) = (spectrum.bins[peak.bin].0, lead.extraction.shares, spectrum.bin_hz);
     let louder = usize::from(top[1].norm_sqr() > top[0].norm_sqr());
-    if !lead.harmonics.is_pitched() || shares[louder] == 0.0 {
+    if !lead.is_taken() || shares[louder] == 0.0 {
         return None;
     }
     let rank = (peak.frequency_hz / lead.harmonics.frequency_hz + 0.5) as usize;

@@ -11,7 +11,7 @@ use super::packed::{PackedPartial, PackedRest};
 use super::repetition::Repetition;
 use crate::dsp::math::{gain_of_db, lerp};
 use crate::dsp::{Clock, Cycle, REGULARITY};
-use crate::model::{MOST_NOTES, Series};
+use crate::model::{MOST_NOTES, Player, Series};
 use track::Track;
 
 /// Each costs two transforms for each spectrum.
@@ -163,7 +163,7 @@ impl BandHeads {
     fn strongest(&self, capture: &Capture, rest: &PackedRest) -> [Option<usize>; MOST_PARTIALS] {
         let (partials, moment) = (rest.partials(), capture.near(self.playhead));
         let loudest = partials.iter().fold(moment.point.db, |top, partial| partial.db().max(top));
-        let lead = moment.phase.and(moment.pitch).map(|pitch| Series {
+        let lead = moment.phase.and(moment.pitch).filter(|_| moment.player == Player::Bank).map(|pitch| Series {
             frequency_hz: pitch.frequency_hz,
             stiffness: 0.0,
             db: 0.0,

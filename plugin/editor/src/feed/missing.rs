@@ -10,15 +10,16 @@ pub const AUDIBLE: f32 = 1e-3;
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Missing {
     pub lead: bool,
+    pub melody: bool,
     pub notes: bool,
     pub inharmonicity: bool,
     pub sidechain: bool,
     pub midi: bool,
 }
 
-/// For how long each of the first four has been missing.
+/// For how long each of the first five has been missing.
 #[derive(Default)]
-pub struct Absences([f32; 4]);
+pub struct Absences([f32; 5]);
 
 impl Absences {
     pub fn follow(&mut self, engine: &Engine, seconds: f32) -> Missing {
@@ -30,6 +31,7 @@ impl Absences {
         let step_s = if is_sounding { seconds } else { 0.0 };
         let signs = [
             (frame.has_lead(), step_s),
+            (frame.has_melody(), step_s),
             (frame.has_notes(), step_s),
             (!is_harmonic, step_s),
             (engine.has_sidechain(), seconds),
@@ -37,7 +39,7 @@ impl Absences {
         for (absent_s, (is_there, step_s)) in self.0.iter_mut().zip(signs) {
             *absent_s = if is_there && step_s > 0.0 { 0.0 } else { (*absent_s + step_s).min(PATIENCE_S) };
         }
-        let [lead, notes, inharmonicity, sidechain] = self.0.map(|absent_s| absent_s == PATIENCE_S);
-        Missing { lead, notes, inharmonicity, sidechain, midi: !engine.has_had_notes() }
+        let [lead, melody, notes, inharmonicity, sidechain] = self.0.map(|absent_s| absent_s == PATIENCE_S);
+        Missing { lead, melody, notes, inharmonicity, sidechain, midi: !engine.has_had_notes() }
     }
 }
