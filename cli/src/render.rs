@@ -27,6 +27,8 @@ pub struct Extras<'a> {
     pub scala: Option<&'a Scala>,
     /// In the order of time.
     pub midi: &'a [TimedMidi],
+    /// The input's beats a minute. In a stretch, what is locked to them follows the new tempo.
+    pub tempo_bpm: Option<f64>,
 }
 
 /// What a finished render has to tell.

@@ -23,11 +23,16 @@ pub fn parse_factor(text: &str) -> Result<f64> {
 
 /// Reads the value of `--tempo`, as the factor that it stands for.
 pub fn parse_tempo(text: &str) -> Result<f64> {
+    let (from, to) = parse_tempos(text)?;
+    within_range(from / to, &format!("--tempo {text}"))
+}
+
+/// The same as the input's tempo and the output's, in beats a minute.
+pub fn parse_tempos(text: &str) -> Result<(f64, f64)> {
     let tempo = |text: &str| text.trim().parse::<f64>().ok().filter(|bpm| bpm.is_normal() && *bpm > 0.0);
-    let factor = text.split_once(':').and_then(|(from, to)| Some(tempo(from)? / tempo(to)?));
-    let factor = factor
-        .with_context(|| format!("--tempo cannot be {text:?}; it takes FROM:TO in beats a minute, as in 120:90"))?;
-    within_range(factor, &format!("--tempo {text}"))
+    text.split_once(':')
+        .and_then(|(from, to)| tempo(from).zip(tempo(to)))
+        .with_context(|| format!("--tempo cannot be {text:?}; it takes FROM:TO in beats a minute, as in 120:90"))
 }
 
 /// Reads the value of `--duration`: seconds, or minutes and seconds as in 1:30.
@@ -102,7 +107,8 @@ pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
     let mut stretcher = Stretcher::multichannel(format.sample_rate_hz as f32, format.channels, factor, settings)
         .with_context(|| format!("cannot process {input:?}"))?
         .with_scala(extras.scala)
-        .with_midi(extras.midi);
+        .with_midi(extras.midi)
+        .with_tempo(extras.tempo_bpm);
     let mut warnings = Vec::from_iter(reader.warning());
     let mut failure = None;
     if let Some(sidechain) = sidechain.map(|path| Sidechain::open(path, format)).transpose()? {

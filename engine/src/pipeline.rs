@@ -11,7 +11,7 @@ use crate::effects::{Effects, Morph};
 use crate::model::{MeasuredFrame, Performance, Scala, Schedule};
 use crate::parameters::{Settings, Timing};
 use crate::stream::{Bridge, Snapshot};
-use crate::synthesis::Synthesizer;
+use crate::synthesis::{Synthesizer, Waveforms};
 use crate::time::{Capture, Hold, Motion, Time, Unpacker};
 
 /// The stages are boxed, since some hosts activate a plugin on a thread with a small stack.
@@ -99,7 +99,7 @@ impl Pipeline {
         side_hop: &Block,
         out: &mut Block,
     ) {
-        self.read(motion, settings, capture);
+        self.read(motion, settings, performance, capture);
         let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
         lap(Stage::Time);
 
@@ -135,7 +135,7 @@ impl Pipeline {
         capture: &Capture,
         out: &mut Block,
     ) {
-        self.read(motion, settings, capture);
+        self.read(motion, settings, performance, capture);
         if !self.is_live {
             self.unpacker.adopt(&guide.unpacker);
         }
@@ -144,7 +144,8 @@ impl Pipeline {
         self.synthesize(motion, settings, performance, capture, Some(&guide.synthesizer), out);
     }
 
-    fn read(&mut self, motion: Motion, settings: &Settings, capture: &Capture) {
+    fn read(&mut self, motion: Motion, settings: &Settings, performance: &Performance, capture: &Capture) {
+        self.time.beat_s = performance.beat_s;
         let reading = self.time.read(motion, settings, capture);
         match &reading {
             Some(reading) => self.unpacker.unpack(reading, &self.time.bands, self.time.source(capture)),
@@ -163,8 +164,15 @@ impl Pipeline {
         out: &mut Block,
     ) {
         let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
-        let (targets, residual) = (self.effects.targets(), &self.time.source(capture).residual);
-        self.synthesizer.play(frame, targets, motion.has_jumped, residual, guide, self.bridge.played());
+        let (targets, Capture { input, residual, .. }) = (self.effects.targets(), self.time.source(capture));
+        self.synthesizer.play(
+            frame,
+            targets,
+            motion.has_jumped,
+            Waveforms { input: Some(input), residual },
+            guide,
+            self.bridge.played(),
+        );
         self.body.play(settings, &performance.cues.keys, frame, targets, self.bridge.played());
         self.bridge.output(self.is_live.then(|| targets.passing_gain()), out);
     }

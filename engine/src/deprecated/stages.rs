@@ -6,7 +6,7 @@ use crate::dsp::bank::OscillatorBank;
 use crate::dsp::{Block, Clock, Tape, silent_block};
 use crate::model::{Harmonics, MeasuredFrame, Onset, Partial, Schedule, Spectrum, Targets};
 use crate::parameters::Source;
-use crate::synthesis::Synthesizer;
+use crate::synthesis::{Synthesizer, Waveforms};
 use crate::time::Capture;
 
 /// The longest window, with room to spare.
@@ -119,7 +119,14 @@ impl Synthesis {
         // Under a lead, the caller's residual is not the one that the spectrum is of.
         self.measured.rest.is_new &= frame.player == crate::model::Player::Peaks;
         self.measured.rest.idle_hops = 1;
-        self.synthesizer.play(&self.measured, &self.targets, frame.has_jumped, residual, None, out);
+        self.synthesizer.play(
+            &self.measured,
+            &self.targets,
+            frame.has_jumped,
+            Waveforms { input: None, residual },
+            None,
+            out,
+        );
     }
 
     /// Visits the frequency and amplitude of each partial that the last frame was played with.

@@ -75,7 +75,7 @@ impl Notes {
     pub fn parts(
         &mut self,
         settings: &Settings,
-        Performance { cues, bends }: &Performance,
+        Performance { cues, bends, .. }: &Performance,
         bent: f32,
     ) -> [Part; MAX_PARTS] {
         let is_chord = settings.midi_use() == MidiUse::Chord;

@@ -1,7 +1,8 @@
 //! The lead: the one source that stands out and has the melody, as A, F, C and W. The bank plays it if its harmonics explain
 //! it well. Otherwise it stays in the rest, and they only say where its partials are, and what the harmony voices sing.
 
-use super::{Harmonics, Melody, Partial, Pitch, Sound};
+use super::envelope::BODY_BLUR;
+use super::{Harmonics, Melody, Partial, Pitch, SmoothEnvelope, Sound};
 
 /// The most by which one channel may hold the lead later than the other: microphones 8 m apart.
 pub(crate) const LONGEST_DELAY_S: f32 = 0.025;
@@ -15,6 +16,8 @@ pub(crate) struct Lead {
     /// There are none in a consonant, or while there is no melody.
     pub harmonics: Harmonics,
     pub sound: Sound,
+    /// What stays of its color where the source has a pattern.
+    pub envelope: SmoothEnvelope,
     /// Of the pitch.
     pub melody: Option<Melody>,
     /// Which note this is. It changes when the partials are new ones.
@@ -37,6 +40,8 @@ pub(crate) struct Extraction {
     /// Half the window, at least.
     pub reach_s: f32,
     pub stiffness: Option<Stiffness>,
+    /// From 0 to 1, how much of the color's detail is a pattern of the source, and goes with the pitch.
+    pub pattern: f32,
 }
 
 /// The measured `W` of a lead that is a stiff string.
@@ -80,13 +85,21 @@ impl Lead {
 
     /// Leaves each channel its share of the harmonics, and reads A, F, C and W from them.
     pub fn describe(&mut self) {
-        let Self { sound, harmonics, extraction: Extraction { shares, stiffness, .. }, .. } = self;
+        let Self { sound, harmonics, envelope, extraction: Extraction { shares, stiffness, pattern, .. }, .. } = self;
         if *shares != [1.0; 2] {
             harmonics.shape.iter_mut().for_each(|phasor| phasor.0 = [0, 1].map(|side| phasor.0[side] * shares[side]));
         }
         harmonics.describe(sound);
         sound.frequency_hz *= stiffness.map_or(1.0, |stiffness| stiffness.first_ratio);
         sound.color.spacing_hz = sound.frequency_hz;
+        if *pattern > 0.0 {
+            // The envelope passes over the pattern's gaps, which are one harmonic wide.
+            let (roots, hz) = (&sound.color.roots, sound.frequency_hz);
+            let root = |index: usize| roots.get(index).copied().unwrap_or(0.0);
+            let filled =
+                (0..roots.len()).map(|index| root(index).max(root(index.wrapping_sub(1)).min(root(index + 1))));
+            envelope.measure(filled, |index| BODY_BLUR.0 / hz + BODY_BLUR.1 * index as f32);
+        }
         match stiffness {
             Some(stiffness) => sound.warping.deviations = std::array::from_fn(|index| stiffness.deviation(index + 1)),
             None => sound.warping.deviations.fill(0.0),

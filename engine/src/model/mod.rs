@@ -1,6 +1,6 @@
 //! What an instant of sound is. The stages share these types and nothing else.
 //!
-//! - `sound`: the four SAS parameters, with `color` and `warping`.
+//! - `sound`: the four SAS parameters, with `color` and `warping`. `envelope` is the color without its detail.
 //! - `frame`: all that is measured of one instant. It has a `lead`, with its `harmonics`, and a `rest`, with its `spectrum`
 //!   and its `chord`.
 //! - `melody`: a pitch as a note, its centre and its vibrato.
@@ -13,6 +13,7 @@
 
 mod chord;
 mod color;
+mod envelope;
 mod frame;
 mod harmonics;
 mod keys;
@@ -33,6 +34,7 @@ pub use crate::dsp::period::MAX_HARMONICS;
 pub use crate::dsp::phasor::Partial;
 pub(crate) use chord::{Chord, ChordNote, MOST_NOTES, Series};
 pub use color::{BAND_COUNT, Color, Filter, TINT_POINTS, TINT_SPACING_HZ};
+pub(crate) use envelope::SmoothEnvelope;
 pub(crate) use frame::MeasuredFrame;
 pub use frame::{Onset, Player};
 pub use harmonics::{Harmonics, Pitch};
@@ -42,9 +44,9 @@ pub(crate) use lead::{AUDIBILITY_STEPS, Extraction, LONGEST_DELAY_S, Lead, Stiff
 pub(crate) use melody::{Melody, USUAL_VIBRATO_HZ};
 pub(crate) use reading::Performance;
 pub use reading::{Cues, Head, Reading};
-pub(crate) use rest::Rest;
+pub(crate) use rest::{Rest, Texture};
 pub use scala::{Scala, ScalaError};
-pub(crate) use schedule::Schedule;
+pub(crate) use schedule::{SLOWEST_SHORT_WINDOW, Schedule};
 pub(crate) use sound::PHASE_RETURN_HZ;
 pub use sound::{STAND_IN_HZ, Sound};
 pub use spectrum::{Peak, Spectrum};

@@ -1,6 +1,7 @@
 //! The rest: what the lead leaves, as any number of peaks.
 
-use super::{Chord, Color, MAX_HARMONICS, MEASURED_RANKS, Onset, STAND_IN_HZ, Sound, Spectrum};
+use super::envelope::BODY_BLUR;
+use super::{Chord, Color, MAX_HARMONICS, MEASURED_RANKS, Onset, STAND_IN_HZ, SmoothEnvelope, Sound, Spectrum};
 use crate::dsp::math::{TINY, lerp, smooth};
 use crate::dsp::{Phasor, WindowShape};
 
@@ -15,6 +16,15 @@ const COLOR_FALL: f32 = 0.03;
 /// the instrument.
 const COLOR_BLUR: (f32, f32) = (0.35, 1.0);
 
+/// What kind of sound the rest has lately been.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Texture {
+    /// From 0, where the partials move as a voice's do, to 1, where they hold their frequencies as those of strings do.
+    pub steadiness: f32,
+    /// Whether it has more partials than can be told apart, as a band has, or much noise.
+    pub is_dense: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Rest {
     /// `F` is the leading note's, and glides to [`STAND_IN_HZ`] when there are several notes or none.
@@ -22,6 +32,9 @@ pub(crate) struct Rest {
     pub is_one_note: bool,
     /// From 0 to 1, how long it has been several notes or none.
     pub polyphony: f32,
+    pub texture: Texture,
+    /// What stays of its color when it is transposed.
+    pub envelope: SmoothEnvelope,
     pub chord: Chord,
     pub spectrum: Spectrum,
     /// Whether the spectrum is this frame's. The long window moves on only every few hops.
@@ -31,6 +44,8 @@ pub(crate) struct Rest {
     pub prelude: Vec<Phasor>,
     /// Whether the window is played backwards.
     pub is_reversed: bool,
+    /// Whether some of its bins were read at other instants, for their own vibrato.
+    pub has_heads: bool,
     /// The latest attack within the window.
     pub onset: Option<Onset>,
     /// Below this frequency every peak counts as pitched, and above it only the partials do.
@@ -45,12 +60,15 @@ impl Rest {
             sound: Sound::default(),
             is_one_note: false,
             polyphony: 1.0,
+            texture: Texture::default(),
+            envelope: SmoothEnvelope::default(),
             chord: Chord::default(),
             prelude: spectrum.bins.clone(),
             spectrum,
             is_new: false,
             window: WindowShape::Usual,
             is_reversed: false,
+            has_heads: false,
             onset: None,
             pitched_below_hz: f32::INFINITY,
             idle_hops: 0,
@@ -59,7 +77,7 @@ impl Rest {
 
     pub fn clear(&mut self) {
         self.spectrum.peaks.clear();
-        self.chord = Chord::default();
+        (self.chord, self.texture) = Default::default();
         self.spectrum.bins.fill(Phasor::ZERO);
         (self.is_new, self.is_one_note, self.polyphony, self.onset) = (false, false, 1.0, None);
         (self.sound.frequency_hz, self.pitched_below_hz, self.idle_hops) = (STAND_IN_HZ, f32::INFINITY, 0);
@@ -75,9 +93,11 @@ impl Rest {
 
     /// Reads A, C and W from the peaks.
     pub fn describe(&mut self) {
-        let Self { sound, spectrum, is_one_note, polyphony, .. } = self;
+        let Self { sound, spectrum, is_one_note, polyphony, texture, envelope, .. } = self;
         sound.amplitude = spectrum.power().sqrt();
         measure_color(spectrum, sound.frequency_hz, lerp(COLOR_BLUR.0, COLOR_BLUR.1, *polyphony), &mut sound.color);
+        let width = |index: usize| texture.steadiness * (BODY_BLUR.0 / COLOR_SPACING_HZ + BODY_BLUR.1 * index as f32);
+        envelope.measure(sound.color.roots.iter().copied(), width);
         sound.warping.deviations.fill(0.0);
         for peak in spectrum.peaks.iter().filter(|peak| *is_one_note && (1..=MEASURED_RANKS).contains(&peak.rank)) {
             sound.warping.deviations[peak.rank - 1] = peak.deviation;

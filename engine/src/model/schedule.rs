@@ -3,6 +3,9 @@
 use crate::dsp::Framing;
 use crate::parameters::{Mode, Timing};
 
+/// Down to this speed, the short window plays the treble of a stretch. Slower, noise has to be made afresh.
+pub(crate) const SLOWEST_SHORT_WINDOW: f32 = 0.58;
+
 /// Where the windows lie around a frame's instant, in hops.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
@@ -54,9 +57,10 @@ impl Schedule {
         }
     }
 
-    /// How many hops the vocoder has between deciding on a spectrum and playing it.
-    pub(crate) const fn vocoder_slack(&self) -> usize {
-        self.settling.saturating_sub(self.ensemble.delay + self.ensemble.write.0)
+    /// The vocoder's short window, of 46 ms. It is played as often as the long one, and lopsided where that is.
+    pub(crate) fn treble(&self) -> Framing {
+        let (after, write) = (self.lookahead.min(8), self.ensemble.write.0.min(5));
+        Framing { delay: 0, size: 24, read: (16 - after, after), write: (write, write), step: self.ensemble.step }
     }
 
     pub const fn latency(&self) -> usize {

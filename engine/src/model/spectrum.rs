@@ -46,6 +46,9 @@ pub struct Peak {
 }
 
 impl Peak {
+    /// Ratios of power over the floor, between which a peak comes to count as a partial at once. Noise passes the middle
+    /// of them in one bin of three hundred.
+    pub(crate) const PROMINENT: (f32, f32) = (7.0, 16.0);
     /// A peak is a partial beyond doubt if it has held for this long, or stands this far above the floor: further than
     /// noise ever does.
     const SURE_HELD_S: f32 = 0.1;

@@ -73,6 +73,10 @@ pub struct Layers {
     pub transients: f32,
 }
 
+impl Layers {
+    pub(crate) const WHOLE: Self = Self { partials: 1.0, noise: 1.0, transients: 1.0 };
+}
+
 /// The sound's own vibrato and tremolo. All is zero when it has neither.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Wobble {
@@ -89,7 +93,7 @@ impl Default for Targets {
             parts: Part::SOLO,
             rest_parts: Part::SOLO,
             voices: [HarmonyVoice::SILENT; Setting::VOICES.len()],
-            layers: Layers { partials: 1.0, noise: 1.0, transients: 1.0 },
+            layers: Layers::WHOLE,
             rest_gain: 1.0,
             note_bends: [Bend::default(); MOST_NOTES],
             melody_bend: MelodyBend::default(),

@@ -25,7 +25,7 @@ pub struct OfflineHost {
     pub side_hop: Block,
     /// In the order of time.
     pub midi: VecDeque<TimedMidi>,
-    follower: Follower,
+    pub follower: Follower,
     channels: usize,
 }
 

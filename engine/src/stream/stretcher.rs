@@ -12,7 +12,7 @@ use crate::dsp::{Block, FloatMode, silent_block};
 use crate::model::Scala;
 use crate::pipeline::Pipeline;
 use crate::time::{Capture, Motion};
-use crate::{Mode, Setting, Settings, SetupError};
+use crate::{Mode, Setting, Settings, SetupError, Transport};
 
 pub const STRETCH_RANGE: RangeInclusive<f64> = 0.1..=100.0;
 
@@ -102,6 +102,13 @@ impl Stretcher {
     #[must_use]
     pub fn with_midi(mut self, messages: &[TimedMidi]) -> Self {
         self.host.midi = messages.iter().copied().collect();
+        self
+    }
+
+    /// Says how many beats a minute the input has, so that a swing of level that is locked to them follows the new tempo.
+    #[must_use]
+    pub fn with_tempo(mut self, tempo_bpm: Option<f64>) -> Self {
+        self.host.follower.set(Transport { tempo_bpm, ..Transport::default() });
         self
     }
 

@@ -22,6 +22,9 @@ const JUMP_SAMPLES: i64 = 8;
 /// Starts that lie closer than this are one, rounded.
 const SAME_BEATS: f64 = 0.05;
 
+/// Beats run at this tempo until the host gives one.
+const USUAL_BPM: f64 = 120.0;
+
 pub struct Follower {
     rate_hz: f64,
     elapsed_samples: u64,
@@ -30,7 +33,7 @@ pub struct Follower {
     beats: f64,
     bar_start: f64,
     beats_per_bar: f64,
-    tempo_bpm: f64,
+    tempo_bpm: Option<f64>,
     /// The starts of the beat and of the bar that the last hop ended in.
     cued: [f64; 2],
     cues: Cues,
@@ -48,7 +51,7 @@ impl Follower {
             beats: 0.0,
             bar_start: 0.0,
             beats_per_bar: 4.0,
-            tempo_bpm: 120.0,
+            tempo_bpm: None,
             cued: [-1.0; 2],
             cues,
             is_playing: false,
@@ -63,7 +66,7 @@ impl Follower {
 
     pub fn set(&mut self, transport: Transport) {
         let positive = |value: &f64| value.is_finite() && *value > 0.0;
-        self.tempo_bpm = transport.tempo_bpm.filter(positive).unwrap_or(self.tempo_bpm);
+        self.tempo_bpm = transport.tempo_bpm.filter(positive).or(self.tempo_bpm);
         self.beats_per_bar = transport.beats_per_bar.filter(positive).unwrap_or(self.beats_per_bar);
         let position = transport.position_samples.filter(|_| transport.is_playing);
         let expected = std::mem::replace(&mut self.expected_samples, position);
@@ -91,7 +94,7 @@ impl Follower {
     pub fn advance(&mut self, samples: usize) {
         self.elapsed_samples += samples as u64;
         self.expected_samples = self.expected_samples.map(|position| position.saturating_add(samples as i64));
-        self.beats += samples as f64 * self.tempo_bpm / (60.0 * self.rate_hz);
+        self.beats += samples as f64 * self.tempo_bpm.unwrap_or(USUAL_BPM) / (60.0 * self.rate_hz);
     }
 
     /// What has happened since the last call.
@@ -102,7 +105,7 @@ impl Follower {
         let [beat, bar] = [0, 1].map(|at| starts[at] > self.cued[at] + SAME_BEATS);
         self.cued = starts;
         let cues = Cues { beat, bar, keys: self.keyboard.keys, ..std::mem::take(&mut self.cues) };
-        Performance { cues, bends: self.keyboard.bends }
+        Performance { cues, bends: self.keyboard.bends, beat_s: self.tempo_bpm.map(|bpm| (60.0 / bpm) as f32) }
     }
 
     /// Where the beat and the bar began that a position lies in.

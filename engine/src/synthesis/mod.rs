@@ -39,6 +39,14 @@ struct Balance {
     lead_shading: f32,
 }
 
+/// The sound that frames were measured in.
+#[derive(Clone, Copy)]
+pub(crate) struct Waveforms<'a> {
+    /// Without it, the vocoder has its long window alone.
+    pub input: Option<&'a Tape>,
+    pub residual: &'a Tape,
+}
+
 pub(crate) struct Synthesizer {
     clock: Clock,
     schedule: Schedule,
@@ -70,7 +78,7 @@ impl Synthesizer {
             clock,
             schedule,
             lead: LeadPlayer::new(clock, channels),
-            vocoder: Vocoder::new(clock, schedule.ensemble, channels),
+            vocoder: Vocoder::new(clock, schedule, channels),
             noise: NoisePlayer::new(clock, schedule.residual, channels),
             sum: overlap(),
             noise_sum: overlap(),
@@ -94,14 +102,16 @@ impl Synthesizer {
         frame: &MeasuredFrame,
         targets: &Targets,
         has_jumped: bool,
-        residual: &Tape,
+        Waveforms { input, residual }: Waveforms,
         guide: Option<&Self>,
         out: &mut Block,
     ) {
         let travelled = self.state.position.replace(frame.position).map(|before| frame.position - before);
         let is_even = frame.speed == 1.0 && travelled.is_none_or(|samples| samples == self.clock.samples(1));
         let (step, last_hop) = (Step { has_jumped, is_even }, (self.schedule.settling - 1) * self.clock.hop_samples);
-        self.lead.play(frame, targets, step, |part, hz| self.vocoder.rotation_now(part, hz), &mut self.sum, last_hop);
+        self.vocoder.begin(frame, targets, input, guide.map(|guide| &guide.vocoder));
+        let rotation = |part: usize, hz: f32| self.vocoder.rotation_now(part, hz, frame.position);
+        self.lead.play(frame, targets, step, (rotation, |hz| self.vocoder.share_of_bank(hz)), &mut self.sum, last_hop);
         self.play_offset(frame, targets, last_hop);
         let balance = Balance { lead_power: frame.lead.taken_power(), lead_shading: self.lead.shading() };
 
@@ -114,19 +124,9 @@ impl Synthesizer {
             self.noise.reset();
         }
         lap(Stage::Bank);
-        if frame.rest.is_new && frame.rest.idle_hops <= self.schedule.overlap_hops() {
-            match guide {
-                Some(guide) => self.vocoder.move_like(&guide.vocoder, frame, targets.layers),
-                None => self.vocoder.move_peaks(frame, targets, balance, |part, index| self.lead.partial(part, index)),
-            }
-        } else {
-            self.vocoder.wait();
-        }
-        // The piece is played as late as it can be, so that its work does not all fall in one hop.
-        if self.vocoder.waited_hops() == self.schedule.vocoder_slack() {
-            self.vocoder.play(self.sum.from(0));
-            self.vocoder.cover(self.coverage.from(0)[0]);
-        }
+        let partial = |part: usize, index: usize| self.lead.partial(part, index);
+        self.vocoder.move_peaks(frame, targets, balance, input, partial, guide.map(|guide| &guide.vocoder));
+        self.vocoder.play(&mut self.sum, &mut self.coverage);
         self.finish(out);
         lap(Stage::Peaks);
     }

@@ -66,14 +66,7 @@ impl TrackPlayer {
     /// Plays a frame whose first peaks are these partials, and gives the hop that is now final.
     pub fn play(&mut self, partials: &[ReadPartial], frame: &MeasuredFrame, targets: &Targets, out: &mut [f32]) {
         let (rest, balance) = (&frame.rest, Balance { lead_power: 0.0, lead_shading: 1.0 });
-        let plan = Plan {
-            rest,
-            target: &targets.rest,
-            note_bends: targets.note_bends,
-            melody: targets.melody_bend,
-            balance,
-            nyquist_hz: 0.5 * self.clock.rate_hz,
-        };
+        let plan = Plan::new(rest, &rest.spectrum, targets, balance, self.clock);
         let (mut moves, mut noise_moves) = (Vec::new(), Vec::new());
         let noise_power = plan.noise(targets.rest_parts[0], &mut noise_moves);
         let (mut before, mut noise) = (std::mem::take(&mut self.oscillators), vec![0.0; self.fourier.bin_count()]);

@@ -3,7 +3,8 @@
 //! - `capture` holds the last half minute of frames, `packed`; `playhead` moves through it, and `unpack` gives the frame there.
 //! - `tracks` does the same for a sound that is known as partials.
 //! - `attacks` lets attacks pass at their own speed.
-//! - `order2` keeps the lead's vibrato at its own rate, and `bands` those of the rest, wherever there is `repetition`.
+//! - `order2` keeps the lead's vibrato at its own rate, and `bands` those of the rest, wherever there is `repetition` that
+//!   is no `rhythm`.
 //! - `place` finds where a freeze is best held, and `hold` lets it last.
 
 mod attacks;
@@ -15,6 +16,7 @@ mod packed;
 mod place;
 mod playhead;
 mod repetition;
+mod rhythm;
 pub(crate) mod tracks;
 mod unpack;
 
@@ -30,6 +32,7 @@ use crate::{Setting, Settings};
 use bands::BandHeads;
 use order2::Heads;
 use playhead::Playhead;
+use rhythm::Beat;
 
 /// For how long a freeze looks for the best place in its note.
 const SETTLING_S: f32 = 1.0;
@@ -43,6 +46,8 @@ pub struct Time {
     heads: Heads,
     pub(crate) bands: BandHeads,
     pub(crate) hold: Hold,
+    /// The length of a beat, if a tempo is known.
+    pub(crate) beat_s: Option<f32>,
     /// Where the last reading was.
     last_position: Option<i64>,
 }
@@ -55,7 +60,7 @@ impl Time {
     pub(crate) fn with_hold(clock: Clock, schedule: Schedule, hold: Hold) -> Self {
         let (playhead, heads) = (Playhead::new(clock, &schedule), Heads::new(clock));
         let bands = BandHeads::new(clock, schedule.ensemble.size * clock.hop_samples);
-        Self { clock, schedule, playhead, heads, bands, hold, last_position: None }
+        Self { clock, schedule, playhead, heads, bands, hold, beat_s: None, last_position: None }
     }
 
     pub fn reset(&mut self) {
@@ -123,8 +128,14 @@ impl Time {
         let travelled = position - self.last_position.replace(position).unwrap_or(position);
         let is_order_2 = settings.is_on(Setting::KeepVibrato) && (motion.speed.abs() - 1.0).abs() > 1e-3;
         let gained_hops = is_order_2.then_some(rate - travelled as f32 / self.clock.hop_samples as f32);
-        self.bands.advance(capture, position, gained_hops);
-        let (offsets, share) = self.heads.advance(capture, position, gained_hops);
+        // A sound that moves on keeps its rhythm, and a dense one has no note whose own vibrato could be kept. A freeze has no
+        // tempo, and lives on whatever repeats.
+        let beat = Beat(self.beat_s.filter(|_| held.is_none()).map(|beat_s| beat_s / self.clock.hop_s()));
+        let is_dense = held.is_none() && capture.rest(position).texture.is_dense;
+        let has_melody = capture.lead(position).melody_presence > 0.5;
+        self.bands.advance(capture, position, gained_hops.filter(|_| !is_dense), beat);
+        let (offsets, share) =
+            self.heads.advance(capture, position, gained_hops.filter(|_| has_melody || !is_dense), beat);
         let [first, second] = offsets.map(|offset| capture.head((position + offset).min(capture.live())));
         let (main, other, share) = if share < 0.5 { (first, second, share) } else { (second, first, 1.0 - share) };
         let (moment, other_moment) = (capture.near(main.position), capture.near(other.position));

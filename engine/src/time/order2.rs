@@ -10,6 +10,7 @@
 
 use super::Capture;
 use super::repetition::Repetition;
+use super::rhythm::Beat;
 use crate::dsp::math::{lerp, toward_zero};
 use crate::dsp::{Clock, Cycle, VibratoDetector};
 use crate::model::Player;
@@ -51,10 +52,16 @@ impl Heads {
 
     /// Moves on by a hop in which the modulation is to gain `gained_hops` on the playhead. Gives the two heads' offsets
     /// in samples, and the second's share.
-    pub fn advance(&mut self, capture: &Capture, position: i64, gained_hops: Option<f32>) -> ([i64; 2], f32) {
+    pub fn advance(
+        &mut self,
+        capture: &Capture,
+        position: i64,
+        gained_hops: Option<f32>,
+        beat: Beat,
+    ) -> ([i64; 2], f32) {
         let (hop, hop_s) = (capture.hop_at(position), self.clock.hop_s());
         match gained_hops {
-            Some(_) => self.search(capture, position),
+            Some(_) => self.search(capture, position, beat),
             None => (_, self.found) = (self.detector.reset(), None),
         }
         let Some((cycle, repetition)) =
@@ -88,7 +95,7 @@ impl Heads {
         Some(position.clamp(from, to))
     }
 
-    fn search(&mut self, capture: &Capture, position: i64) {
+    fn search(&mut self, capture: &Capture, position: i64, beat: Beat) {
         let (hop, here) = (capture.hop_at(position), capture.near(position));
         let is_pitched = here.point.cents.is_some();
         let same_sound = |hop: i64| {
@@ -105,7 +112,11 @@ impl Heads {
         }
         // The partials of a chord or a bell beat, which passes for a faint vibrato or tremolo.
         let is_faint = |cycle: &Cycle| cycle.depth_cents < BEATING.0 && cycle.depth_db < BEATING.1;
-        let cycle = self.detector.cycle().filter(|cycle| here.player == Player::Bank || !is_faint(cycle));
+        let cycle = self
+            .detector
+            .cycle()
+            .filter(|cycle| here.player == Player::Bank || !is_faint(cycle))
+            .filter(|cycle| !beat.locks(cycle));
         let unstruck =
             |hop: i64| same_sound(hop).filter(|moment| moment.onset == here.onset).map(|moment| moment.point);
         self.found = cycle.and_then(|cycle| Some((cycle, Repetition::around(hop, cycle, unstruck)?)));

@@ -2,7 +2,7 @@
 //! the analysis decided is kept: a hundredth of the memory.
 
 use crate::dsp::math::{TINY, rough_log2};
-use crate::model::{AUDIBILITY_STEPS, Chord, Extraction, Lead, MAX_HARMONICS, Melody, Peak, Rest, Spectrum};
+use crate::model::{AUDIBILITY_STEPS, Chord, Extraction, Lead, MAX_HARMONICS, Melody, Peak, Rest, Spectrum, Texture};
 
 /// Higher partials count as noise when they are played from the capture.
 const MOST_PARTIALS: usize = 256;
@@ -26,7 +26,14 @@ pub struct PackedLead {
 impl PackedLead {
     /// Every harmonic of both channels.
     pub const WHOLE: Self = Self {
-        extraction: Extraction { shares: [1.0; 2], bank_share: 1.0, delays: [0; 2], reach_s: 0.0, stiffness: None },
+        extraction: Extraction {
+            shares: [1.0; 2],
+            bank_share: 1.0,
+            delays: [0; 2],
+            reach_s: 0.0,
+            stiffness: None,
+            pattern: 0.0,
+        },
         melody_presence: 0.0,
         presence: 0.0,
         melody: None,
@@ -66,6 +73,7 @@ pub struct PackedRest {
     frequency_hz: f32,
     is_one_note: bool,
     polyphony: f32,
+    pub texture: Texture,
     pitched_below_hz: f32,
     pub chord: Chord,
     partials: [PackedPartial; MOST_PARTIALS],
@@ -78,6 +86,7 @@ impl Default for PackedRest {
             frequency_hz: crate::model::STAND_IN_HZ,
             is_one_note: false,
             polyphony: 1.0,
+            texture: Texture::default(),
             pitched_below_hz: f32::INFINITY,
             chord: Chord::default(),
             partials: [PackedPartial::default(); MOST_PARTIALS],
@@ -90,7 +99,7 @@ impl PackedRest {
     pub fn pack(&mut self, rest: &Rest) {
         (self.frequency_hz, self.is_one_note) = (rest.sound.frequency_hz, rest.is_one_note);
         (self.polyphony, self.pitched_below_hz, self.count) = (rest.polyphony, rest.pitched_below_hz, 0);
-        self.chord = rest.chord;
+        (self.chord, self.texture) = (rest.chord, rest.texture);
         let tonal = rest.spectrum.peaks.iter().filter(|peak| peak.tonality > 0.1);
         for (packed, peak) in self.partials.iter_mut().zip(tonal) {
             *packed = PackedPartial::of(peak, &rest.spectrum);
@@ -106,7 +115,7 @@ impl PackedRest {
     /// Gives a rest, whose spectrum has been cut into peaks, what was decided of it.
     pub fn unpack(&self, rest: &mut Rest) {
         (rest.sound.frequency_hz, rest.is_one_note, rest.chord) = (self.frequency_hz, self.is_one_note, self.chord);
-        (rest.polyphony, rest.pitched_below_hz) = (self.polyphony, self.pitched_below_hz);
+        (rest.polyphony, rest.texture, rest.pitched_below_hz) = (self.polyphony, self.texture, self.pitched_below_hz);
         self.label(rest.spectrum.peaks.iter_mut());
     }
 

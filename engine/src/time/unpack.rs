@@ -6,7 +6,9 @@ use super::bands::BandHeads;
 use crate::dsp::math::{TINY, lerp, wrap};
 use crate::dsp::period::{PeriodMeter, PeriodWindow, REACH_PERIODS};
 use crate::dsp::{Clock, LongWindows, Phasor, Tape, WindowShape};
-use crate::model::{Extraction, Harmonics, Head, MeasuredFrame, Onset, Player, Reading, Rest, Schedule, Spectrum};
+use crate::model::{
+    Extraction, Harmonics, Head, MeasuredFrame, Onset, Player, Reading, Rest, SLOWEST_SHORT_WINDOW, Schedule, Spectrum,
+};
 
 /// Where the two heads cancel, their phase means nothing, and is amplified by no more than this.
 const MOST_BOOST: f32 = 3.0;
@@ -88,7 +90,9 @@ impl Unpacker {
         self.link_lead(reading.note);
 
         let rest = &mut self.frame.rest;
-        rest.idle_hops = if reading.is_contested { 0 } else { rest.idle_hops.saturating_add(1) };
+        // In a mild stretch the vocoder plays beside any lead, since it keeps breath better than a waveform that slips.
+        let is_mild = reading.speed > SLOWEST_SHORT_WINDOW && reading.speed != 1.0;
+        rest.idle_hops = if reading.is_contested || is_mild { 0 } else { rest.idle_hops.saturating_add(1) };
         rest.is_new = self.played_hops.is_multiple_of(self.schedule.ensemble.step)
             && rest.idle_hops <= self.schedule.overlap_hops();
         self.played_hops += 1;
@@ -107,6 +111,7 @@ impl Unpacker {
             let rest = &mut self.frame.rest;
             capture.rest(position).unpack(rest);
             label_bands(bands, capture, rest);
+            rest.has_heads = bands.positions().next().is_some();
             rest.describe();
             rest.sound.amplitude *= reading.gain;
         }

@@ -25,6 +25,9 @@ fn check(folder: &Path, depth: usize, forbidden: &[&str]) {
             check(&path, depth + 1, forbidden);
             continue;
         }
+        if path.extension().is_none_or(|extension| extension != "rs") {
+            continue;
+        }
         let names = imports(&fs::read_to_string(&path).unwrap(), depth + usize::from(!path.ends_with("mod.rs")));
         let wrong: Vec<_> = names.iter().filter(|name| forbidden.contains(&name.as_str())).collect();
         assert!(wrong.is_empty(), "{} imports {wrong:?}", path.display());

@@ -32,6 +32,7 @@ enum Length {
 struct Plan {
     settings: Settings,
     length: Length,
+    tempo_bpm: Option<f64>,
     scala: Option<Scala>,
     midi: Vec<TimedMidi>,
     /// Said once, if anything is rendered.
@@ -62,6 +63,7 @@ impl Plan {
         Ok(Self {
             settings,
             length: length.unwrap_or(Length::Factor(1.0)),
+            tempo_bpm: effect.tempo.as_deref().map(stretch::parse_tempos).transpose()?.map(|(from, _)| from),
             scala,
             midi: midi.unwrap_or_default(),
             warnings,
@@ -70,7 +72,7 @@ impl Plan {
 
     fn perform(&self, job: &Job, kind: Input) -> Result<Report> {
         let mut extras = Extras::default();
-        (extras.scala, extras.midi) = (self.scala.as_ref(), &self.midi);
+        (extras.scala, extras.midi, extras.tempo_bpm) = (self.scala.as_ref(), &self.midi, self.tempo_bpm);
         let factor = match (self.length, kind) {
             (Length::Factor(factor), _) => factor,
             (Length::Seconds(seconds), Input::Sound) => stretch::factor_for_duration(job.input, seconds)?,

@@ -2,11 +2,13 @@
 //! ahead of the frame, so that the residual is known around the frame.
 //!
 //! - `decision` says whether there is a melody, and who plays it. `window` says how long a window it is measured in.
-//! - `follower` measures the harmonics, `stiffness` finds their `W`, and `masking` drops those that no one would hear.
+//! - `follower` measures the harmonics, `stiffness` finds their `W`, `pattern` what is the source's in their levels, and
+//!   `masking` drops those that no one would hear.
 
 mod decision;
 mod follower;
 pub mod masking;
+mod pattern;
 mod stiffness;
 mod window;
 
@@ -25,11 +27,14 @@ use crate::model::{Extraction, LONGEST_DELAY_S, Lead, Partial, Pitch, Schedule};
 use decision::Decision;
 use follower::HarmonicFollower;
 use masking::Masking;
+use pattern::PatternMeter;
 use stiffness::StiffnessMeter;
 use window::WindowChoice;
 
 /// Within a note, the lead takes over from the vocoder, or leaves it the note, in so many hops.
 const FADE_HOPS: f32 = 8.0;
+/// The bank keeps a note while less than this share of its power fails to repeat, 25 dB down: a handover would gain nothing.
+const EXACT_DOUBT: f32 = 0.003;
 
 pub struct LeadAnalyzer {
     clock: Clock,
@@ -38,6 +43,7 @@ pub struct LeadAnalyzer {
     window: WindowChoice,
     follower: HarmonicFollower,
     stiffness: StiffnessMeter,
+    pattern: PatternMeter,
     masking: Masking,
     bank: OscillatorBank,
     /// The lead upside down, from the hop that is subtracted next. A late channel's lies further on.
@@ -58,6 +64,7 @@ impl LeadAnalyzer {
             window: WindowChoice::default(),
             follower: HarmonicFollower::new(clock, schedule.lead_lookahead()),
             stiffness: StiffnessMeter::new(clock),
+            pattern: PatternMeter::default(),
             masking: Masking::default(),
             bank: OscillatorBank::new(clock),
             inverted: Overlap::new(clock.hop_samples + (LONGEST_DELAY_S * clock.rate_hz) as usize),
@@ -69,7 +76,7 @@ impl LeadAnalyzer {
     }
 
     pub fn reset(&mut self) {
-        (self.decision, self.window) = Default::default();
+        (self.decision, self.window, self.pattern) = Default::default();
         self.follower.reset();
         self.stiffness.reset();
         self.bank.reset();
@@ -101,8 +108,9 @@ impl LeadAnalyzer {
         let position = input.end() - self.clock.samples(self.lookahead);
         let is_stiff =
             self.extraction.stiffness.zip(pitch).is_some_and(|(w, f)| stiffness::is_too_stiff(w, f.frequency_hz));
-        let verdicts = Verdicts { bank: if is_stiff { 0.0 } else { verdicts.bank }, ..verdicts };
-        self.decision.advance(verdicts, pitch.is_some(), options.source, self.clock.hop_s());
+        let is_exact = pitch.is_some() && doubt < EXACT_DOUBT && self.decision.is_bank;
+        let bank = if is_stiff { 0.0 } else { verdicts.bank.max(f32::from(is_exact)) };
+        self.decision.advance(Verdicts { bank, ..verdicts }, pitch.is_some(), options.source, self.clock.hop_s());
         self.plan(pitch, channels);
         let pitch_hz = pitch.map(|pitch| pitch.frequency_hz);
         self.extraction.reach_s = self.window.advance(pitch_hz, doubt, verdicts.company, self.clock, self.lookahead);
@@ -114,6 +122,7 @@ impl LeadAnalyzer {
         });
         self.follower.follow(input, window, &mut lead.harmonics);
         self.extraction.stiffness = self.stiffness.measure(&lead.harmonics);
+        self.extraction.pattern = self.pattern.measure(&lead.harmonics, self.clock.hop_s());
         let rank_count = self.extraction.stiffness.map_or(usize::MAX, stiffness::ranks_near_harmonics);
         self.masking.prune(&mut lead.harmonics, options.prunes, rank_count);
         self.note = self.note.wrapping_add(u32::from(lead.harmonics.is_pitched() && !lead.harmonics.continues));

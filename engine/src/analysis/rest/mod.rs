@@ -1,10 +1,11 @@
 //! Measures the rest: `peaks` finds the peaks of the residual's spectrum, and `tracks` links them in time. `pitches` reads
-//! them as notes: `notes` ranks them, and `chord` follows those notes.
+//! them as notes: `notes` ranks them, and `chord` follows those notes. `texture` says what kind of sound they make.
 
 mod chord;
 mod notes;
 pub mod peaks;
 mod pitches;
+mod texture;
 pub mod tracks;
 
 pub(crate) use pitches::NoteAnalyzer;

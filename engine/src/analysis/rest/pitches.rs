@@ -2,6 +2,7 @@
 
 use super::chord::ChordFollower;
 use super::notes::{self, Note, NoteFinder};
+use super::texture::TextureMeter;
 use crate::dsp::math::{TINY, lerp};
 use crate::model::{Lead, Rest, STAND_IN_HZ, Series};
 
@@ -18,17 +19,23 @@ pub(crate) struct NoteAnalyzer {
     notes: NoteFinder,
     chord: ChordFollower,
     note: Option<Note>,
+    texture: TextureMeter,
 }
 
 impl NoteAnalyzer {
     /// For spectra that lie `step_s` apart, and are measured in a window of `window_s`.
     pub fn new(step_s: f32, window_s: f32) -> Self {
-        Self { notes: NoteFinder::default(), chord: ChordFollower::new(step_s, window_s), note: None }
+        Self {
+            notes: NoteFinder::default(),
+            chord: ChordFollower::new(step_s, window_s),
+            note: None,
+            texture: TextureMeter::default(),
+        }
     }
 
     pub fn reset(&mut self) {
         self.chord.reset();
-        self.note = None;
+        (self.note, self.texture) = Default::default();
     }
 
     /// The spectrum lies `step_s` from the last.
@@ -39,6 +46,7 @@ impl NoteAnalyzer {
         }
         self.follow_note(step_s, rest);
         self.follow_chord(rest);
+        rest.texture = self.texture.measure(&rest.spectrum, step_s);
         rest.describe();
     }
 

@@ -12,10 +12,7 @@ const STEADY_BINS: f32 = 0.25;
 const STEADY_STEP_S: f32 = 0.0116;
 /// A partial that is lost for no longer than this, in a beat or under an attack, keeps its track.
 const GRACE_S: f32 = 0.04;
-/// Ratios of power over the floor, between which a peak comes to count as a partial at once. Noise passes the middle
-/// of them in one bin of three hundred.
-const PROMINENT: (f32, f32) = (7.0, 16.0);
-/// The same for how long a track has held. Noise holds for about half a window.
+/// Times for which a track has held, between which its peak comes to count as a partial. Noise holds for about half a window.
 const HELD_S: (f32, f32) = (0.07, 0.13);
 /// The most spectra that a steady value is fitted to.
 const MEMORY: f32 = 32.0;
@@ -113,7 +110,7 @@ impl Tracker {
             self.last_id = self.last_id.wrapping_add(1);
             peak.track = track.map_or(self.last_id, |track| track.id);
             let track = Self::extend(track, peak, powers, *bin_hz, step_s);
-            let prominence = smoothstep(powers[peak.bin] / (peak.floor + TINY), PROMINENT.0, PROMINENT.1);
+            let prominence = smoothstep(powers[peak.bin] / (peak.floor + TINY), Peak::PROMINENT.0, Peak::PROMINENT.1);
             peak.tonality = prominence.max(smoothstep(track.held_s, HELD_S.0, HELD_S.1));
             (peak.steady_hz, peak.steady_amplitude) = (track.frequency_hz.value, track.amplitude.value.max(0.0));
             peak.held_s = track.held_s;

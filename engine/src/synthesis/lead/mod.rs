@@ -14,9 +14,6 @@ use crate::model::{MAX_PARTS, MeasuredFrame, PHASE_RETURN_HZ, Part, Partial, Tar
 use crossfade::Crossfade;
 use partials::{PartialMaker, Pulse};
 
-/// The bank goes on in the vocoder's phases only in a note that is this old. A younger one keeps its own pulse.
-const ESTABLISHED_S: f32 = 0.08;
-
 struct PartPlayer {
     maker: PartialMaker,
     bank: OscillatorBank,
@@ -75,21 +72,19 @@ impl LeadPlayer {
     }
 
     /// Adds the hop that ends at the frame, `start` samples into `out`. `rotation` gives the turns by which the vocoder is
-    /// moving a part at a frequency, so that the bank can take a note over in phase.
+    /// moving a part at a frequency, so that the bank can take a note over in phase. `share` gives how much of a frequency
+    /// it leaves to the bank.
     pub fn play(
         &mut self,
         frame: &MeasuredFrame,
         targets: &Targets,
         step: Step,
-        rotation: impl Fn(usize, f32) -> Option<f32>,
+        (rotation, share): (impl Fn(usize, f32) -> Option<f32>, impl Fn(f32) -> f32),
         out: &mut Overlap,
         start: usize,
     ) {
         let (lead, pulse) = (&frame.lead, self.follow_pulse(frame, step));
-        let is_established = frame
-            .onset
-            .is_none_or(|onset| frame.position - onset.position > (ESTABLISHED_S * self.clock.rate_hz) as i64);
-        let is_fading_in = lead.extraction.share() * lead.extraction.bank_share < 1.0 && is_established;
+        let is_fading_in = lead.extraction.share() * lead.extraction.bank_share < 1.0;
         for (index, (player, part)) in self.parts.iter_mut().zip(targets.parts).enumerate() {
             if !player.start_hop(part.gain, step) {
                 continue;
@@ -105,8 +100,10 @@ impl LeadPlayer {
             if begins && is_fading_in {
                 player.maker.align(&lead.harmonics, |hz| rotation(index, hz));
             }
+            let shared =
+                |partial: &Partial| Partial { phasor: partial.phasor * share(partial.frequency_hz), ..*partial };
             player.bank.play(
-                player.maker.partials.iter().copied(),
+                player.maker.partials.iter().map(shared),
                 pulse.continues,
                 out.delayed(start, lead.extraction.delays),
             );

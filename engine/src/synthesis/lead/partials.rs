@@ -16,6 +16,8 @@ const SPILL: f32 = 0.1;
 const LOUD_SPILL: f32 = 1e-6;
 /// Where neighbouring harmonics cancel, their phase means nothing, and is amplified by no more than this.
 const MOST_BOOST: f32 = 4.0;
+/// The most that the formants raise a harmonic of a pattern, 24 dB: beyond the top of a sound there is only hiss to raise.
+const MOST_BODY: f32 = 16.0;
 /// Odd Even makes up for no more than this loss of power: what is left of a pure tone is only noise.
 const LEAST_PARITY: f32 = 0.003;
 /// A moved partial returns to the pulse's phase by a detuning of no more than this ratio, a sixth of a cent.
@@ -96,7 +98,7 @@ impl PartialMaker {
             return self.pause();
         }
         let continues = pulse.continues && self.sung_s > 0.0;
-        self.advance(lead, sound, continues, part);
+        self.advance(lead, sound, Pulse { continues, ..pulse }, part);
         (self.heard_hz, self.sung_s) = (harmonics.frequency_hz, (self.sung_s + self.hop_s).min(1.0));
         let color = &sound.color;
         let is_moved = self.ratio != 1.0 || color.slide * part.slide != 1.0 || !sound.warping.is_as_measured();
@@ -107,8 +109,9 @@ impl PartialMaker {
         let own =
             |rank: usize| 1.0 + sound.warping.inharmonicity * sound.warping.deviations[rank.min(MEASURED_RANKS) - 1];
         let is_stiff = lead.extraction.stiffness.is_some();
+        let pattern_slide = pattern_slide(lead, self.ratio, color.slide * part.slide);
         let multiple_of = |rank: usize, hz: f32| {
-            let multiple = color.multiple(hz / if is_stiff { part.slide * own(rank) } else { part.slide });
+            let multiple = color.multiple(hz / (part.slide * pattern_slide * if is_stiff { own(rank) } else { 1.0 }));
             // A rounding error would mix a little of the next harmonic into one that has not moved.
             if (multiple - rank as f32).abs() < 1e-6 * multiple { rank as f32 } else { multiple }
         };
@@ -138,7 +141,12 @@ impl PartialMaker {
             let level = if hz > 0.0 { envelope.max(spilt) } else { 0.0 };
             let shape =
                 interpolate(&harmonics.shape, multiple) + spill * ((spilt - envelope).max(0.0) / (spilt + TINY));
-            let shape = shape * (audibility * level / (shape.power().sqrt().max(level / MOST_BOOST) + TINY));
+            let body = if pattern_slide == 1.0 {
+                1.0
+            } else {
+                lead.envelope.gain(multiple, multiple * pattern_slide).min(MOST_BODY)
+            };
+            let shape = shape * (body * audibility * level / (shape.power().sqrt().max(level / MOST_BOOST) + TINY));
             let (shade, parity) = (color.shade(hz), color.parity[rank % 2]);
             let rotation = if *drift == 0.0 { carrier } else { carrier * turn(*drift) };
             self.partials.push(Partial { frequency_hz: hz, phasor: shape * (rotation * (shade * parity)) });
@@ -165,6 +173,11 @@ impl PartialMaker {
                 turn_to(heard.phasor * turn(rotation), partial, drift);
             }
         }
+        // The first partial's turn moves the whole pulse, so that no return of a drift detunes it.
+        let first = self.drifts[0];
+        self.gained = wrap(self.gained + first);
+        let drifts = self.drifts.iter_mut().take(self.partials.len());
+        drifts.zip(1_i32..).for_each(|(drift, rank)| *drift = wrap(*drift - rank as f32 * first));
     }
 
     /// A string's partials have no pulse in common, and its shape turns by itself. So each goes on from its own last
@@ -179,9 +192,11 @@ impl PartialMaker {
         }
     }
 
-    fn advance(&mut self, Lead { harmonics, sound: measured, .. }: &Lead, sound: &Sound, continues: bool, part: Part) {
+    fn advance(&mut self, lead: &Lead, sound: &Sound, pulse: Pulse, part: Part) {
+        let Lead { harmonics, sound: measured, .. } = lead;
         let (ratio, slide) = (sound.frequency_hz * part.ratio / measured.frequency_hz, sound.color.slide * part.slide);
-        if !continues {
+        let slide = slide * pattern_slide(lead, ratio, slide);
+        if !pulse.continues {
             let (is_legato, leap) = (self.sung_s > LEGATO_S, harmonics.frequency_hz / self.heard_hz);
             (self.ratio, self.sung_s) = (ratio, 0.0);
             self.drifts.fill(0.0);
@@ -196,11 +211,16 @@ impl PartialMaker {
         // Steering turns the shape's harmonic `m` back by `m` times as much, and partial `p` reads `m = p·ratio/slide`.
         let gained =
             (0.5 * (self.ratio + ratio) - 1.0) * harmonics.periods + (ratio / slide - 1.0) * harmonics.steering;
-        let is_moved = ratio != 1.0 || slide != 1.0;
+        let is_moved = ratio != 1.0 || slide != 1.0 || !pulse.is_even;
         self.gained =
             if is_moved { wrap(self.gained + gained) } else { toward_zero(self.gained, PHASE_RETURN_HZ * self.hop_s) };
         self.ratio = ratio;
     }
+}
+
+/// How many times higher than the formants the color's detail is played, when the pitch moves by `ratio` and they by `slide`.
+fn pattern_slide(lead: &Lead, ratio: f32, slide: f32) -> f32 {
+    if lead.extraction.pattern > 0.0 { libm::powf(ratio / slide, lead.extraction.pattern) } else { 1.0 }
 }
 
 /// Gives a partial the phase of `wanted`, and keeps the turn in its drift.

@@ -10,7 +10,7 @@ use crate::dsp::plan;
 use crate::dsp::{Complex32, Phasor};
 use crate::model::Peak;
 
-/// Bins from one band's centre to the next, about 1 kHz. A band reaches to its neighbours' centres.
+/// Bins from one band's centre to the next, about 1 kHz in the long window. A band reaches to its neighbours' centres.
 const SPACING: usize = 96;
 /// Instants in the window at which a band is looked at. The rest of its transform is room for what the gain adds.
 const POINTS: usize = 256;
@@ -18,7 +18,7 @@ const POINTS: usize = 256;
 /// be stamped on the new; with more, an attack would start early.
 const BLUR: usize = 8;
 /// A band within this ratio of its old power is left alone: that much is only the beating of its partials.
-const TOLERANCE: f32 = 1.5;
+const TOLERANCE: f32 = 2.0;
 /// The most that a band's power is raised at one instant.
 const MOST_BOOST: f32 = 8.0;
 

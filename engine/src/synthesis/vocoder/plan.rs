@@ -1,8 +1,10 @@
 //! Where each peak of the residual goes, and how loud it is there. What is pitched goes where `F` and `W` send it, at the
 //! level that `C` has there. Noise only slides with `C`.
 
+use super::rotations::PeakMoves;
+use crate::dsp::Clock;
 use crate::dsp::math::{TINY, gain_between, gain_of_db, lerp, ratio_of_semitones, round, smoothstep};
-use crate::model::{Bend, MOST_NOTES, MelodyBend, Part, Peak, Rest, Sound};
+use crate::model::{Bend, MAX_PARTS, MOST_NOTES, MelodyBend, Part, Peak, Rest, Sound, Spectrum, Targets};
 use crate::synthesis::Balance;
 
 /// The most that keeping the color may raise a peak, 24 dB: beyond the top of a sound there is only hiss to raise.
@@ -14,7 +16,7 @@ const LEAST_KEPT: f32 = 0.5;
 /// Peaks of noise that move further than this no longer add up in phase from one window to the next, and lose this
 /// share of their amplitude.
 const SCATTERED_HZ: f32 = 100.0;
-const SCATTER_LOSS: f32 = 0.08;
+const SCATTER_LOSS: f32 = 0.05;
 /// Above the pitched band, a peak that does not tower is moved once it has held for longer than a consonant's peaks do.
 const HELD_S: f32 = 0.05;
 /// A peak is the melody's within so many bins, plus a share of its frequency, from a harmonic. While the vocoder plays the
@@ -33,6 +35,8 @@ pub struct Move {
     pub rotation: f32,
     /// How much of it belongs to an attack.
     pub attack: f32,
+    /// Whether its band has a share of it.
+    pub is_played: bool,
 }
 
 /// The power of the peaks that stay noise, before and after the filters.
@@ -44,6 +48,8 @@ pub struct NoisePower {
 
 pub(in crate::synthesis) struct Plan<'a> {
     pub rest: &'a Rest,
+    /// The rest's own, or that of a shorter window.
+    pub spectrum: &'a Spectrum,
     pub target: &'a Sound,
     pub note_bends: [Bend; MOST_NOTES],
     pub melody: MelodyBend,
@@ -51,7 +57,40 @@ pub(in crate::synthesis) struct Plan<'a> {
     pub nyquist_hz: f32,
 }
 
-impl Plan<'_> {
+impl<'a> Plan<'a> {
+    pub fn new(rest: &'a Rest, spectrum: &'a Spectrum, targets: &'a Targets, balance: Balance, clock: Clock) -> Self {
+        let Targets { rest: target, note_bends, melody_bend, .. } = targets;
+        Self {
+            rest,
+            spectrum,
+            target,
+            note_bends: *note_bends,
+            melody: *melody_bend,
+            balance,
+            nyquist_hz: 0.5 * clock.rate_hz,
+        }
+    }
+
+    /// Plans each part's stream, and last the noise's. Gives what each one's gains must be multiplied by, and the factor from
+    /// `C` to amplitude in the first part that sounds.
+    #[inline(always)]
+    pub(super) fn streams(&self, targets: &Targets, streams: &mut [PeakMoves]) -> ([f32; MAX_PARTS + 1], f32) {
+        let (mut levels, mut first) = ([0.0; MAX_PARTS + 1], None);
+        let [parts @ .., noise] = streams else { return (levels, 0.0) };
+        let noise_power = self.noise(targets.rest_parts[0], &mut noise.moves);
+        for ((stream, part), level) in parts.iter_mut().zip(targets.rest_parts).zip(&mut levels) {
+            if part.gain == 0.0 {
+                stream.stop();
+                continue;
+            }
+            let (scale, loudness) = self.pitched(part, noise_power, &mut stream.moves);
+            (*level, first) = (scale * targets.rest_gain, first.or(Some((scale, loudness))));
+        }
+        let (scale, loudness) = first.unwrap_or_default();
+        levels[MAX_PARTS] = loudness * Part::total_gain(&targets.parts);
+        (levels, scale)
+    }
+
     /// Plans the peaks that stay noise, before any gain, and leaves no moves if there are none. `part` is the first.
     #[inline(always)]
     pub fn noise(&self, part: Part, moves: &mut Vec<Move>) -> NoisePower {
@@ -60,7 +99,7 @@ impl Plan<'_> {
         let lowest_hz = self.pitched_below_hz(part) * self.ratio(part);
         moves.clear();
         if lowest_hz.is_finite() {
-            moves.extend(self.rest.spectrum.peaks.iter().map(|peak| {
+            moves.extend(self.spectrum.peaks.iter().map(|peak| {
                 let to_hz = peak.frequency_hz * color.slide;
                 let is_noise = !self.is_partial(peak) && to_hz >= lowest_hz;
                 let gain = if is_noise { color.shade(to_hz) * self.room(peak, to_hz) } else { 0.0 };
@@ -84,7 +123,7 @@ impl Plan<'_> {
         let melody_bend = ratio_of_semitones(self.melody.semitones);
         let [mut total, mut enveloped, mut shaded, mut played, mut kept] = [TINY; 5];
         moves.clear();
-        moves.extend(self.rest.spectrum.peaks.iter().map(|peak| {
+        moves.extend(self.spectrum.peaks.iter().map(|peak| {
             let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
             let stretch = warping.stretch(from_hz / heard_hz, warping.morphed(peak.rank, peak.deviation)) / own;
             let (bend, swell) =
@@ -95,8 +134,10 @@ impl Plan<'_> {
             let mut gain = f32::from(self.is_partial(peak) || from_hz < below_hz);
             total += peak.power;
             if gain > 0.0 && (to_hz - from_hz * color.slide * part.slide).abs() > SAME_RATIO * to_hz {
-                let was = color.envelope(from_hz / color.spacing_hz);
-                gain = ((color.envelope(color.multiple(to_hz / part.slide)) + TINY) / (was + TINY))
+                gain = self
+                    .rest
+                    .envelope
+                    .gain(from_hz / color.spacing_hz, color.multiple(to_hz / part.slide))
                     .clamp(1e-3, MOST_BOOST);
             }
             enveloped += peak.power * gain * gain;
@@ -119,12 +160,12 @@ impl Plan<'_> {
     #[inline(always)]
     fn is_melody(&self, hz: f32) -> bool {
         let MelodyBend { pitch_hz, bank_share, .. } = self.melody;
-        let near_hz = MELODY_BINS * self.rest.spectrum.bin_hz + hz * lerp(MELODY_SHARES.0, MELODY_SHARES.1, bank_share);
+        let near_hz = MELODY_BINS * self.spectrum.bin_hz + hz * lerp(MELODY_SHARES.0, MELODY_SHARES.1, bank_share);
         (hz - round(hz / pitch_hz).max(1.0) * pitch_hz).abs() < near_hz
     }
 
     fn is_partial(&self, peak: &Peak) -> bool {
-        peak.is_partial() && (peak.held_s >= HELD_S || peak.is_surely_partial(&self.rest.spectrum.powers))
+        peak.is_partial() && (peak.held_s >= HELD_S || peak.is_surely_partial(&self.spectrum.powers))
     }
 
     fn ratio(&self, part: Part) -> f32 {
@@ -142,7 +183,7 @@ impl Plan<'_> {
     /// A peak fades as it is moved towards an end of the spectrum, but one that was there already stays.
     #[inline(always)]
     fn room(&self, peak: &Peak, to_hz: f32) -> f32 {
-        let bin_hz = self.rest.spectrum.bin_hz;
+        let bin_hz = self.spectrum.bin_hz;
         if to_hz.min(self.nyquist_hz - to_hz) > 2.0 * bin_hz {
             return 1.0;
         }

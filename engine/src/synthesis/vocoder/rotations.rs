@@ -1,6 +1,9 @@
 //! The rotation of phase that each peak is moved with. It goes on from the last spectrum, unless the peak is part of an
-//! attack or of the lead.
+//! attack or of the lead, or mostly another band's.
 
+use std::ops::Range;
+
+use super::band::Input;
 use super::plan::Move;
 use crate::dsp::Phasor;
 use crate::dsp::math::{angle, wrap};
@@ -10,7 +13,7 @@ use crate::synthesis::phase_lock::{PhaseLock, ROUNDING_TURNS};
 /// Once the window's middle is this far past an attack, its peaks go on from the rotations that they have.
 const ATTACK_S: f32 = 0.006;
 /// A peak is an attack's own if it has grown by this ratio of power since before the attack.
-const FRESH: f32 = 3.0;
+const FRESH: f32 = 10.0;
 /// A peak is the lead's within so many bins of its partial: if it has held its frequency for this long, and if not.
 const NEAR_BINS: (f32, f32) = (0.25, 4.0);
 const HELD_S: f32 = 0.06;
@@ -34,13 +37,25 @@ impl History {
         self.calm.fill(0.0);
     }
 
-    pub fn remember(&mut self, frame: &MeasuredFrame, bins: &[Phasor], rate_hz: f32) {
+    pub fn remember(&mut self, position: i64, input: Input, bins: &[Phasor], rate_hz: f32) {
         self.before.copy_from_slice(bins);
-        self.powers.copy_from_slice(&frame.rest.spectrum.powers);
-        if onset_age_s(frame, rate_hz).is_none_or(|age_s| age_s >= ATTACK_S) {
-            self.calm.copy_from_slice(&frame.rest.spectrum.powers);
+        self.powers.copy_from_slice(&input.spectrum.powers);
+        if onset_age_s(position, input, rate_hz).is_none_or(|age_s| age_s >= ATTACK_S) {
+            self.calm.copy_from_slice(&input.spectrum.powers);
         }
     }
+}
+
+/// What the streams of a band share as they are rotated.
+pub struct Rotating<'a> {
+    pub frame: &'a MeasuredFrame,
+    pub input: Input<'a>,
+    pub history: &'a History,
+    /// Whether the spectrum lies as far after the last as it is played.
+    pub is_even: bool,
+    /// Those that the band has a share of.
+    pub bins: Range<usize>,
+    pub rate_hz: f32,
 }
 
 /// The moves of every peak in one part.
@@ -70,40 +85,43 @@ impl PeakMoves {
         self.lock.rotation_after(bin, seconds).filter(|_| self.is_running)
     }
 
-    /// `partial` gives what the same part of the lead has made of a harmonic.
+    /// `partial` gives what the same part of the lead has made of a harmonic, and `leader` the rotation of a frequency that
+    /// is mostly another band's.
     #[inline(always)]
     pub fn rotate<'a>(
         &mut self,
-        frame: &MeasuredFrame,
-        history: &History,
-        is_even: bool,
-        rate_hz: f32,
+        Rotating { frame, input, history, is_even, bins, rate_hz }: &Rotating,
         partial: impl Fn(usize) -> Option<&'a Partial>,
+        leader: impl Fn(f32) -> Option<f32>,
     ) {
         if !std::mem::replace(&mut self.is_running, !self.moves.is_empty()) && self.is_running {
             self.lock.reset();
         }
-        let (spectrum, age_s) = (&frame.rest.spectrum, onset_age_s(frame, rate_hz));
+        let (spectrum, age_s) = (input.spectrum, onset_age_s(frame.position, *input, *rate_hz));
         let attack_s = age_s.filter(|age_s| *age_s < ATTACK_S);
-        for (planned, peak) in self.moves.iter_mut().zip(&spectrum.peaks) {
-            let is_fresh = || spectrum.powers[peak.bin] > FRESH * history.calm[peak.bin];
-            let with_lead = rotation_of_lead(&frame.lead, peak, planned.offset_hz, spectrum, &partial);
-            planned.rotation = with_lead.unwrap_or_else(|| match attack_s {
+        let is_played = |peak: &Peak| peak.skirt.end > bins.start && peak.skirt.start < bins.end;
+        for (planned, peak) in self.moves.iter_mut().zip(&spectrum.peaks).filter(|(_, peak)| is_played(peak)) {
+            let (offset_hz, is_fresh) =
+                (planned.offset_hz, || spectrum.powers[peak.bin] > FRESH * history.calm[peak.bin]);
+            let given = rotation_of_lead(&frame.lead, peak, offset_hz, spectrum, &partial)
                 // Peaks that are all unrotated at an attack's instant add up to that attack.
-                Some(age_s) if is_fresh() => wrap(planned.offset_hz * age_s),
-                _ if is_even => self.lock.onward_from_skirt(peak, planned.offset_hz, &history.powers, &spectrum.powers),
-                _ => self.lock.resume(peak, planned.offset_hz, &history.before, &frame.rest.prelude),
+                .or_else(|| attack_s.filter(|_| is_fresh()).map(|age_s| wrap(offset_hz * age_s)))
+                .or_else(|| leader(peak.frequency_hz).map(wrap));
+            planned.rotation = given.unwrap_or_else(|| match is_even {
+                true => self.lock.onward_from_skirt(peak, offset_hz, &history.powers, &spectrum.powers),
+                false => self.lock.resume(peak, offset_hz, &history.before, input.prelude),
             });
             if age_s.is_some() {
                 planned.attack = if is_fresh() { 1.0 } else { 1.0 - peak.tonality };
             }
-            self.lock.store(peak, planned.offset_hz, planned.rotation);
+            planned.is_played = true;
+            self.lock.store(peak, offset_hz, planned.rotation);
         }
     }
 }
 
-fn onset_age_s(frame: &MeasuredFrame, rate_hz: f32) -> Option<f32> {
-    frame.rest.onset.map(|onset| (frame.position - onset.position) as f32 / rate_hz)
+fn onset_age_s(position: i64, input: Input, rate_hz: f32) -> Option<f32> {
+    input.onset.map(|onset| (position - onset.position) as f32 / rate_hz)
 }
 
 /// What the lead has left of a harmonic is rotated as the lead's own partial is, or the two would not add up.

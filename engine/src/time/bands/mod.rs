@@ -9,6 +9,7 @@ mod track;
 use super::Capture;
 use super::packed::{PackedPartial, PackedRest};
 use super::repetition::Repetition;
+use super::rhythm::Beat;
 use crate::dsp::math::{gain_of_db, lerp};
 use crate::dsp::{Clock, Cycle, REGULARITY};
 use crate::model::{MOST_NOTES, Player, Series};
@@ -105,14 +106,14 @@ impl BandHeads {
     }
 
     /// Moves on by a hop in which the modulation is to gain `gained_hops` on the playhead.
-    pub fn advance(&mut self, capture: &Capture, playhead: i64, gained_hops: Option<f32>) {
+    pub fn advance(&mut self, capture: &Capture, playhead: i64, gained_hops: Option<f32>, beat: Beat) {
         let Some(gained_hops) = gained_hops.filter(|_| capture.near(playhead).is_contested) else {
             return self.reset();
         };
         let hop = capture.hop_at(playhead);
         self.playhead = playhead;
         if self.wait_hops == 0 {
-            self.search(capture);
+            self.search(capture, beat);
         }
         self.wait_hops = (self.wait_hops + 1) % SEARCH_HOPS;
         for (index, slot) in (0..).zip(&mut self.heads) {
@@ -128,7 +129,7 @@ impl BandHeads {
         }
     }
 
-    fn search(&mut self, capture: &Capture) {
+    fn search(&mut self, capture: &Capture, beat: Beat) {
         std::mem::swap(&mut self.bands, &mut self.before);
         self.bands.fill(Band::default());
         self.heads.iter_mut().flatten().for_each(|head| head.has_bands = false);
@@ -144,8 +145,10 @@ impl BandHeads {
             }
             let last = self.before[partial.bin()].head;
             self.track.follow(capture, hop, partial);
-            let Some((cycle, repetition)) =
-                self.track.cycle(DOUBT + if last.is_some() { REGULARITY.1 } else { REGULARITY.0 })
+            let Some((cycle, repetition)) = self
+                .track
+                .cycle(DOUBT + if last.is_some() { REGULARITY.1 } else { REGULARITY.0 })
+                .filter(|(cycle, _)| !beat.locks(cycle))
             else {
                 continue;
             };
