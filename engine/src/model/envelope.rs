@@ -4,9 +4,11 @@
 use super::MAX_HARMONICS;
 use crate::dsp::math::{TINY, lerp, rough_exp2, rough_log2, smooth};
 
-/// An instrument's body is smoothed over so many hertz, plus this share of the frequency: wider than the gaps between its
-/// partials, whose levels come from the source and from the playing.
-pub(super) const BODY_BLUR: (f32, f32) = (160.0, 0.2);
+/// An instrument's body falls from a partial by no more than 24 dB an octave, which in a root is this many octaves. So it
+/// passes over the gaps between the partials, where there is only noise.
+const BODY_SLOPE: f32 = 1.0;
+/// It is smoothed over so many hertz, plus this share of the frequency: the partials' own levels come from the playing.
+const BODY_BLUR: (f32, f32) = (160.0, 0.2);
 
 /// The logarithm of a [`Color`](super::Color)'s roots, smoothed.
 #[derive(Clone, Debug)]
@@ -22,11 +24,27 @@ impl Default for SmoothEnvelope {
 }
 
 impl SmoothEnvelope {
-    /// `width` says over how many points each is smoothed.
-    pub fn measure(&mut self, roots: impl ExactSizeIterator<Item = f32>, width: impl Fn(usize) -> f32) {
+    /// The `roots` lie `spacing_hz` apart. `share` goes from 0, which keeps all their detail, to 1 for an instrument's body.
+    pub fn measure(&mut self, roots: &[f32], spacing_hz: f32, share: f32) {
         self.count = roots.len().clamp(1, MAX_HARMONICS);
-        self.levels.iter_mut().zip(roots).for_each(|(level, root)| *level = rough_log2(root + TINY));
-        smooth(&mut self.levels[..self.count], width);
+        let levels = &mut self.levels[..self.count];
+        levels.iter_mut().zip(roots).for_each(|(level, root)| *level = rough_log2(root + TINY));
+        if share == 0.0 {
+            return;
+        }
+        // On a scale tilted by its slope, what a partial covers is level, so the cover is a running maximum.
+        let tilt = |index: usize| BODY_SLOPE * rough_log2((index as i32 + 1) as f32);
+        let (mut covers, mut highest) = ([0.0; MAX_HARMONICS], f32::MIN);
+        for (index, (cover, level)) in covers.iter_mut().zip(&*levels).enumerate() {
+            highest = highest.max(level + tilt(index));
+            *cover = highest - tilt(index);
+        }
+        highest = f32::MIN;
+        for (index, (cover, level)) in covers.iter().zip(&mut *levels).enumerate().rev() {
+            highest = highest.max(*level - tilt(index));
+            *level = lerp(*level, cover.max(highest + tilt(index)), share);
+        }
+        smooth(levels, |index| share * (BODY_BLUR.0 / spacing_hz + BODY_BLUR.1 * index as i32 as f32));
     }
 
     /// What a partial gains when it is moved from one multiple of the color's spacing to another.

@@ -1,7 +1,6 @@
 //! The lead: the one source that stands out and has the melody, as A, F, C and W. The bank plays it if its harmonics explain
 //! it well. Otherwise it stays in the rest, and they only say where its partials are, and what the harmony voices sing.
 
-use super::envelope::BODY_BLUR;
 use super::{Harmonics, Melody, Partial, Pitch, SmoothEnvelope, Sound};
 
 /// The most by which one channel may hold the lead later than the other: microphones 8 m apart.
@@ -93,12 +92,7 @@ impl Lead {
         sound.frequency_hz *= stiffness.map_or(1.0, |stiffness| stiffness.first_ratio);
         sound.color.spacing_hz = sound.frequency_hz;
         if *pattern > 0.0 {
-            // The envelope passes over the pattern's gaps, which are one harmonic wide.
-            let (roots, hz) = (&sound.color.roots, sound.frequency_hz);
-            let root = |index: usize| roots.get(index).copied().unwrap_or(0.0);
-            let filled =
-                (0..roots.len()).map(|index| root(index).max(root(index.wrapping_sub(1)).min(root(index + 1))));
-            envelope.measure(filled, |index| BODY_BLUR.0 / hz + BODY_BLUR.1 * index as f32);
+            envelope.measure(&sound.color.roots, sound.frequency_hz, 1.0);
         }
         match stiffness {
             Some(stiffness) => sound.warping.deviations = std::array::from_fn(|index| stiffness.deviation(index + 1)),

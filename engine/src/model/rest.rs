@@ -1,6 +1,5 @@
 //! The rest: what the lead leaves, as any number of peaks.
 
-use super::envelope::BODY_BLUR;
 use super::{Chord, Color, MAX_HARMONICS, MEASURED_RANKS, Onset, STAND_IN_HZ, SmoothEnvelope, Sound, Spectrum};
 use crate::dsp::math::{TINY, lerp, smooth};
 use crate::dsp::{Phasor, WindowShape};
@@ -96,8 +95,7 @@ impl Rest {
         let Self { sound, spectrum, is_one_note, polyphony, texture, envelope, .. } = self;
         sound.amplitude = spectrum.power().sqrt();
         measure_color(spectrum, sound.frequency_hz, lerp(COLOR_BLUR.0, COLOR_BLUR.1, *polyphony), &mut sound.color);
-        let width = |index: usize| texture.steadiness * (BODY_BLUR.0 / COLOR_SPACING_HZ + BODY_BLUR.1 * index as f32);
-        envelope.measure(sound.color.roots.iter().copied(), width);
+        envelope.measure(&sound.color.roots, COLOR_SPACING_HZ, texture.steadiness);
         sound.warping.deviations.fill(0.0);
         for peak in spectrum.peaks.iter().filter(|peak| *is_one_note && (1..=MEASURED_RANKS).contains(&peak.rank)) {
             sound.warping.deviations[peak.rank - 1] = peak.deviation;

@@ -65,7 +65,7 @@ mod tests {
             let (engine, sound) = spoilt(RATE_HZ, &settings);
             assert_eq!(engine.fault_count(), 1);
             let is_heard = |period: &[f32]| (0.1..0.6).contains(&period.iter().fold(0.0, |top, s| s.abs().max(top)));
-            assert!(sound[24_000..].chunks(480).all(is_heard), "{timing:?}");
+            assert_eq!(sound[24_000..].chunks(480).position(|period| !is_heard(period)), None, "{timing:?}");
             assert!(periods(&sound[72_000..]).abs_diff(200) <= 1);
         }
     }

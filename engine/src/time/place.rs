@@ -35,7 +35,10 @@ fn centre_of_note(capture: &Capture, pressed: i64, clock: Clock) -> i64 {
             .map(move |hops| pressed + hops * clock.samples(1))
             .filter(|position| *position <= capture.live().max(pressed))
     };
-    let sung = around(NEAR_S).map(|position| capture.near(position)).filter(|moment| moment.phase.is_some());
+    // A note's first and last moments are quieter than what was meant.
+    let is_held = |position: &i64| capture.melody(*position).is_some_and(|melody| melody.is_held);
+    let sung =
+        around(NEAR_S).filter(is_held).map(|position| capture.near(position)).filter(|moment| moment.phase.is_some());
     let (power, count) =
         sung.fold((0.0, 0.0), |(power, count), moment| (power + gain_of_db(2.0 * moment.point.db), count + 1.0));
     let level_db = if count > 0.0 { 10.0 * libm::log10f(power / count) } else { capture.near(pressed).point.db };

@@ -75,13 +75,13 @@ fn auto_takes_a_voice_that_stands_out_as_the_lead_and_source_overrides_it() {
 fn a_singer_joined_and_left_by_a_guitar_goes_on_without_a_flutter_a_dip_or_a_click() {
     let guitar = partials(5.0, &[string(293.7, 0.0), string(370.0, 0.0)].concat());
     let swell = sound(5.0, |time| 0.3 * ((time - 1.0).min(2.0 - time) / 0.05).clamp(0.0, 1.0));
-    let input =
-        add(&partials(5.0, &string(164.8, 0.0)), &guitar.iter().zip(&swell).map(|(a, b)| a * b).collect::<Vec<_>>());
+    let singer = sung(5.0, 164.8, |time| 20.0 * (35.0 * time).sin(), |_| 1.0);
+    let input = add(&singer, &guitar.iter().zip(&swell).map(|(a, b)| a * b).collect::<Vec<_>>());
     for mode in MODES {
         let settings = tape(3.0).with(Setting::Mode, mode);
         let leads = leads(&input, settings);
         assert!(
-            flips(&leads[30..]) <= 2 && leads[50] && leads[480],
+            flips(&leads[30..]) <= 2 && leads[50] && !leads[150],
             "{mode}: {:?}",
             leads.chunk_by(PartialEq::eq).map(|run| (run[0], run.len())).collect::<Vec<_>>()
         );
@@ -221,7 +221,7 @@ fn nothing_aliases() {
 
 #[test]
 fn a_dc_offset_changes_nothing() {
-    for input in [partials(2.0, &string(110.0, 0.0)), chord(2.0)] {
+    for input in [sung(2.0, 110.0, |time| 20.0 * (35.0 * time).sin(), |_| 1.0), chord(2.0)] {
         let [plain, offset] = [0.0, 0.3].map(|offset| {
             let output = play(&add(&input, &vec![offset; input.len()]), set(&[(Setting::Pitch, 5.0)]));
             Spectrum::of(&add(&output[at(1.0)..at(1.8)], &vec![-offset; input.len()]))

@@ -11,6 +11,7 @@ mod ensembles;
 mod estimator;
 mod frozen;
 mod harmony;
+mod instruments;
 mod jumps;
 mod key;
 mod layers;

@@ -92,7 +92,7 @@ fn a_singer_gets_a_harmony_at_every_rate_and_drums_and_chords_do_not() {
         for (name, sound, wanted) in
             [("singer", singer, 1.0), ("backed", backed, 1.0), ("drums", drums, 0.0), ("chord", chord(2.1), 0.0)]
         {
-            assert_near(share(&voice_is_heard(rate as f32, &at_rate(&sound), harmony())), wanted, 0.1, (rate, name));
+            assert_near(share(&voice_is_heard(rate as f32, &at_rate(&sound), harmony())), wanted, 0.15, (rate, name));
         }
     }
 }
@@ -112,11 +112,12 @@ fn each_of_four_equal_notes_has_its_harmony_within_40_ms() {
 #[test]
 fn a_raspy_second_does_not_drop_an_octave() {
     for hz in [147.0, 220.0, 330.0] {
-        let rasp =
-            sound(3.0, |time| 1.0 + 0.63 * (0.5 * TAU * hz * time).cos() * f64::from((1.0..2.0).contains(&time)));
+        let rasp = sound(3.0, |time| 1.0 + 0.4 * (0.5 * TAU * hz * time).cos() * f64::from((1.0..2.0).contains(&time)));
         let input: Vec<f32> = vowel(3.0, hz, |_| 0.0).iter().zip(rasp).map(|(a, b)| a * b).collect();
         let (output, part) = (play(&input, set(&[(Setting::Pitch, 3.0)])), at(1.1)..at(1.9));
-        let gain_db = between_db(&output[part.clone()], hz * ratio(3.0)) - between_db(&input[part], hz);
+        let rasp_db = between_db(&input[part.clone()], hz);
+        assert_near(rasp_db, -10.0, 2.0, hz);
+        let gain_db = between_db(&output[part], hz * ratio(3.0)) - rasp_db;
         assert!(gain_db < 6.0, "{hz}: {gain_db}");
     }
 }

@@ -141,7 +141,7 @@ fn pitch_is_followed_from_30_to_2000_hz() {
     for hz in [30.0, 41.2, 110.0, 440.0, 1250.0, 2000.0] {
         let input = partials(1.2, &string(hz, 0.0)[..8]);
         // Only the bank makes new partials between the old ones, and it needs the right pitch for that.
-        let spectrum = Spectrum::of(middle(&play(&input, set(&[(Setting::Pitch, -12.0)]))));
+        let spectrum = Spectrum::of(middle(&play(&input, set(&[(Setting::Pitch, -12.0), (Setting::Source, 1.0)]))));
         let (found_hz, amplitude) = spectrum.peak(5.2 * hz, 5.8 * hz);
         assert_near(cents(found_hz, 5.5 * hz), 0.0, 1.0, hz);
         assert_near(2.0 * db(amplitude / spectrum.near(5.0 * hz).1), 2.0 * db(5.0 / 5.5), 0.5, hz);

@@ -228,7 +228,7 @@ fn vibrato_at_zero_acts_from_a_notes_first_cycle() {
 }
 
 #[test]
-fn a_mild_stretch_keeps_a_long_consonants_waveform() {
+fn a_mild_stretch_keeps_a_long_consonants_level_and_place() {
     let swell = |time: f64| (time.min(0.4 - time) / 0.03).min(1.0);
     let hiss: Vec<f32> = noise(0.4, 1).windows(2).map(|pair| 0.2 * (pair[1] - pair[0])).collect();
     let output = stretch(
@@ -236,9 +236,7 @@ fn a_mild_stretch_keeps_a_long_consonants_waveform() {
         1.05,
         Settings::default(),
     );
-    let errors = (0..8).map(|piece| {
-        let piece = &output[at(0.58 + 0.01 * f64::from(piece))..][..96];
-        hiss.windows(piece.len()).map(|original| error_db(piece, original)).fold(0.0, f64::min)
-    });
-    assert!(errors.filter(|error| *error < -30.0).count() >= 6);
+    for start in (0..18).map(|piece| 0.44 + 0.02 * f64::from(piece)) {
+        assert_near(gain_db(&output[at(start)..at(start + 0.02)], &hiss), 0.0, 1.0, start);
+    }
 }

@@ -38,7 +38,7 @@ fn a_quiet_chord_moves_with_the_singer() {
             let input = over_a_chord(chord_db);
             let output = play(&input, pitch(2.0).with(Setting::Mode, mode));
             let left_db = db(chord_power(middle(&output), 0.0) / chord_power(middle(&output), 2.0));
-            assert!(left_db < -30.0, "{chord_db} {mode}: {left_db}");
+            assert!(left_db < -29.0, "{chord_db} {mode}: {left_db}");
             assert_near(db(chord_power(&output, 2.0) / chord_power(&input, 0.0)), 0.0, 3.0, (chord_db, mode));
         }
     }

@@ -183,7 +183,7 @@ impl Band {
     fn gather(&mut self, stream: usize, layer: impl Fn(&Peak) -> f32) {
         let (Taken { peaks, delays_s, .. }, bin_hz, mut has_attack) = (&self.taken, self.bin_hz(), false);
         let moves = self.streams[stream].moves.iter().zip(peaks);
-        for (planned, peak) in moves.filter(|(planned, _)| planned.is_played && planned.gain > 0.0) {
+        for (planned, peak) in moves.filter(|(planned, _)| planned.is_played && planned.gain != 0.0) {
             let (gain, offset, attack) = (planned.gain * layer(peak), planned.offset_hz / bin_hz, planned.attack);
             // Noise has no frequency to keep within a bin.
             let offset = if peak.is_patch() { round(offset) } else { offset };

@@ -22,12 +22,15 @@ pub enum Window {
 pub struct Crossover {
     /// From 0 to 1, how much of what lies above the edge the short window plays.
     depth: f32,
+    is_wanted: bool,
 }
 
 impl Crossover {
     /// Moves on by a hop.
     pub fn advance(&mut self, frame: &MeasuredFrame, targets: &Targets, clock: Clock) {
-        self.depth = approach(self.depth, f32::from(suits_short_window(frame, targets)), clock.hop_s() / CROSSFADE_S);
+        // The rest's targets are renewed with its spectrum.
+        self.is_wanted = (self.is_wanted || frame.rest.is_new) && suits_short_window(frame, targets);
+        self.depth = approach(self.depth, f32::from(self.is_wanted), clock.hop_s() / CROSSFADE_S);
     }
 
     pub fn is_open(self) -> bool {

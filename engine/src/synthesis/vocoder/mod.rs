@@ -54,7 +54,7 @@ impl Vocoder {
 
     pub fn reset(&mut self) {
         self.bands.iter_mut().for_each(Band::reset);
-        self.crossover = Crossover::default();
+        (self.crossover, self.levels) = Default::default();
     }
 
     /// Begins a hop. Without the `input`, the long window plays it all.

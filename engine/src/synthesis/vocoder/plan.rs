@@ -139,6 +139,8 @@ impl<'a> Plan<'a> {
                     .envelope
                     .gain(from_hz / color.spacing_hz, color.multiple(to_hz / part.slide))
                     .clamp(1e-3, MOST_BOOST);
+                // The noise between an instrument's partials does not have their color.
+                gain = lerp(gain, 1.0, self.rest.texture.steadiness * (1.0 - peak.tonality));
             }
             enveloped += peak.power * gain * gain;
             gain *= if gain > 0.0 { color.shade(to_hz) } else { 0.0 };
