@@ -1,7 +1,8 @@
 //! The one driver: a hop's way through the stages. The plugin, a stretch and an analysis differ only in where the playhead
 //! is, and in whether frames are played.
 //!
-//! A pipeline has two channels. With more, one that hears their mixdown is the guide, and each pair follows its decisions.
+//! A pipeline has two channels. With more, one that hears their mixdown is the guide, and each pair takes the same way:
+//! where a stage would decide something, it adopts the guide's decision, and applies that to its own waveform.
 
 use crate::analysis::{Analyzer, Options, SidechainAnalyzer};
 use crate::body::Body;
@@ -13,6 +14,15 @@ use crate::parameters::{Settings, Timing};
 use crate::stream::{Bridge, Snapshot};
 use crate::synthesis::{Synthesizer, Waveforms};
 use crate::time::{Capture, Hold, Motion, Time, Unpacker};
+
+/// What the host's side asks of a hop. It is the same for all channels.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub motion: Motion,
+    pub settings: &'a Settings,
+    pub performance: &'a Performance,
+    pub side_hop: &'a Block,
+}
 
 /// The stages are boxed, since some hosts activate a plugin on a thread with a small stack.
 pub struct Pipeline {
@@ -81,98 +91,57 @@ impl Pipeline {
         self.effects.scale.set_scala(scala);
     }
 
-    /// Audio to a measured frame, which goes into the capture.
-    pub fn analyse(&mut self, hop: &Block, settings: &Settings, capture: &mut Capture) {
-        let options = Options { source: settings.source(), prunes: self.prunes && Effects::keep_the_balance(settings) };
-        self.analyzer.analyse(self.bridge.input(hop), options, &mut capture.input, &mut capture.residual);
-        capture.keep(self.live(), self.live().offset);
-        capture.newest_onset = self.analyzer.newest_onset();
-    }
-
-    /// The frame at the playhead, through the effects, to audio.
-    pub fn play(
-        &mut self,
-        motion: Motion,
-        settings: &Settings,
-        performance: &Performance,
-        capture: &Capture,
-        side_hop: &Block,
-        out: &mut Block,
-    ) {
-        self.read(motion, settings, performance, capture);
-        let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
-        lap(Stage::Time);
-
-        let side = if Morph::is_wanted(settings) {
-            Some(self.sidechain.analyse(self.bridge.sidechain(side_hop)))
-        } else {
-            self.sidechain.stop();
-            None
-        };
-        self.effects.apply(settings, performance, frame, side);
-        lap(Stage::Effects);
-        self.synthesize(motion, settings, performance, capture, None, out);
-    }
-
     pub fn make_guide(&mut self) {
         self.analyzer.make_guide();
     }
 
-    /// As [`analyse`](Self::analyse), after a guide. The capture keeps the guide's frames, so the playheads move alike.
-    pub fn analyse_like(&mut self, guide: &Self, hop: &Block, capture: &mut Capture) {
-        self.analyzer.analyse_like(&guide.analyzer, self.bridge.input(hop), &mut capture.input, &mut capture.residual);
-        capture.keep(guide.live(), self.live().offset);
-        capture.newest_onset = guide.analyzer.newest_onset();
+    /// Audio to a measured frame, which goes into the capture. That keeps a guide's frames, so all playheads move alike.
+    pub fn analyse(&mut self, hop: &Block, settings: &Settings, capture: &mut Capture, guide: Option<&Self>) {
+        let options = Options { source: settings.source(), prunes: self.prunes && Effects::keep_the_balance(settings) };
+        let (hop, guide) = (self.bridge.input(hop), guide.map(|guide| &*guide.analyzer));
+        self.analyzer.analyse(hop, options, &mut capture.input, &mut capture.residual, guide);
+        let decider = guide.unwrap_or(&self.analyzer);
+        capture.keep(decider.frame(), self.live().offset);
+        capture.newest_onset = decider.newest_onset();
     }
 
-    /// As [`play`](Self::play), after a guide. This allocates.
-    pub fn play_like(
+    /// The frame at the playhead, through the effects, to audio. After a guide, this allocates.
+    pub fn play(
         &mut self,
-        guide: &Self,
-        motion: Motion,
-        settings: &Settings,
-        performance: &Performance,
+        Request { motion, settings, performance, side_hop }: Request,
         capture: &Capture,
+        guide: Option<&Self>,
         out: &mut Block,
     ) {
-        self.read(motion, settings, performance, capture);
-        if !self.is_live {
-            self.unpacker.adopt(&guide.unpacker);
-        }
-        self.effects
-            .apply_like(&guide.effects, if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() });
-        self.synthesize(motion, settings, performance, capture, Some(&guide.synthesizer), out);
-    }
-
-    fn read(&mut self, motion: Motion, settings: &Settings, performance: &Performance, capture: &Capture) {
         self.time.beat_s = performance.beat_s;
         let reading = self.time.read(motion, settings, capture);
+        let (capture, unpacked) = (self.time.source(capture), guide.map(|guide| guide.unpacker.frame()));
         match &reading {
-            Some(reading) => self.unpacker.unpack(reading, &self.time.bands, self.time.source(capture)),
+            Some(reading) => self.unpacker.unpack(reading, &self.time.bands, capture),
             None => self.unpacker.skip(self.analyzer.frame()),
         }
         self.is_live = reading.is_none();
-    }
-
-    fn synthesize(
-        &mut self,
-        motion: Motion,
-        settings: &Settings,
-        performance: &Performance,
-        capture: &Capture,
-        guide: Option<&Synthesizer>,
-        out: &mut Block,
-    ) {
+        unpacked.filter(|_| !self.is_live).into_iter().for_each(|decided| self.unpacker.adopt(decided));
         let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
-        let (targets, Capture { input, residual, .. }) = (self.effects.targets(), self.time.source(capture));
-        self.synthesizer.play(
-            frame,
-            targets,
-            motion.has_jumped,
-            Waveforms { input: Some(input), residual },
-            guide,
-            self.bridge.played(),
+        lap(Stage::Time);
+
+        if let Some(guide) = guide {
+            self.effects.adopt(&guide.effects, frame);
+        } else if Morph::is_wanted(settings) {
+            let side = self.sidechain.analyse(self.bridge.sidechain(side_hop));
+            self.effects.apply(settings, performance, frame, Some(side));
+        } else {
+            self.sidechain.stop();
+            self.effects.apply(settings, performance, frame, None);
+        }
+        let targets = self.effects.targets();
+        lap(Stage::Effects);
+
+        let (waveforms, guide) = (
+            Waveforms { input: Some(&capture.input), residual: &capture.residual },
+            guide.map(|guide| &*guide.synthesizer),
         );
+        self.synthesizer.play(frame, targets, motion.has_jumped, waveforms, guide, self.bridge.played());
         self.body.play(settings, &performance.cues.keys, frame, targets, self.bridge.played());
         self.bridge.output(self.is_live.then(|| targets.passing_gain()), out);
     }

@@ -14,11 +14,12 @@ import melody_rows
 import rows
 import singing_rows
 import track_rows
+import trip_rows
 from checks import CHECKS
 from rows import Job, recordings
 from systems import PEERS, Sassafras, System, Unsupported
 
-ROW_MODULES = (rows, track_rows, singing_rows, melody_rows)
+ROW_MODULES = (rows, track_rows, singing_rows, melody_rows, trip_rows)
 ROWS = {name: row for module in ROW_MODULES for name, row in module.ROWS.items()}
 KINDS = tuple(kind for module in ROW_MODULES for kind in module.KINDS)
 LIVE_ROWS = ("voice-ideal", "solo-", "tune-")

@@ -34,8 +34,7 @@ def second_voice(system: System, x: np.ndarray, rate: int) -> np.ndarray:
 
 def voiced_share(system: System, clip: Clip, counted: np.ndarray | bool) -> float:
     """The percentage of counted frames, within 25 dB of the loudest, whose voice is within 10 dB of the input."""
-    x, rate = clip.mono()
-    x = x / max(np.std(x) / 0.1, abs(x).max() / 0.5)
+    x, rate = clip.levelled()
     frames = np.rint(1000 * m.times(x, rate)).astype(int)
     own, added = m.level(x, rate, 0.02)[frames], m.level(second_voice(system, x, rate), rate, 0.02)[frames]
     return 100 * float(np.mean((added - own > -10)[counted & (own.max() - own < 25)]))

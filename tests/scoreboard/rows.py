@@ -54,6 +54,11 @@ class Clip:
         x, rate = self.read()
         return (x if x.ndim == 1 else x[:, 0].copy()), rate
 
+    def levelled(self) -> tuple[np.ndarray, int]:
+        """In mono, at -20 dBFS RMS unless it would then peak over -6."""
+        x, rate = self.mono()
+        return x / max(np.std(x) / 0.1, abs(x).max() / 0.5), rate
+
     @cache
     def pitch(self) -> tuple[np.ndarray, float]:
         """The pitch track and its median."""
@@ -132,7 +137,7 @@ def melody(system: System, clip: Clip, factor: float) -> tuple[float, ...]:
 
 def slow_mix(system: System, clip: Clip, factor: float) -> tuple[float, ...]:
     x, rate = clip.mono()
-    y, errors = system.stretch(x, rate, factor), []
+    y, errors = system.stretch_at_order_1(x, rate, factor), []
     for size in (1024, 4096):
         have, want = m.magnitudes(y, size, round(250 * factor)), m.magnitudes(x, size, 250)
         errors.append(m.error_db(have[: len(want) - 1] ** 0.6, want[:-1] ** 0.6))

@@ -32,9 +32,7 @@ def product_only(system: System) -> Sassafras:
 
 
 def slips(system: System, clip: Clip, pitch: float) -> tuple[float, ...]:
-    (x, rate), (hz, around), k = clip.mono(), clip.pitch(), ratio(pitch)
-    # Every take plays at -20 dBFS RMS, or lower if its peak would pass -6 dBFS.
-    x = x / max(np.std(x) / 0.1, abs(x).max() / 0.5)
+    (x, rate), (hz, around), k = clip.levelled(), clip.pitch(), ratio(pitch)
     y = system.shift(x, rate, pitch, True)
     at = m.times(x, rate)
     # An unvoiced frame is NaN, so it is not in tune.

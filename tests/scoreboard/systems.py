@@ -29,6 +29,10 @@ class System:
     def stretch(self, x: np.ndarray, rate: int, factor: float) -> np.ndarray:
         raise Unsupported
 
+    def stretch_at_order_1(self, x: np.ndarray, rate: int, factor: float) -> np.ndarray:
+        """With vibrato and beats slowed too, which is all that a peer does."""
+        return self.stretch(x, rate, factor)
+
     def tune(self, x: np.ndarray, rate: int, hard: bool) -> np.ndarray:
         """Moves each note to the nearest semitone. Hard tuning is instant and removes the vibrato too."""
         raise Unsupported
@@ -93,8 +97,11 @@ class Sassafras(System):
     def shift(self, x: np.ndarray, rate: int, pitch: float, keep_formants: bool) -> np.ndarray:
         return self.play(x, rate, Pitch=pitch, Formant_Follow=0 if keep_formants else 100)
 
-    def stretch(self, x: np.ndarray, rate: int, factor: float) -> np.ndarray:
-        y = through_files([str(self.command), "render", "IN", "OUT", "--stretch", str(factor)], x, rate)
+    def stretch_at_order_1(self, x: np.ndarray, rate: int, factor: float) -> np.ndarray:
+        return self.stretch(x, rate, factor, "--set=keep_vibrato=Off")
+
+    def stretch(self, x: np.ndarray, rate: int, factor: float, *options: str) -> np.ndarray:
+        y = through_files([str(self.command), "render", "IN", "OUT", "--stretch", str(factor), *options], x, rate)
         if abs(len(y) - len(x) * factor) > 1:
             raise RuntimeError(f"stretched to {len(y)} samples, not {round(len(x) * factor)}")
         return fit(y, round(len(x) * factor))
@@ -151,6 +158,21 @@ class Signalsmith(System):
 
     def stretch(self, x: np.ndarray, rate: int, factor: float) -> np.ndarray:
         return self._run(x, rate, 0, factor)
+
+
+class Bungee(Signalsmith):
+    """Bungee as bungee-python wraps it. It has no formant control either."""
+
+    name = "Bungee"
+
+    def _run(self, x: np.ndarray, rate: int, pitch: float, factor: float) -> np.ndarray:
+        from bungee_python import bungee
+
+        frames = np.ascontiguousarray(x.reshape(len(x), -1), np.float32)
+        stretcher = bungee.Bungee(sample_rate=rate, channels=frames.shape[1])
+        stretcher.set_pitch(ratio(pitch))
+        stretcher.set_speed(1 / factor)
+        return fit(stretcher.process(frames).reshape(-1, *x.shape[1:]), round(len(x) * factor))
 
 
 class SoundTouch(System):
@@ -233,4 +255,4 @@ class Loris(System):
         return fit(loristrck.synthesize(tracks, rate, start=0), len(x))
 
 
-PEERS = [RubberBand(3), RubberBand(2), Signalsmith(), SoundTouch(), World(), Praat(), SmsTools(), Loris()]
+PEERS = [RubberBand(3), RubberBand(2), Signalsmith(), Bungee(), SoundTouch(), World(), Praat(), SmsTools(), Loris()]

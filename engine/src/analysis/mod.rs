@@ -100,68 +100,75 @@ impl Analyzer {
         self.onsets.before(i64::MAX)
     }
 
-    /// Records a hop on both tapes, takes the lead out of the second, and measures the frame that lies the lookahead
-    /// before their end.
-    pub fn analyse(&mut self, hop: &mut Block, options: Options, input: &mut Tape, residual: &mut Tape) {
-        self.record(hop, input, residual);
-        lap(Stage::Host);
-        self.measure(hop, options, input, residual);
-    }
-
     /// Makes it the guide of others: its two channels are a mixdown of theirs.
     pub fn make_guide(&mut self) {
         self.channels.is_mixdown = true;
     }
 
-    /// As [`analyse`](Self::analyse), but with every decision that the guide has just made of the same hop.
-    pub fn analyse_like(&mut self, guide: &Self, hop: &mut Block, input: &mut Tape, residual: &mut Tape) {
-        self.record(hop, input, residual);
-        (self.frame.position, self.frame.onset) = (guide.frame.position, guide.frame.onset);
-        if guide.silent_hops == IDLE_HOPS {
-            self.forget();
-        } else if guide.silent_hops < IDLE_HOPS {
-            self.lead.take_like(&guide.lead, input, residual);
-            self.lead.hand_over(&mut self.frame.lead);
-            self.rest.advance_like(&guide.frame, residual, &mut self.frame.rest);
-        }
-    }
-
-    fn record(&mut self, hop: &mut Block, input: &mut Tape, residual: &mut Tape) {
+    /// Records a hop on both tapes, takes the lead out of the second, and measures the frame that lies the lookahead
+    /// before their end. A guide has just made every decision about the same hop.
+    pub fn analyse(
+        &mut self,
+        hop: &mut Block,
+        options: Options,
+        input: &mut Tape,
+        residual: &mut Tape,
+        guide: Option<&Self>,
+    ) {
         self.frame.offset = self.offset.remove(hop);
         input.record(hop);
         residual.record(hop);
+        lap(Stage::Host);
+        self.measure(hop, options, input, residual, guide);
     }
 
     /// The same for a hop that has no offset, and is on the tapes already.
-    pub fn measure(&mut self, hop: &Block, options: Options, input: &Tape, residual: &mut Tape) {
+    pub fn measure(&mut self, hop: &Block, options: Options, input: &Tape, residual: &mut Tape, guide: Option<&Self>) {
         self.frame.position = input.end() - self.clock.samples(self.schedule.lookahead);
-        if self.is_idle(hop) {
+        if self.is_idle(hop, guide) {
             return;
         }
+        match guide {
+            Some(guide) => self.lead.adopt(&guide.lead, input),
+            None => self.find_lead(hop, options, input),
+        }
+        self.frame.onset =
+            guide.map_or(&self.onsets, |guide| &guide.onsets).before(self.frame.position + self.clock.samples(1));
+        self.lead.subtract(residual, &mut self.frame.lead);
+        self.frame.lead.melody = match guide {
+            Some(guide) => guide.frame.lead.melody,
+            None => self.melody.advance(
+                self.frame.position / self.clock.samples(1),
+                self.pitch.newest_hz(),
+                self.frame.pitch_hz(),
+            ),
+        };
+        self.rest.advance(
+            residual,
+            &self.onsets,
+            self.lead.is_near(),
+            guide.map(|guide| &guide.frame.rest),
+            &mut self.frame,
+        );
+        lap(Stage::Spectrum);
+    }
+
+    fn find_lead(&mut self, hop: &Block, options: Options, input: &Tape) {
         self.onsets.hear(input);
-        self.frame.onset = self.onsets.before(self.frame.position + self.clock.samples(1));
         self.pitch.find_candidates(hop, self.channels.reference());
         self.network.hear(hop, self.channels.reference(), &self.pitch);
         let pitch = self.pitch.follow(|octave| self.network.rating(octave));
         self.channels.hear(self.pitch.decimated(), pitch);
         lap(Stage::Pitch);
-
         let heard = (pitch, self.pitch.doubt(), self.network.verdicts());
-        self.lead.take(input, heard, &self.onsets, &self.channels, options, residual);
-        self.lead.hand_over(&mut self.frame.lead);
-        self.frame.lead.melody = self.melody.advance(
-            self.frame.position / self.clock.samples(1),
-            self.pitch.newest_hz(),
-            self.frame.pitch_hz(),
-        );
-        self.rest.advance(residual, &self.onsets, self.lead.is_near(), &mut self.frame);
-        lap(Stage::Spectrum);
+        self.lead.find(input, heard, &self.onsets, &self.channels, options);
     }
 
     /// Once every window has emptied there is nothing to measure, and the next sound is met as the first was.
-    fn is_idle(&mut self, hop: &Block) -> bool {
+    fn is_idle(&mut self, hop: &Block, guide: Option<&Self>) -> bool {
         let is_silent = hop.iter().all(|channel| channel.iter().all(|sample| *sample == 0.0));
-        self.silent_hops = if is_silent { self.silent_hops.saturating_add(1) } else { 0 };
+        let own_hops = if is_silent { self.silent_hops.saturating_add(1) } else { 0 };
+        self.silent_hops = guide.map_or(own_hops, |guide| guide.silent_hops);
         if self.silent_hops == IDLE_HOPS {
             self.forget();
         }

@@ -33,7 +33,7 @@ impl SidechainAnalyzer {
             self.residual.restart(0);
         }
         let options = Options { source: Source::Auto, prunes: false };
-        self.analyzer.analyse(hop, options, &mut self.input, &mut self.residual);
+        self.analyzer.analyse(hop, options, &mut self.input, &mut self.residual, None);
         self.analyzer.frame()
     }
 }

@@ -56,7 +56,7 @@ impl Analysis {
             .zip(hop)
             .for_each(|(copy, samples)| copy.iter_mut().zip(samples).for_each(|(to, from)| *to = *from));
         self.residual.record(&self.hop);
-        self.analyzer.measure(&self.hop, Options { source, prunes: false }, tape, &mut self.residual);
+        self.analyzer.measure(&self.hop, Options { source, prunes: false }, tape, &mut self.residual, None);
         frame.take_measured(self.analyzer.frame());
     }
 }

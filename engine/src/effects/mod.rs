@@ -177,7 +177,7 @@ impl Effects {
 
     /// Takes the targets of a guide, for other channels of its sound. Their lead has a level and a color of its own, and
     /// its harmony voices stay where it is.
-    pub fn apply_like(&mut self, guide: &Self, frame: &MeasuredFrame) {
+    pub fn adopt(&mut self, guide: &Self, frame: &MeasuredFrame) {
         self.targets.clone_from(&guide.targets);
         self.targets.lead.copy_from(&frame.lead.sound);
         self.targets.lead.frequency_hz = guide.targets.lead.frequency_hz;

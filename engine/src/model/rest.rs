@@ -85,6 +85,10 @@ impl Rest {
 
     /// Takes the peaks of other channels' rest, and all that was decided of them. It keeps its own bins.
     pub fn adopt(&mut self, guide: &Self) {
+        (self.is_new, self.idle_hops) = (guide.is_new, guide.idle_hops);
+        if !guide.is_new {
+            return;
+        }
         let mut own = std::mem::replace(self, guide.clone());
         std::mem::swap(&mut self.spectrum.bins, &mut own.spectrum.bins);
         self.prelude = own.prelude;

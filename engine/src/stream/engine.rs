@@ -10,7 +10,7 @@ use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, FloatMode, Tape, silent_block};
 use crate::model::Scala;
 use crate::parameters::{Mode, Setting, Settings, Timing};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, Request};
 use crate::time::{Capture, Hold};
 
 /// The windows empty within a tenth of this. The rest is for the filter that follows a DC offset.
@@ -281,15 +281,10 @@ impl Engine {
         let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
         let (settings, performance) =
             self.smoothers[mode as usize].advance(settings, self.follower.take_performance(settings));
-        match guide {
-            Some(guide) => pipeline.analyse_like(guide, &self.input, capture),
-            None => pipeline.analyse(&self.input, settings, capture),
-        }
+        pipeline.analyse(&self.input, settings, capture, guide);
         let motion = pipeline.time.advance(settings, performance.cues, capture);
-        match guide {
-            Some(guide) => pipeline.play_like(guide, motion, settings, &performance, capture, &mut self.output),
-            None => pipeline.play(motion, settings, &performance, capture, &self.sidechain, &mut self.output),
-        }
+        let request = Request { motion, settings, performance: &performance, side_hop: &self.sidechain };
+        pipeline.play(request, capture, guide, &mut self.output);
         if self.guard.catches(&mut self.output) {
             self.recover();
         }

@@ -63,7 +63,7 @@ impl<I: Iterator<Item = f32>> FrameReader<I> {
             let read = self.hop[0][skipped..].iter_mut().zip(&mut self.samples).map(|(to, from)| *to = sanitize(from));
             self.ended_hops += usize::from(read.count() + skipped < self.hop[0].len());
             let _mode = FloatMode::enter();
-            self.pipeline.analyse(&self.hop, &Settings::default(), &mut self.capture);
+            self.pipeline.analyse(&self.hop, &Settings::default(), &mut self.capture, None);
             if self.ended_hops > self.pipeline.schedule.lookahead + 1 {
                 return None;
             }

@@ -10,7 +10,7 @@ use super::offline::{OfflineHost, SidechainReader, TimedMidi};
 use crate::dsp::math::{gain_of_db, sanitize};
 use crate::dsp::{Block, FloatMode, silent_block};
 use crate::model::Scala;
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, Request};
 use crate::time::{Capture, Motion};
 use crate::{Mode, Setting, Settings, SetupError, Transport};
 
@@ -192,8 +192,10 @@ impl Stretcher {
     fn hear(&mut self) {
         let _mode = FloatMode::enter();
         let Self { guide, pairs, settings, .. } = self;
-        guide.pipeline.analyse(&guide.input, settings, &mut guide.capture);
-        pairs.iter_mut().for_each(|pair| pair.pipeline.analyse_like(&guide.pipeline, &pair.input, &mut pair.capture));
+        guide.pipeline.analyse(&guide.input, settings, &mut guide.capture, None);
+        pairs
+            .iter_mut()
+            .for_each(|pair| pair.pipeline.analyse(&pair.input, settings, &mut pair.capture, Some(&guide.pipeline)));
         pairs.iter_mut().chain([guide]).flat_map(|pair| &mut pair.input).for_each(|channel| channel.fill(0.0));
     }
 
@@ -201,9 +203,10 @@ impl Stretcher {
         let Self { guide, pairs, settings, host, guard, .. } = self;
         let performance = host.advance(self.position as f64 / f64::from(guide.pipeline.clock.rate_hz), settings);
         let _mode = FloatMode::enter();
-        guide.pipeline.play(motion, settings, &performance, &guide.capture, &host.side_hop, &mut guide.output);
+        let request = Request { motion, settings, performance: &performance, side_hop: &host.side_hop };
+        guide.pipeline.play(request, &guide.capture, None, &mut guide.output);
         for Pair { pipeline, capture, output, .. } in &mut *pairs {
-            pipeline.play_like(&guide.pipeline, motion, settings, &performance, capture, output);
+            pipeline.play(request, capture, Some(&guide.pipeline), output);
         }
         let outputs = pairs.iter_mut().chain([&mut *guide]).map(|pair| &mut pair.output);
         if outputs.fold(false, |any, output| any | guard.catches(output)) {

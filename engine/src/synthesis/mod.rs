@@ -118,7 +118,6 @@ impl Synthesizer {
         self.state.pitched_hops = if frame.rest.idle_hops == 0 { self.state.pitched_hops + 1 } else { 0 };
         if self.state.pitched_hops <= self.schedule.overlap_hops() {
             let out = self.noise_sum.from(self.start_of(self.schedule.residual));
-            self.noise.seek(frame, step, self.lead.advance());
             self.noise.play(frame, targets, balance, residual, guide.map(|guide| &guide.noise), out);
         } else {
             self.noise.reset();

@@ -1,18 +1,13 @@
 //! Plays a residual that is only noise and transients. It follows the color and not the pitch, so a transposed voice keeps
 //! its breath and its sibilants, and its attacks stay waveform.
 
+use super::Balance;
 use super::phase_lock::{PhaseLock, place};
-use super::{Balance, Step};
 use crate::dsp::math::{TINY, gain_between, lerp, turn};
 use crate::dsp::{Block, Clock, Fourier, Framing, Phasor, Scatter, Tape, silent_block};
-use crate::model::{Color, Layers, MeasuredFrame, Onset, Part, Spectrum, Targets};
+use crate::model::{Color, Layers, MeasuredFrame, Onset, Part, SLOWEST_SHORT_WINDOW, Spectrum, Targets};
 
-/// Down to this speed, the waveform is played as it is, and slips now and then to stay with the playhead. Slower, so much
-/// of it would be repeated that it would buzz, and it is made afresh.
-const SLOWEST_WAVEFORM: f32 = 0.7;
-/// How far it falls behind the playhead between two slips, where there is no pitch to slip by.
-const SLIP_S: f32 = 0.012;
-/// For so many hops after an attack it stays on the playhead.
+/// For so many hops after an attack the waveform is played as it is, however slow the playhead.
 const ATTACK_HOPS: usize = 4;
 
 pub struct NoisePlayer {
@@ -24,9 +19,6 @@ pub struct NoisePlayer {
     is_at_rest: bool,
     /// Whether the last piece came from `moved`.
     is_transformed: bool,
-    /// Where the last piece ended in the residual; none if it was made afresh.
-    position: Option<i64>,
-    random: fastrand::Rng,
     spectrum: Spectrum,
     moved: Vec<Phasor>,
     piece: Block,
@@ -43,8 +35,6 @@ impl NoisePlayer {
             scatter: Scatter::new(&fourier, clock.hop_samples),
             is_at_rest: true,
             is_transformed: false,
-            position: None,
-            random: fastrand::Rng::with_seed(1),
             spectrum: Spectrum::new(bins, clock.rate_hz / fourier.size() as f32),
             moved: vec![Phasor::ZERO; bins],
             piece: silent_block(fourier.piece_samples()),
@@ -55,34 +45,10 @@ impl NoisePlayer {
     pub fn reset(&mut self) {
         self.lock.reset();
         self.scatter.reset();
-        (self.is_at_rest, self.position) = (true, None);
-        self.random.seed(1);
+        self.is_at_rest = true;
     }
 
-    /// Chooses where the next piece ends. Under a lead, whose pulse is `advance` turns ahead, the waveform slips by whole
-    /// periods, so that it stays in phase with that pulse.
-    pub fn seek(&mut self, frame: &MeasuredFrame, step: Step, advance: f32) {
-        let (harmonics, rate_hz) = (&frame.lead.harmonics, self.clock.rate_hz);
-        let is_attack =
-            frame.onset.is_some_and(|onset| frame.position - onset.position < self.clock.samples(ATTACK_HOPS));
-        let onward =
-            self.position.map_or(f32::MAX, |position| (frame.position - position - self.clock.samples(1)) as f32);
-        let lag = if step.is_even || is_attack {
-            0.0
-        } else if harmonics.is_pitched() {
-            let period = rate_hz / harmonics.frequency_hz;
-            let in_phase = (-advance).rem_euclid(1.0) * period;
-            if (onward - in_phase).abs() < 0.1 * period { onward } else { in_phase }
-        } else if (0.0..SLIP_S * rate_hz).contains(&onward) {
-            onward
-        } else {
-            // Slips of one length would ring at that period.
-            SLIP_S * rate_hz * (0.5 * self.random.f32() + if frame.speed < 1.0 { 0.5 } else { 0.0 })
-        };
-        self.position = (frame.speed >= SLOWEST_WAVEFORM || is_attack).then_some(frame.position - lag as i64);
-    }
-
-    /// Adds that piece.
+    /// Adds the piece that ends at the frame. Much slowed, the waveform would buzz, so it is made afresh.
     pub fn play(
         &mut self,
         frame: &MeasuredFrame,
@@ -92,15 +58,16 @@ impl NoisePlayer {
         guide: Option<&Self>,
         out: [&mut [f32]; 2],
     ) {
-        let (position, sound) =
-            (self.position.unwrap_or(frame.position) - self.clock.samples(self.framing.delay), &targets.lead);
-        self.is_transformed =
-            self.position.is_none() || !self.is_at_rest || sound.color.slide != 1.0 || sound.color.is_shaded();
+        let (position, sound) = (frame.position - self.clock.samples(self.framing.delay), &targets.lead);
+        let is_attack =
+            frame.onset.is_some_and(|onset| frame.position - onset.position < self.clock.samples(ATTACK_HOPS));
+        let is_afresh = frame.speed <= SLOWEST_SHORT_WINDOW && !is_attack;
+        self.is_transformed = is_afresh || !self.is_at_rest || sound.color.slide != 1.0 || sound.color.is_shaded();
         if !self.is_transformed {
             self.fourier.cut(residual, position, &mut self.piece);
         } else {
             self.fourier.analyse(residual, position, &mut self.spectrum.bins);
-            if self.position.is_none() {
+            if is_afresh {
                 self.scatter.renew(&mut self.spectrum.bins, std::iter::once(0..self.moved.len()));
             }
             self.slide(sound.color.slide, frame.onset.map(|onset| position - onset.position), guide);

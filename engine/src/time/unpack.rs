@@ -60,11 +60,9 @@ impl Unpacker {
     }
 
     /// Takes the decisions of a guide that has just unpacked the same reading.
-    pub fn adopt(&mut self, guide: &Self) {
-        self.frame.lead.adopt(&guide.frame.lead);
-        if self.frame.rest.is_new {
-            self.frame.rest.adopt(&guide.frame.rest);
-        }
+    pub fn adopt(&mut self, guide: &MeasuredFrame) {
+        self.frame.lead.adopt(&guide.lead);
+        self.frame.rest.adopt(&guide.rest);
     }
 
     /// Notes that the live frame is played, so that an unpacked one can go on from it.

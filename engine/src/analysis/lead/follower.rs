@@ -62,8 +62,8 @@ impl HarmonicFollower {
         self.before.copy_from(now);
     }
 
-    /// Measures their shape as a follower of other channels has just done.
-    pub fn follow_like(&mut self, guide: &Self, tape: &Tape, now: &mut Harmonics) {
+    /// Measures their shape alone, in the window that a guide has just used.
+    pub fn measure_in(&mut self, guide: &Self, tape: &Tape, now: &mut Harmonics) {
         now.clear();
         if let Some(window) = guide.window {
             self.meter.measure(tape, window, &mut now.shape);

@@ -90,20 +90,14 @@ impl LeadAnalyzer {
         self.decision.is_bank && self.decision.is_melody
     }
 
-    /// Gives the frame its lead, and takes the old one's room.
-    pub fn hand_over(&mut self, lead: &mut Lead) {
-        self.queue.back_mut().into_iter().for_each(|oldest| std::mem::swap(oldest, lead));
-    }
-
-    /// Measures the next lead, and subtracts the hop that ends on it from the residual.
-    pub fn take(
+    /// Decides on the next lead, and measures it.
+    pub fn find(
         &mut self,
         input: &Tape,
         (pitch, doubt, verdicts): (Option<Pitch>, f32, Verdicts),
         onsets: &OnsetFinder,
         channels: &ChannelRelation,
         options: Options,
-        residual: &mut Tape,
     ) {
         let position = input.end() - self.clock.samples(self.lookahead);
         let is_stiff =
@@ -128,29 +122,27 @@ impl LeadAnalyzer {
         self.note = self.note.wrapping_add(u32::from(lead.harmonics.is_pitched() && !lead.harmonics.continues));
         (lead.pitch, lead.note, lead.extraction) = (pitch, self.note, self.extraction);
         (lead.presence, lead.melody_presence) = (self.decision.presence, self.decision.melody_presence);
+    }
+
+    /// Measures the lead that a guide has just decided on.
+    pub fn adopt(&mut self, guide: &Self, input: &Tape) {
+        self.queue.rotate_right(1);
+        self.follower.measure_in(&guide.follower, input, &mut self.queue[0].harmonics);
+        self.queue[0].adopt(&guide.queue[0]);
+    }
+
+    /// Subtracts the hop that ends on that lead from the residual. Gives the frame its own lead, and takes the old one's room.
+    pub fn subtract(&mut self, residual: &mut Tape, of_frame: &mut Lead) {
+        let (lead, position) = (&mut self.queue[0], residual.end() - self.clock.samples(self.lookahead));
         lead.describe();
         lap(Stage::Harmonics);
-        self.subtract(residual);
-    }
-
-    /// The same for the lead that an analyzer of other channels has just taken.
-    pub fn take_like(&mut self, guide: &Self, input: &Tape, residual: &mut Tape) {
-        self.queue.rotate_right(1);
-        let lead = &mut self.queue[0];
-        self.follower.follow_like(&guide.follower, input, &mut lead.harmonics);
-        lead.adopt(&guide.queue[0]);
-        lead.describe();
-        self.subtract(residual);
-    }
-
-    fn subtract(&mut self, residual: &mut Tape) {
-        let (lead, position) = (&self.queue[0], residual.end() - self.clock.samples(self.lookahead));
         let inverted = lead.partials().map(|partial| Partial { phasor: partial.phasor * -1.0, ..partial });
         self.bank.play(inverted, lead.harmonics.continues, self.inverted.delayed(0, lead.extraction.delays));
         for (channel, samples) in self.inverted.from(0).into_iter().enumerate().take(residual.channels()) {
             residual.add(channel, position - self.clock.samples(1), &samples[..self.clock.hop_samples]);
         }
         self.inverted.advance(self.clock.hop_samples);
+        self.queue.back_mut().into_iter().for_each(|oldest| std::mem::swap(oldest, of_frame));
         lap(Stage::Residual);
     }
 

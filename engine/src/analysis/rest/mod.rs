@@ -83,7 +83,21 @@ impl RestAnalyzer {
     }
 
     /// Measures the frame's rest if that is due. `is_lead_near` says that the residual's newest part still holds a lead.
-    pub fn advance(&mut self, residual: &Tape, onsets: &OnsetFinder, is_lead_near: bool, frame: &mut MeasuredFrame) {
+    /// A guide has the peaks already, and only the bins are these channels' own.
+    pub fn advance(
+        &mut self,
+        residual: &Tape,
+        onsets: &OnsetFinder,
+        is_lead_near: bool,
+        guide: Option<&Rest>,
+        frame: &mut MeasuredFrame,
+    ) {
+        if let Some(guide) = guide {
+            if guide.is_new {
+                self.finder.transform_with(guide.window, residual, frame.position, &mut frame.rest.spectrum);
+            }
+            return frame.rest.adopt(guide);
+        }
         let hop = residual.end() / self.clock.samples(1) - 1;
         let is_wanted =
             frame.rest.idle_hops <= self.overlap_hops || !is_lead_near || !frame.has_lead() || hop % WATCH_HOPS == 0;
@@ -97,15 +111,6 @@ impl RestAnalyzer {
             self.find_pitched(is_lead_near, frame);
         }
         frame.rest.idle_hops = if self.is_pitched { 0 } else { frame.rest.idle_hops.saturating_add(1) };
-    }
-
-    /// Transforms the residual wherever a guide's frame has, and takes that frame's peaks.
-    pub fn advance_like(&mut self, guide: &MeasuredFrame, residual: &Tape, rest: &mut Rest) {
-        if guide.rest.is_new {
-            self.finder.transform_with(guide.rest.window, residual, guide.position, &mut rest.spectrum);
-            rest.adopt(&guide.rest);
-        }
-        (rest.is_new, rest.idle_hops) = (guide.rest.is_new, guide.rest.idle_hops);
     }
 
     /// Fills in the spectrum around the frame, and A, F, C and W.

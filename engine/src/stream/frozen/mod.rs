@@ -53,7 +53,7 @@ impl PreparedFreeze {
             for (at, pair) in pairs.iter().enumerate() {
                 (hop[0][at], hop[1][at]) = (sanitize(pair.re), if channels == 2 { sanitize(pair.im) } else { 0.0 });
             }
-            pipeline.analyse(&hop, settings, &mut capture);
+            pipeline.analyse(&hop, settings, &mut capture, None);
         }
         let place = ((sound.place - part.start) as f32 * pipeline.clock.rate_hz / sound.rate_hz) as i64
             + pipeline.bridge.delay() as i64;

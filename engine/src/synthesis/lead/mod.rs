@@ -141,11 +141,6 @@ impl LeadPlayer {
         }
     }
 
-    /// How far the pulse is played ahead of where it was measured, in turns.
-    pub fn advance(&self) -> f32 {
-        self.advance
-    }
-
     /// The partial that a part has made of a harmonic.
     pub fn partial(&self, part: usize, index: usize) -> Option<&Partial> {
         let player = self.parts.get(part).filter(|player| player.is_sounding)?;
