@@ -33,16 +33,18 @@ impl SmoothEnvelope {
             return;
         }
         // On a scale tilted by its slope, what a partial covers is level, so the cover is a running maximum.
-        let tilt = |index: usize| BODY_SLOPE * rough_log2((index as i32 + 1) as f32);
+        let tilts: [f32; MAX_HARMONICS] =
+            std::array::from_fn(|index| BODY_SLOPE * rough_log2((index as i32 + 1) as f32));
+        let higher = |a: f32, b: f32| if a > b { a } else { b };
         let (mut covers, mut highest) = ([0.0; MAX_HARMONICS], f32::MIN);
-        for (index, (cover, level)) in covers.iter_mut().zip(&*levels).enumerate() {
-            highest = highest.max(level + tilt(index));
-            *cover = highest - tilt(index);
+        for ((cover, level), tilt) in covers.iter_mut().zip(&*levels).zip(tilts) {
+            highest = higher(highest, level + tilt);
+            *cover = highest - tilt;
         }
         highest = f32::MIN;
-        for (index, (cover, level)) in covers.iter().zip(&mut *levels).enumerate().rev() {
-            highest = highest.max(*level - tilt(index));
-            *level = lerp(*level, cover.max(highest + tilt(index)), share);
+        for ((cover, level), tilt) in covers.iter().zip(&mut *levels).zip(tilts).rev() {
+            highest = higher(highest, *level - tilt);
+            *level = lerp(*level, higher(*cover, highest + tilt), share);
         }
         smooth(levels, |index| share * (BODY_BLUR.0 / spacing_hz + BODY_BLUR.1 * index as i32 as f32));
     }

@@ -21,7 +21,9 @@ impl<const IN: usize, const OUT: usize> Dense<IN, OUT> {
     pub fn apply(&self, inputs: &[f32; IN]) -> [f32; OUT] {
         let mut sums = self.biases;
         for (input, weights) in inputs.iter().zip(&self.weights) {
-            (0..OUT).for_each(|at| sums[at] += input * weights[at]);
+            for at in 0..OUT {
+                sums[at] += input * weights[at];
+            }
         }
         sums
     }

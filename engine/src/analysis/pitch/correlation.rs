@@ -96,24 +96,34 @@ impl Autocorrelation {
 
     #[inline(always)]
     fn weigh(&mut self) {
-        for (group, (window, correlation)) in
-            self.windows.iter().zip(self.correlation.chunks_exact_mut(GROUP)).enumerate()
-        {
-            let (mut product, mut past, mut present) = ([0.0; GROUP], [TINY; GROUP], TINY);
-            for (age, weight) in (window.age..).zip(&window.weights) {
-                let products = &self.products[age][group * GROUP..][..GROUP];
-                let energies = &self.energies[age * self.block + group * GROUP..][..GROUP];
-                present += weight * self.energies[age * self.block];
-                for lag in 0..GROUP {
-                    product[lag] += weight * products[lag];
-                    past[lag] += weight * energies[lag];
-                }
-            }
-            let present = present.sqrt();
-            correlation.copy_from_slice(&std::array::from_fn::<_, GROUP, _>(|lag| {
-                // After a loud sound stops, the running sum of the energy can cancel to less than is left.
-                (product[lag] / (present * past[lag].sqrt())).clamp(-1.0, 1.0)
-            }));
+        let (groups, block) = (self.correlation.as_chunks_mut().0, self.block);
+        for (group, (window, correlation)) in self.windows.iter().zip(groups).enumerate() {
+            let first = window.age * self.block;
+            let rows = self.products[window.age..].iter().map(|products| &products[group * GROUP..]);
+            let product = weighted_sum(rows, &window.weights);
+            let energies = |lag: usize| (0..).map(move |age| first + age * block + lag).map(|at| &self.energies[at..]);
+            let past = weighted_sum(energies(group * GROUP), &window.weights);
+            let present: f32 = window.weights.iter().zip(energies(0)).map(|(weight, row)| weight * row[0]).sum();
+            normalize(&product, &past, (present + TINY).sqrt(), correlation);
         }
+    }
+}
+
+/// Of the first lags of each row.
+#[inline(always)]
+fn weighted_sum<'a>(rows: impl Iterator<Item = &'a [f32]>, weights: &[f32]) -> [f32; GROUP] {
+    let mut sums = [0.0; GROUP];
+    for (weight, row) in weights.iter().zip(rows) {
+        let row: [f32; GROUP] = row.first_chunk().copied().unwrap_or_default();
+        sums = std::array::from_fn(|lag| sums[lag] + weight * row[lag]);
+    }
+    sums
+}
+
+#[inline(always)]
+fn normalize(product: &[f32; GROUP], past: &[f32; GROUP], present: f32, correlation: &mut [f32; GROUP]) {
+    for lag in 0..GROUP {
+        // After a loud sound stops, the running sum of the energy can cancel to less than is left.
+        correlation[lag] = (product[lag] / (present * (past[lag] + TINY).sqrt())).clamp(-1.0, 1.0);
     }
 }
