@@ -1,6 +1,7 @@
 //! Keeps attacks sharp. Moving the peaks of a long window one by one spreads an attack over all of that window, so each
 //! band of the moved sound is given back the outline in time that it had before.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustfft::{Fft, FftDirection};
@@ -26,6 +27,8 @@ const MOST_BOOST: f32 = 8.0;
 type Band = [[Complex32; POINTS]; 2];
 const SILENT: Band = [[Complex32::ZERO; POINTS]; 2];
 
+const NONE: Range<usize> = Range { start: usize::MAX, end: 0 };
+
 /// A band's share of each bin.
 const TAPER: [f32; POINTS] = {
     let (mut taper, mut at) = ([0.0; POINTS], 0);
@@ -43,6 +46,8 @@ pub struct AttackKeeper {
     channels: usize,
     /// For each band, the bins that are bound for it, as they were.
     models: Vec<Band>,
+    /// The bands that have any.
+    used: Range<usize>,
 }
 
 impl AttackKeeper {
@@ -50,12 +55,15 @@ impl AttackKeeper {
         let [forward, inverse] =
             [FftDirection::Forward, FftDirection::Inverse].map(|direction| plan(POINTS, direction));
         let scratch = vec![Complex32::ZERO; forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())];
-        Self { forward, inverse, scratch, channels, models: vec![SILENT; bin_count / SPACING + 2] }
+        Self { forward, inverse, scratch, channels, models: vec![SILENT; bin_count / SPACING + 2], used: NONE }
     }
 
     /// Notes how a peak was, before it was moved by `offset` bins.
     #[inline(always)]
     pub fn remember(&mut self, bins: &[Phasor], peak: &Peak, offset: f32, gain: f32) {
+        // A moved peak spreads by two bins to each side.
+        let band = |bin: usize, spread: f32| ((bin as f32 + offset + spread) * (1.0 / SPACING as f32)) as usize;
+        self.used = self.used.start.min(band(peak.skirt.start, -2.0))..self.used.end.max(band(peak.skirt.end, 2.0) + 2);
         for (value, bin) in bins[peak.skirt.clone()].iter().zip(peak.skirt.start as i32..) {
             let place = (bin as f32 + offset).max(0.0) * (1.0 / SPACING as f32);
             let (band, share) = (place as i32 as usize, place - place as i32 as f32);
@@ -71,7 +79,8 @@ impl AttackKeeper {
     /// Adds `moved` to `out`, in the outline of the peaks remembered, and forgets them.
     #[inline(always)]
     pub fn restore(&mut self, moved: &[Phasor], out: &mut [Phasor]) {
-        for index in 0..self.models.len() {
+        let used = std::mem::replace(&mut self.used, NONE);
+        for index in used.start..used.end.min(self.models.len()) {
             // An outline is the same wherever the band's bins lie, so its centre goes in the middle.
             let (centre, mut band) = (index * SPACING, SILENT);
             let (first, skipped) = (centre.saturating_sub(POINTS / 2), (POINTS / 2).saturating_sub(centre));

@@ -64,7 +64,9 @@ impl Crossover {
             let (sloped, level) = bins.split_at_mut(((EDGE_HZ.1 / bin_hz).ceil() as usize).min(bins.len()));
             sloped.iter_mut().zip(0_i32..).for_each(|(bin, at)| *bin = *bin * self.share(window, at as f32 * bin_hz));
             let share = self.share(window, EDGE_HZ.1);
-            level.iter_mut().for_each(|bin| *bin = *bin * share);
+            if share != 1.0 {
+                level.iter_mut().for_each(|bin| *bin = *bin * share);
+            }
         }
     }
 }

@@ -123,7 +123,7 @@ impl<'a> Plan<'a> {
         let melody_bend = ratio_of_semitones(self.melody.semitones);
         let [mut total, mut enveloped, mut shaded, mut played, mut kept] = [TINY; 5];
         moves.clear();
-        moves.extend(self.spectrum.peaks.iter().map(|peak| {
+        for peak in &self.spectrum.peaks {
             let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
             let stretch = warping.stretch(from_hz / heard_hz, warping.morphed(peak.rank, peak.deviation)) / own;
             let (bend, swell) =
@@ -149,8 +149,12 @@ impl<'a> Plan<'a> {
             played += peak.power * gain * gain;
             gain *= self.room(peak, to_hz);
             kept += peak.power * gain * gain;
-            Move { offset_hz: to_hz - from_hz, gain: gain * swell * make_up(peak, to_hz), ..Move::default() }
-        }));
+            moves.push(Move {
+                offset_hz: to_hz - from_hz,
+                gain: gain * swell * make_up(peak, to_hz),
+                ..Move::default()
+            });
+        }
 
         let (Balance { lead_power, lead_shading, .. }, pitched) = (self.balance, (total - noise.plain).max(0.0));
         let filtered = pitched * (kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded) / enveloped);

@@ -103,14 +103,19 @@ impl PeakMoves {
         for (planned, peak) in self.moves.iter_mut().zip(&spectrum.peaks).filter(|(_, peak)| is_played(peak)) {
             let (offset_hz, is_fresh) =
                 (planned.offset_hz, || spectrum.powers[peak.bin] > FRESH * history.calm[peak.bin]);
-            let given = rotation_of_lead(&frame.lead, peak, offset_hz, spectrum, &partial)
-                // Peaks that are all unrotated at an attack's instant add up to that attack.
-                .or_else(|| attack_s.filter(|_| is_fresh()).map(|age_s| wrap(offset_hz * age_s)))
-                .or_else(|| leader(peak.frequency_hz).map(wrap));
-            planned.rotation = given.unwrap_or_else(|| match is_even {
-                true => self.lock.onward_from_skirt(peak, offset_hz, &history.powers, &spectrum.powers),
-                false => self.lock.resume(peak, offset_hz, &history.before, input.prelude),
-            });
+            planned.rotation =
+                if let Some(rotation) = rotation_of_lead(&frame.lead, peak, offset_hz, spectrum, &partial) {
+                    rotation
+                } else if let Some(age_s) = attack_s.filter(|_| is_fresh()) {
+                    // Peaks that are all unrotated at an attack's instant add up to that attack.
+                    wrap(offset_hz * age_s)
+                } else if let Some(rotation) = leader(peak.frequency_hz) {
+                    wrap(rotation)
+                } else if *is_even {
+                    self.lock.onward_from_skirt(peak, offset_hz, &history.powers, &spectrum.powers)
+                } else {
+                    self.lock.resume(peak, offset_hz, &history.before, input.prelude)
+                };
             if age_s.is_some() {
                 planned.attack = if is_fresh() { 1.0 } else { 1.0 - peak.tonality };
             }
