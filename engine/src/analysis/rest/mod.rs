@@ -35,9 +35,8 @@ const STEADY_S: (f32, f32) = (0.03, 0.07);
 const LASTING_S: f32 = 0.2;
 const LASTING_SHARE: f32 = 1e-5;
 const RELEASE: (f32, f32) = (0.4, 4.0);
-/// Spectra that lie a hop apart tell a frequency by how far its phase has turned, which saves a transform. Further apart,
-/// they tell it half a step late, which will do for a rest that is only the background of a lead.
-const EXACT_STEP: usize = 1;
+/// Spectra that lie a hop apart tell a frequency by how far its phase has turned, which saves a transform.
+const UNAMBIGUOUS_STEP: usize = 1;
 
 pub(crate) struct RestAnalyzer {
     clock: Clock,
@@ -121,8 +120,7 @@ impl RestAnalyzer {
         let (travelled, lead_power) =
             ((*position - std::mem::replace(&mut self.position, *position)).abs(), lead.taken_power());
         let is_alike = std::mem::replace(&mut self.window, rest.window) == rest.window;
-        let is_near_enough = self.framing.step <= EXACT_STEP || lead.presence == 1.0;
-        if is_alike && travelled == self.clock.samples(self.framing.step) && is_near_enough {
+        if is_alike && travelled == self.clock.samples(self.framing.step) && self.framing.step <= UNAMBIGUOUS_STEP {
             rest.spectrum.cut_after(&rest.prelude, self.framing, lead_power);
         } else {
             self.finder.differentiate(rest.window, residual, *position);

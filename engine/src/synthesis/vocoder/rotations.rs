@@ -13,7 +13,7 @@ use crate::synthesis::phase_lock::{PhaseLock, ROUNDING_TURNS};
 /// Once the window's middle is this far past an attack, its peaks go on from the rotations that they have.
 const ATTACK_S: f32 = 0.006;
 /// A peak is an attack's own if it has grown by this ratio of power since before the attack.
-const FRESH: f32 = 10.0;
+const FRESH: f32 = 3.0;
 /// A peak is the lead's within so many bins of its partial: if it has held its frequency for this long, and if not.
 const NEAR_BINS: (f32, f32) = (0.25, 4.0);
 const HELD_S: f32 = 0.06;
