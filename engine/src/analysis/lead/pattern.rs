@@ -1,6 +1,7 @@
 //! Finds whether the harmonics' levels have a pattern that is the source's own: a square wave lacks its even harmonics, and a
 //! plucked string those with a node at the pick. Such a gap is one harmonic wide, deep, and stays at its rank from note to note.
-//! A shallower one counts if it comes at every other rank, as a clarinet's or a rasp's does. A voice's valleys are wider, and move from rank to rank.
+//! A shallower one counts if it comes at every other rank, as a clarinet's or a rasp's does. A voice's valleys are wider,
+//! and move from rank to rank.
 
 use crate::dsp::math::{TINY, approach, rough_log2, smoothstep};
 use crate::model::Harmonics;
@@ -14,8 +15,8 @@ const DEEPEST_DB: f32 = 40.0;
 const MEMORY_S: f32 = 0.5;
 /// After a leap by more than this ratio the ranks may count other partials, as when a rasp doubles the period.
 const WIDEST_LEAP: f32 = 1.8;
-/// The root mean square of those depths, or the alternation, at which the pattern begins to count, and at which it counts in full.
-/// Voices stay under 3 dB, and a pick at a fifth of the string gives 16.
+/// The root mean square of those depths, or the alternation, at which the pattern begins to count, and at which it counts in
+/// full. Real voices' depths stay under 3 dB, and a pick at a fifth of the string gives 16.
 const DEEP_DB: (f32, f32) = (4.0, 6.0);
 /// Fewer harmonics than this may alternate by lying on formants.
 const FEWEST_ALTERNATING: f32 = 10.0;
