@@ -38,7 +38,7 @@ fn a_sound_or_a_model_is_drawn_and_summed_up() {
     folder.succeed(&["analyze", "in.wav", "tone.sdif"]);
     for input in ["in.wav", "tone.sdif"] {
         let printed = String::from_utf8(folder.succeed(&["inspect", input, "out.png"]).stdout).unwrap();
-        assert!(printed.contains("220.0 Hz") && printed.contains("Vibrato: none"), "{printed}");
+        assert!(printed.contains("Pitch: 220.0 to 220.") && printed.contains("Vibrato: none"), "{printed}");
         assert!(fs::read(folder.0.path().join("out.png")).unwrap().starts_with(b"\x89PNG"));
     }
 }

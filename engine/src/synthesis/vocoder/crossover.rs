@@ -26,10 +26,10 @@ pub struct Crossover {
 }
 
 impl Crossover {
-    /// Moves on by a hop.
-    pub fn advance(&mut self, frame: &MeasuredFrame, targets: &Targets, clock: Clock) {
+    /// Moves on by a hop. `has_long` says whether the long window is being played.
+    pub fn advance(&mut self, frame: &MeasuredFrame, targets: &Targets, has_long: bool, clock: Clock) {
         // The rest's targets are renewed with its spectrum.
-        self.is_wanted = (self.is_wanted || frame.rest.is_new) && suits_short_window(frame, targets);
+        self.is_wanted = (self.is_wanted && has_long || frame.rest.is_new) && suits_short_window(frame, targets);
         self.depth = approach(self.depth, f32::from(self.is_wanted), clock.hop_s() / CROSSFADE_S);
     }
 

@@ -60,9 +60,10 @@ impl Vocoder {
     /// Begins a hop. Without the `input`, the long window plays it all.
     pub fn begin(&mut self, frame: &MeasuredFrame, targets: &Targets, input: Option<&Tape>, guide: Option<&Self>) {
         self.bands.iter_mut().for_each(Band::wait);
+        let has_long = self.bands[Window::Long as usize].is_running();
         match guide {
             Some(guide) => self.crossover = guide.crossover,
-            None if input.is_some() => self.crossover.advance(frame, targets, self.clock),
+            None if input.is_some() => self.crossover.advance(frame, targets, has_long, self.clock),
             None => {}
         }
     }
