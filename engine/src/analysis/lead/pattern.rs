@@ -15,9 +15,12 @@ const DEEPEST_DB: f32 = 40.0;
 const MEMORY_S: f32 = 0.5;
 /// After a leap by more than this ratio the ranks may count other partials, as when a rasp doubles the period.
 const WIDEST_LEAP: f32 = 1.8;
-/// The root mean square of those depths, or the alternation, at which the pattern begins to count, and at which it counts in
-/// full. Real voices' depths stay under 3 dB, and a pick at a fifth of the string gives 16.
-const DEEP_DB: (f32, f32) = (4.0, 6.0);
+/// The root mean square of those depths at which the pattern begins to count, and at which it counts in full. A room's own
+/// gaps stay under the first, and a pick at a fifth of the string gives 16 dB.
+const DEEP_DB: (f32, f32) = (8.0, 12.0);
+/// The same for the alternation, once it has lasted for longer than the tracker's slips of an octave do.
+const ALTERNATING_DB: (f32, f32) = (4.0, 6.0);
+const LONGEST_SLIP_S: f32 = 0.06;
 /// Fewer harmonics than this may alternate by lying on formants.
 const FEWEST_ALTERNATING: f32 = 10.0;
 /// The share takes at least this long to come and to go, or the color would be heard to sweep.
@@ -55,7 +58,12 @@ impl PatternMeter {
             (alternation, count) = (depth(0.5 * (near[0] + near[2])) - alternation, count + f32::from(lower > least));
         }
         self.alternation_db += (alternation / count.max(FEWEST_ALTERNATING) - self.alternation_db) * weight + TINY;
-        let wanted = smoothstep((squares / RANKS as f32).sqrt().max(self.alternation_db.abs()), DEEP_DB.0, DEEP_DB.1);
+        let alternation_db = if self.heard_s > LONGEST_SLIP_S { self.alternation_db.abs() } else { 0.0 };
+        let wanted = smoothstep((squares / RANKS as f32).sqrt(), DEEP_DB.0, DEEP_DB.1).max(smoothstep(
+            alternation_db,
+            ALTERNATING_DB.0,
+            ALTERNATING_DB.1,
+        ));
         self.share = approach(self.share, wanted, hop_s / CHANGE_S);
         self.share
     }
