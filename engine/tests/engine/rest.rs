@@ -146,3 +146,11 @@ fn a_slightly_stiff_bass_string_has_its_warping() {
         }
     }
 }
+
+#[test]
+fn a_tone_in_the_other_channel_does_not_pull_the_leads_pitch() {
+    let [left, right] = [397.0, 500.0].map(|hz| partials(2.0, &[(hz, 0.1)]));
+    for (output, hz) in play_stereo(&left, &right, pitch(4.0)).iter().zip([397.0, 500.0]) {
+        assert_near(cents(Spectrum::of(middle(output)).peak(100.0, 2000.0).0, hz), 400.0, 1.0, hz);
+    }
+}

@@ -27,6 +27,8 @@ pub struct HarmonicFollower {
     before: Harmonics,
     /// That they were measured in.
     window: Option<PeriodWindow>,
+    /// The channels that hold the source. Another would lead its pitch astray.
+    channels: [bool; 2],
     /// Of the note.
     age_s: f32,
 }
@@ -39,6 +41,7 @@ impl HarmonicFollower {
             hop_s: clock.hop_s(),
             before: Harmonics::default(),
             window: None,
+            channels: [true; 2],
             age_s: 0.0,
         }
     }
@@ -48,9 +51,9 @@ impl HarmonicFollower {
     }
 
     /// Measures the harmonics in a window that lies one hop after the last; without one there are none.
-    pub fn follow(&mut self, tape: &Tape, window: Option<PeriodWindow>, now: &mut Harmonics) {
+    pub fn follow(&mut self, tape: &Tape, window: Option<PeriodWindow>, channels: [bool; 2], now: &mut Harmonics) {
         now.clear();
-        self.window = None;
+        (self.window, self.channels) = (None, channels);
         if let Some(window) = window {
             let expected_hz = self.before.frequency_hz * (1.0 + window.glide * self.hop_s);
             if self.before.is_pitched() && (window.frequency_hz / expected_hz - 1.0).abs() < NEW_NOTE {
@@ -71,10 +74,17 @@ impl HarmonicFollower {
         }
     }
 
+    fn measure(&mut self, tape: &Tape, window: PeriodWindow, now: &mut Harmonics) {
+        self.meter.measure(tape, *self.window.insert(window), &mut now.shape);
+        if let Some(other) = self.channels.iter().position(|holds| !holds) {
+            now.shape.iter_mut().for_each(|phasor| phasor.0[other] = Complex32::ZERO);
+        }
+    }
+
     fn begin(&mut self, tape: &Tape, window: PeriodWindow, now: &mut Harmonics) {
         self.age_s = 0.0;
         now.frequency_hz = window.frequency_hz;
-        self.meter.measure(tape, *self.window.insert(PeriodWindow { attack: None, ..window }), &mut now.shape);
+        self.measure(tape, PeriodWindow { attack: None, ..window }, now);
         now.shift_phase(angle(pulse(&now.shape)));
         let age_s = window.attack.map_or(0.0, |attack| (window.position - attack) as f32 / self.rate_hz);
         now.periods = if age_s.abs() < LONGEST_ATTACK_S { age_s * window.frequency_hz } else { 0.0 };
@@ -86,7 +96,7 @@ impl HarmonicFollower {
         let expected = 0.5 * (self.before.frequency_hz + frequency_hz) * self.hop_s;
         let attack = window.attack.filter(|_| self.age_s > LONGEST_ATTACK_S);
         self.age_s = (self.age_s + self.hop_s).min(1.0);
-        self.meter.measure(tape, *self.window.insert(PeriodWindow { frequency_hz, attack, ..window }), &mut now.shape);
+        self.measure(tape, PeriodWindow { frequency_hz, attack, ..window }, now);
         (now.frequency_hz, now.continues) = (frequency_hz, true);
         now.shift_phase(wrap(self.before.phase + expected));
 

@@ -114,7 +114,7 @@ impl LeadAnalyzer {
         let window = pitch.filter(|_| self.extraction.share() > 0.0).map(|Pitch { frequency_hz, glide, .. }| {
             PeriodWindow { position, frequency_hz, glide, reach_s, attack, delays }
         });
-        self.follower.follow(input, window, &mut lead.harmonics);
+        self.follower.follow(input, window, self.extraction.shares.map(|share| share > 0.0), &mut lead.harmonics);
         self.extraction.stiffness = self.stiffness.measure(&lead.harmonics);
         self.extraction.pattern = self.pattern.measure(&lead.harmonics, self.clock.hop_s());
         let rank_count = self.extraction.stiffness.map_or(usize::MAX, stiffness::ranks_near_harmonics);
