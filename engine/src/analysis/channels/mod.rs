@@ -19,6 +19,9 @@ const LOUDER: f32 = 3.0;
 const REPEAT_S: f32 = 0.4;
 /// How well the other channel must repeat, against the first, to join the lead, and to stay in it.
 const JOINING: (f32, f32) = (0.7, 0.5);
+/// Two notes that start together are coherent by their common attack. They are two all the same if one channel repeats better
+/// than the first of these, and the other worse than the second.
+const OTHER_NOTE: (f32, f32) = (0.9, 0.2);
 
 pub struct ChannelRelation {
     hop_s: f32,
@@ -89,7 +92,8 @@ impl ChannelRelation {
         let [own, other] = [state.reference, 1 - state.reference]
             .map(|at| (state.repeats[at][0] + TINY) / (state.repeats[at][1] + TINY));
         let least = if state.is_other_apart { JOINING.0 } else { JOINING.1 };
-        state.is_other_apart = other < least * own && !self.delay.is_one_source();
+        let is_other_note = own > OTHER_NOTE.0 && other < OTHER_NOTE.1;
+        state.is_other_apart = other < least * own && (is_other_note || !self.delay.is_one_source());
     }
 }
 
