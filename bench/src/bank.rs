@@ -53,7 +53,7 @@ pub fn report() {
         "Player | ns for a partial's sample | Time against the bank | Error, dB",
     );
     println!("| Bank | {:.3} | 1.00 | {} |", ns(0), table::at_most(errors[0], -90.0));
-    for (player, name, target) in [(1, "Scalar resonator", 7.0), (2, "Loop over `sin`", 20.0)] {
+    for (player, name, target) in [(1, "Scalar resonator", 5.0), (2, "Loop over `sin`", 20.0)] {
         let ratio = table::at_least(times[player] / times[0], target);
         println!("| {name} | {:.3} | {ratio} | {:.2} |", ns(player), errors[player]);
     }

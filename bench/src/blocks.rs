@@ -1,37 +1,39 @@
-//! The slowest blocks against the mean one.
+//! The slowest blocks, against the mean block of Signalsmith Stretch.
 
 use std::time::Instant;
 
 use crate::sounds::Sound;
-use crate::systems::{MODES, Mode, System, Task};
+use crate::systems::{System, Task};
 use crate::table;
 
-pub fn report() {
+const SIZE: usize = 64;
+
+pub fn report(systems: &[System], sounds: &[Sound]) {
+    let signalsmith = systems.iter().position(|system| matches!(system, System::Signalsmith));
+    let (unit, names) = (signalsmith.unwrap_or(0), systems.iter().map(|system| system.name()).collect::<Vec<_>>());
     table::begin(
         "Blocks",
-        "Microseconds on the wall clock. Each block counts with its minimum over three identical runs, so that the \
-         scheduler's noise drops out.",
-        "Sound | Mode | Mean at 64 | 99.9 % at 64 | Ratio at 64 | Mean at 512 | 99.9 % at 512 | Ratio at 512",
+        &format!(
+            "The 99.9th-percentile block of {SIZE} samples, as a multiple of {}'s mean one, on the wall clock. Each block \
+             counts with its minimum over three identical runs, so that the scheduler's noise drops out.",
+            names[unit]
+        ),
+        &format!("Sound | {} | That mean, µs", names.join(" | ")),
     );
-    // The percentile needs a thousand blocks.
-    for sound in Sound::synthetic().map(|sound| sound.repeated(4)) {
-        for mode in MODES {
-            let (system, target) = (System::Engine(mode), if mode == Mode::Studio { 3.0 } else { 5.0 });
-            let cells = [64, 512].map(|size| {
-                let (mean, slow) = mean_and_slow_us(system, &sound, size);
-                let ratio =
-                    if size == 64 { table::at_most(slow / mean, target) } else { format!("{:.2}", slow / mean) };
-                format!("{mean:.1} | {slow:.1} | {ratio}")
-            });
-            println!("| {} | {} | {} |", sound.name, system.name(), cells.join(" | "));
-        }
+    for sound in sounds {
+        let times: Vec<(f64, f64)> = systems.iter().map(|system| mean_and_slow_us(*system, sound, SIZE)).collect();
+        let cells = systems.iter().zip(&times).map(|(system, (_, slow))| match system {
+            System::Engine(_) if signalsmith.is_some() => table::at_most(slow / times[unit].0, 10.0),
+            _ => format!("{:.2}", slow / times[unit].0),
+        });
+        println!("| {} | {} | {:.1} |", sound.name, cells.collect::<Vec<_>>().join(" | "), times[unit].0);
     }
 }
 
 fn mean_and_slow_us(system: System, sound: &Sound, size: usize) -> (f64, f64) {
     let mut times = vec![f64::INFINITY; sound.blocks(size).count()];
     for _ in 0..3 {
-        let mut processor = system.processor(Task::TRANSPOSE);
+        let mut processor = system.processor(Task::TRANSPOSE, sound.rate_hz);
         for (time, block) in times.iter_mut().zip(sound.blocks(size)) {
             let start = Instant::now();
             processor(block);

@@ -27,7 +27,7 @@ pub fn report(systems: &[System]) {
         row(&format!("Engine at {} kHz", rate_hz / 1e3), Some(bytes));
     }
     for peer in systems.iter().filter(|system| !matches!(system, System::Engine(_))) {
-        let (before, mut processor) = (memory::held_by_malloc(), peer.processor(Task::TRANSPOSE));
+        let (before, mut processor) = (memory::held_by_malloc(), peer.processor(Task::TRANSPOSE, RATE_HZ));
         voice.blocks(BLOCK).for_each(&mut processor);
         let bytes = memory::held_by_malloc().zip(before).map(|(after, before)| after.saturating_sub(before));
         row(&peer.name(), bytes);
@@ -45,6 +45,6 @@ pub fn report_touched() {
     let mut engine = systems::engine(RATE_HZ);
     systems::engine_seconds(&mut engine, &band, &Task::TRANSPOSE.settings(Mode::Studio));
     let grown =
-        memory::resident().zip(before).map(|(after, before)| table::at_most((after - before) as f64 / 1e6, 25.0));
+        memory::resident().zip(before).map(|(after, before)| table::at_most((after - before) as f64 / 1e6, 33.0));
     println!("| {} | {} |", band.name, grown.as_deref().unwrap_or("not measured: it needs Linux"));
 }

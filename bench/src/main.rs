@@ -45,8 +45,9 @@ fn main() -> Result<()> {
 
     println!("# Benchmark\n");
     println!(
-        "Stereo at 48 kHz, in blocks of {} samples, transposed by {} semitones, unless a table says otherwise. A mean \
-         is the thread's processor time in the best of several interleaved turns, without the setting up.",
+        "Stereo, in blocks of {} samples, transposed by {} semitones, unless a table says otherwise. A mean \
+         is the thread's processor time in the best of several interleaved turns, without the setting up. \
+         Recordings are played at their own rate, and synthetic sounds at 48 kHz.",
         systems::BLOCK,
         systems::SEMITONES
     );
@@ -62,11 +63,12 @@ fn main() -> Result<()> {
     }
 
     footprint::report_touched();
-    means::report(&systems);
-    blocks::report();
+    let sounds = if recordings.is_empty() { Sound::synthetic().into() } else { recordings };
+    means::report(&systems, &sounds);
+    blocks::report(&systems, &sounds);
     footprint::report(&systems);
-    stages::report();
-    pruning::report(recordings);
+    stages::report(&sounds);
+    pruning::report(&sounds);
     bank::report();
     loads::report();
     println!("\nThe run took {:.0} s.", start.elapsed().as_secs_f64());

@@ -2,27 +2,25 @@
 
 use sassafras_engine::Settings;
 
-use crate::sounds::{RATE_HZ, RECORDING_S, Sound};
+use crate::sounds::Sound;
 use crate::systems::{self, BLOCK, Mode, Task};
 use crate::{table, timing};
 
-pub fn report(recordings: Vec<Sound>) {
+pub fn report(sounds: &[Sound]) {
     table::begin(
         "Pruning",
-        &format!(
-            "Studio, on the first {RECORDING_S} s at the sound's own rate. Harmonics are counted in the frames that \
-             the bank plays. The time saved is a share of the whole engine's without pruning."
-        ),
+        "Studio. Harmonics are counted in the frames that the bank plays. The time saved is a share of the whole engine's \
+         without pruning.",
         "Sound | Frames on the bank, % | Harmonics in a frame | Dropped, % | Time saved, %",
     );
     let settings = Task::TRANSPOSE.settings(Mode::Studio);
-    for sound in [Sound::voice(RATE_HZ)].into_iter().chain(recordings) {
+    for sound in sounds {
         let times = timing::best_of(5, &[true, false], |prunes| {
             let mut engine = systems::engine(sound.rate_hz);
             engine.set_pruning(*prunes);
-            systems::engine_seconds(&mut engine, &sound, &settings)
+            systems::engine_seconds(&mut engine, sound, &settings)
         });
-        println!("| {} | {} | {:.1} |", sound.name, census(&sound, &settings), 100.0 * (1.0 - times[0] / times[1]));
+        println!("| {} | {} | {:.1} |", sound.name, census(sound, &settings), 100.0 * (1.0 - times[0] / times[1]));
     }
 }
 

@@ -4,7 +4,6 @@ use std::ffi::{c_int, c_uint, c_void};
 
 use libloading::Library;
 
-use crate::sounds::RATE_HZ;
 use crate::systems::{BLOCK, Processor, Task};
 
 const FILES: [&str; 5] = [
@@ -51,12 +50,12 @@ impl Api {
         }
     }
 
-    pub fn processor(&'static self, version: u8, task: Task) -> Processor {
+    pub fn processor(&'static self, version: u8, task: Task, rate_hz: f32) -> Processor {
         let options = REAL_TIME | NO_THREADS | if version == 3 { FINER_ENGINE } else { 0 };
         let pitch = (f64::from(task.semitones) / 12.0).exp2();
         // SAFETY: the state is used only until `Instance` deletes it.
         let mut instance = unsafe {
-            let state = (self.new)(RATE_HZ as c_uint, 2, options, task.stretch, pitch);
+            let state = (self.new)(rate_hz as c_uint, 2, options, task.stretch, pitch);
             assert_eq!((self.engine_version)(state), c_int::from(version));
             (self.set_max_process_size)(state, BLOCK as c_uint);
             Instance { api: self, state, output: [[0.0; BLOCK]; 2] }

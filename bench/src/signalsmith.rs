@@ -5,8 +5,8 @@ use crate::systems::{Processor, Task};
 pub const IS_BUILT: bool = cfg!(feature = "signalsmith");
 
 #[cfg(feature = "signalsmith")]
-pub fn processor(task: Task) -> Processor {
-    let mut stretch = signalsmith_stretch::Stretch::preset_default(2, crate::sounds::RATE_HZ as u32);
+pub fn processor(task: Task, rate_hz: f32) -> Processor {
+    let mut stretch = signalsmith_stretch::Stretch::preset_default(2, rate_hz as u32);
     stretch.set_transpose_factor_semitones(task.semitones, None);
     let (mut input, mut output) = (Vec::new(), Vec::new());
     Box::new(move |[left, right]| {
@@ -18,6 +18,6 @@ pub fn processor(task: Task) -> Processor {
 }
 
 #[cfg(not(feature = "signalsmith"))]
-pub fn processor(_: Task) -> Processor {
+pub fn processor(_: Task, _: f32) -> Processor {
     unreachable!("Signalsmith Stretch is listed only when it is built")
 }

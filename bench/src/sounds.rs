@@ -10,9 +10,9 @@ use sassafras_engine::dsp::Complex32;
 
 pub const RATE_HZ: f32 = 48_000.0;
 /// How long a synthetic sound is.
-pub const LENGTH_S: f32 = 3.0;
+const LENGTH_S: f32 = 3.0;
 /// How much of a recording is used.
-pub const RECORDING_S: usize = 4;
+const RECORDING_S: usize = 10;
 
 #[derive(Clone)]
 pub struct Sound {
@@ -22,13 +22,15 @@ pub struct Sound {
 }
 
 impl Sound {
-    pub fn synthetic() -> [Self; 4] {
-        [Self::voice(RATE_HZ), Self::chord(), Self::band(), Self::mix()]
+    /// But for the dry voice, they are in a room, which fills the spectrum with peaks as a real track does.
+    pub fn synthetic() -> [Self; 5] {
+        let [vocal, chord, band, mix] = [Self::vocal(), Self::chord(), Self::band(), Self::mix()].map(Self::in_a_room);
+        [Self::voice(RATE_HZ), vocal, chord, band, mix]
     }
 
     /// Three sung notes, with vibrato, formants and breath. It has the same harmonics at every rate.
     pub fn voice(rate_hz: f32) -> Self {
-        let (mut sound, mut rng) = (Self::silence(rate_hz).named("Voice"), Rng::with_seed(1));
+        let (mut sound, mut rng) = (Self::silence(rate_hz).named("Dry voice"), Rng::with_seed(1));
         let formants = |hz: f32| {
             let peaks = [(700.0, 130.0), (1200.0, 150.0), (2700.0, 250.0)];
             0.1 + peaks.iter().map(|(centre, width)| 1.0 / (1.0 + ((hz - centre) / width).powi(2))).sum::<f32>()
@@ -39,6 +41,34 @@ impl Sound {
         let breath = 0.001 * (rate_hz / RATE_HZ).sqrt();
         sound.channels.iter_mut().flatten().for_each(|sample| *sample += breath * (rng.f32() - 0.5));
         sound
+    }
+
+    /// The voice with breath about 25 dB under it, and a consonant before each note.
+    fn vocal() -> Self {
+        let (mut sound, mut rng) = (Self::voice(RATE_HZ).named("Vocal"), Rng::with_seed(4));
+        for index in 0..sound.channels[0].len() {
+            let level = if index as f32 / RATE_HZ % 1.0 > 0.88 { 0.15 } else { 0.02 };
+            let breath = level * (rng.f32() - 0.5);
+            sound.channels.iter_mut().for_each(|channel| channel[index] += breath);
+        }
+        sound
+    }
+
+    /// With a reverb 12 dB under it, of two thousand echoes that die away within a second.
+    fn in_a_room(mut self) -> Self {
+        let mut rng = Rng::with_seed(5);
+        for channel in &mut self.channels {
+            let dry = channel.clone();
+            for _ in 0..2000 {
+                let delay_s = 0.01 + 0.8 * rng.f32();
+                let gain = 0.02 * (-7.0 * delay_s).exp() * if rng.bool() { 1.0 } else { -1.0 };
+                channel[(delay_s * self.rate_hz) as usize..]
+                    .iter_mut()
+                    .zip(&dry)
+                    .for_each(|(sum, dry)| *sum += gain * dry);
+            }
+        }
+        self
     }
 
     /// Four notes, struck each second.
@@ -67,7 +97,7 @@ impl Sound {
         for second in 0..LENGTH_S as u8 {
             sound.add_note(second.into(), 65.4, 0.0, 0.5, |partial_hz| 0.25 * (65.4 / partial_hz).powi(2));
         }
-        for (channel, voice) in sound.channels.iter_mut().zip(Self::voice(RATE_HZ).channels) {
+        for (channel, voice) in sound.channels.iter_mut().zip(Self::vocal().channels) {
             for (index, (sample, voice)) in channel.iter_mut().zip(voice).enumerate() {
                 let drum = 0.02 + 0.4 * (-40.0 * (index as f32 / RATE_HZ % 0.25)).exp();
                 *sample += voice + drum * (rng.f32() - 0.5);

@@ -6,7 +6,7 @@ use crate::sounds::Sound;
 use crate::systems::{self, MODES, Task};
 use crate::table;
 
-pub fn report() {
+pub fn report(sounds: &[Sound]) {
     let names = stopwatch::take().map(|(name, _)| name);
     table::begin(
         "Stages",
@@ -14,7 +14,7 @@ pub fn report() {
          identical runs.",
         &format!("Sound | Mode | {}", names.join(" | ")),
     );
-    for sound in Sound::synthetic() {
+    for sound in sounds {
         let part = sound.rate_hz as usize / 10;
         for mode in MODES {
             let settings = Task::TRANSPOSE.settings(mode);

@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use sassafras_engine::{Engine, Setting, Settings, Stretcher};
 
-use crate::sounds::{RATE_HZ, Sound};
+use crate::sounds::Sound;
 use crate::{rubber_band, signalsmith, timing};
 
 pub const BLOCK: usize = 512;
@@ -61,14 +61,14 @@ impl System {
     }
 
     /// The engine here is the plugin's, so it does not stretch.
-    pub fn processor(self, task: Task) -> Processor {
+    pub fn processor(self, task: Task, rate_hz: f32) -> Processor {
         match self {
             Self::Engine(mode) => {
-                let (mut engine, settings) = (engine(RATE_HZ), task.settings(mode));
+                let (mut engine, settings) = (engine(rate_hz), task.settings(mode));
                 Box::new(move |block| process(&mut engine, block, &[], &settings))
             }
-            Self::Signalsmith => signalsmith::processor(task),
-            Self::RubberBand(api, version) => api.processor(version, task),
+            Self::Signalsmith => signalsmith::processor(task, rate_hz),
+            Self::RubberBand(api, version) => api.processor(version, task, rate_hz),
         }
     }
 
@@ -76,7 +76,7 @@ impl System {
         match self {
             Self::Engine(mode) if task.stretch != 1.0 => stretch_seconds(mode, task, sound),
             _ => {
-                let processor = &mut self.processor(task);
+                let processor = &mut self.processor(task, sound.rate_hz);
                 timing::seconds(|| sound.blocks(BLOCK).for_each(processor))
             }
         }

@@ -1,7 +1,8 @@
 //! Finds attacks, to a fraction of a millisecond, as soon as they arrive.
 
-use crate::dsp::Clock;
-use crate::dsp::{Block, Tape, silent_block};
+use wide::f32x8;
+
+use crate::dsp::{Block, Clock, LANES, Tape, first_lanes, silent_block, total};
 use crate::model::Onset;
 
 /// The sound itself, its slope and its third difference: lows, middle and highs.
@@ -65,13 +66,16 @@ impl OnsetFinder {
         for (channel, samples) in self.samples.iter_mut().enumerate().take(tape.channels()) {
             tape.read(channel, tape.end() - samples.len() as i64, samples);
             for slice in 0..SLICES {
-                let [a, b, c, d] = [3, 2, 1, 0].map(|step| &samples[slice * length + step * self.stride..][..length]);
-                let mut sums = [0.0; BANDS];
-                for at in 0..length {
-                    let values = [a[at], a[at] - b[at], a[at] - d[at] + 3.0 * (c[at] - b[at])];
-                    sums = std::array::from_fn(|band| sums[band] + values[band] * values[band]);
+                let [a, b, c, d] = [3, 2, 1, 0].map(|step| slice * length + step * self.stride);
+                let mut sums = [f32x8::ZERO; BANDS];
+                for at in (0..length).step_by(LANES) {
+                    let lanes = |start: usize| first_lanes(samples, start + at..start + length);
+                    let (a, b, c, d) = (lanes(a), lanes(b), lanes(c), lanes(d));
+                    for (sum, value) in sums.iter_mut().zip([a, a - b, a - d + 3.0 * (c - b)]) {
+                        *sum += value * value;
+                    }
                 }
-                self.powers.iter_mut().zip(sums).for_each(|(band, sum)| band[0][slice] += sum);
+                self.powers.iter_mut().zip(sums).for_each(|(band, sum)| band[0][slice] += total(sum));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Finds the period of a vibrato or a tremolo in tracks of pitch and level.
 
 use super::math::{TINY, top_offset};
-use super::vectorized;
+use super::{dot, sum, vectorized};
 
 /// Every so many hops of a track are looked at.
 const STRIDE: i64 = 2;
@@ -121,28 +121,29 @@ impl CycleFinder {
     fn examine(&mut self, which: usize) -> Option<(f32, f32, f32)> {
         let width = (SLOPE_S / self.point_s).round() as usize;
         self.slopes.clear();
-        let slope =
-            |around: &[f32]| (0..width).map(|at| around[width + at] - around[at]).sum::<f32>() / (width * width) as f32;
-        self.slopes.extend(self.tracks[which].windows(2 * width).map(slope));
+        let track = &self.tracks[which];
+        self.slopes.resize((track.len() + 1).saturating_sub(2 * width), 0.0);
+        for at in (0..width).take_while(|_| track.len() >= 2 * width) {
+            let pairs = track[width + at..].iter().zip(&track[at..]);
+            self.slopes.iter_mut().zip(pairs).for_each(|(slope, (later, earlier))| *slope += later - earlier);
+        }
+        self.slopes.iter_mut().for_each(|slope| *slope /= (width * width) as f32);
         let count = self.slopes.len();
-        let mean = |values: &[f32], of: fn(f32) -> f32| {
-            values.iter().map(|value| of(*value)).sum::<f32>() / count.max(1) as f32
-        };
+        let mean_size = |values: &[f32]| values.iter().map(|value| value.abs()).sum::<f32>() / count.max(1) as f32;
         for _ in 0..2 {
-            let limit = STEEPEST * mean(&self.slopes, f32::abs) + TINY;
+            let limit = STEEPEST * mean_size(&self.slopes) + TINY;
             self.slopes.iter_mut().for_each(|slope| *slope = slope.max(-limit).min(limit));
-            let trend = mean(&self.slopes, |slope| slope);
+            let trend = sum(&self.slopes) / count.max(1) as f32;
             self.slopes.iter_mut().for_each(|slope| *slope -= trend);
         }
 
         let lags = self.correlation.len().min(count * 3 / 5);
         let correlation = &mut self.correlation[..lags];
-        correlation.fill(0.0);
         vectorized(
             #[inline(always)]
             || {
-                for (at, slope) in self.slopes.iter().enumerate() {
-                    correlation.iter_mut().zip(&self.slopes[at..]).for_each(|(sum, later)| *sum += slope * later);
+                for (lag, sum) in correlation.iter_mut().enumerate() {
+                    *sum = dot(&self.slopes[..count - lag], &self.slopes[lag..]);
                 }
             },
         );
@@ -163,6 +164,6 @@ impl CycleFinder {
         let (before, top, after) = (correlation[lag - 1], correlation[lag], correlation[lag + 1]);
         let period = lag as f32 + top_offset(before, top, after);
         // In one period a swing travels four times its depth.
-        Some((period, regularity(lag), 0.25 * period * mean(&self.slopes, f32::abs)))
+        Some((period, regularity(lag), 0.25 * period * mean_size(&self.slopes)))
     }
 }

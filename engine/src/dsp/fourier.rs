@@ -3,9 +3,10 @@
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use rustfft::{Fft, FftDirection, FftPlanner};
+use wide::f32x4;
 
 use super::math::hann;
-use super::{Block, Complex32, Phasor, Tape, silent_block, vectorized};
+use super::{Aligned, Block, Complex32, Phasor, Tape, add_products, silent_block, vectorized};
 
 /// The shape of a transform, in hops. Each pair is a reach before and after the transform's instant.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +43,11 @@ impl LongWindows {
         let reaching = |after: usize| Windows::new(Framing { read: (length - after, after), ..framing }, hop_samples);
         let windows = [Windows::default(), reaching(framing.write.1), reaching(length / 2)];
         Self { fourier: Fourier::new(framing, hop_samples, channels), shape: WindowShape::Usual, windows }
+    }
+
+    /// The transform with the shape that was last asked for.
+    pub fn last(&self) -> &Fourier {
+        &self.fourier
     }
 
     pub fn get(&mut self, shape: WindowShape) -> &mut Fourier {
@@ -99,31 +105,27 @@ impl Windows {
 
 /// Sound to spectrum and back. Untouched spectra, one `step` apart, add up to the sound exactly.
 pub struct Fourier {
+    /// With the bins in reverse order it is the inverse too, so only one set of tables has to stay in the cache.
     forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
     channels: usize,
     windows: Windows,
     samples: Block,
     /// The left channel is the real part and the right the imaginary, so one transform serves both.
-    points: Vec<Complex32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    points: Aligned<Complex32>,
+    bins: Aligned<Complex32>,
+    scratch: Aligned<Complex32>,
 }
 
 impl Fourier {
     pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
         let (size, windows) = (framing.size * hop_samples, Windows::new(framing, hop_samples));
-        let [forward, inverse] = [FftDirection::Forward, FftDirection::Inverse].map(|direction| plan(size, direction));
+        let forward = plan(size, FftDirection::Forward);
         Self {
-            scratch: vec![
-                Complex32::ZERO;
-                forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len())
-            ],
+            scratch: Aligned::new(forward.get_outofplace_scratch_len()),
             samples: silent_block(windows.read.len()),
-            points: vec![Complex32::ZERO; size],
-            bins: vec![Complex32::ZERO; size],
+            points: Aligned::new(size),
+            bins: Aligned::new(size),
             forward,
-            inverse,
             channels,
             windows,
         }
@@ -155,10 +157,24 @@ impl Fourier {
 
     /// The spectrum of a tape around a position.
     pub fn analyse(&mut self, tape: &Tape, position: i64, spectrum: &mut [Phasor]) {
-        for (channel, samples) in self.samples.iter_mut().enumerate().take(self.channels) {
-            tape.read(channel, position - self.windows.read_before as i64, samples);
-        }
+        self.transform(tape, position);
+        spectrum[0] = self.bin(0);
+        part_channels(&self.bins, 0.5, self.channels, &mut spectrum[1..]);
+    }
+
+    /// One bin of the last [`transform`](Self::transform).
+    #[inline(always)]
+    pub(crate) fn bin(&self, index: usize) -> Phasor {
+        let (up, down) = (self.bins[index], self.bins[if index == 0 { 0 } else { self.bins.len() - index }]);
+        part_bin(up, down, [0.5, 0.5 * f32::from(self.channels == 2)])
+    }
+
+    /// Transforms a tape around a position, for a caller that needs only some of the bins.
+    pub(crate) fn transform(&mut self, tape: &Tape, position: i64) {
         let Self { samples: [left, right], windows: Windows { read, read_before, .. }, points, .. } = self;
+        let start = position - *read_before as i64;
+        let (left, right) =
+            (tape.view(0, start, left), if self.channels == 2 { tape.view(1, start, right) } else { right });
         let (after, size) = (read.len() - *read_before, points.len());
         points[after..size - *read_before].fill(Complex32::ZERO);
         // The instant comes first, and what lies before it wraps around to the end.
@@ -169,8 +185,6 @@ impl Fourier {
             );
         }
         self.forward.process_outofplace_with_scratch(points, &mut self.bins, &mut self.scratch);
-        part_channels(&[self.bins[0]; 2], 0.5, self.channels, &mut spectrum[..1]);
-        part_channels(&self.bins, 0.5, self.channels, &mut spectrum[1..]);
     }
 
     /// The piece of sound that a spectrum plays, before [`overlap`](Self::overlap) fades its ends.
@@ -184,7 +198,7 @@ impl Fourier {
         for edge in [0, half] {
             self.bins[edge] = Complex32::new(spectrum[edge].0[0].re, spectrum[edge].0[1].re);
         }
-        self.inverse.process_outofplace_with_scratch(&mut self.bins, &mut self.points, &mut self.scratch);
+        self.forward.process_outofplace_with_scratch(&mut self.bins, &mut self.points, &mut self.scratch);
         for (from, to) in [(size - self.windows.write_before, 0), (0, self.windows.write_before)] {
             vectorized(
                 #[inline(always)]
@@ -206,9 +220,10 @@ impl Fourier {
     /// Fades a piece's ends and adds it to the output.
     pub fn overlap(&self, piece: &Block, out: [&mut [f32]; 2]) {
         for (piece, out) in piece.iter().zip(out).take(self.channels) {
-            for ((out, sample), weight) in out.iter_mut().zip(piece).zip(&self.windows.write) {
-                *out += sample * weight;
-            }
+            vectorized(
+                #[inline(always)]
+                || add_products(piece, &self.windows.write, out),
+            );
         }
     }
 }
@@ -222,14 +237,9 @@ pub(crate) fn plan(size: usize, direction: FftDirection) -> Arc<dyn Fft<f32>> {
 /// From the transform of left plus `i` times right, each channel's own bins from the first on, times twice the `gain`.
 pub(super) fn part_channels(bins: &[Complex32], gain: f32, channels: usize, spectrum: &mut [Phasor]) {
     #[inline(always)]
-    fn part(ups: &[Complex32], downs: &[Complex32], [left, right]: [f32; 2], spectrum: &mut [Phasor]) {
+    fn part(ups: &[Complex32], downs: &[Complex32], gains: [f32; 2], spectrum: &mut [Phasor]) {
         for (pair, (up, down)) in spectrum.iter_mut().zip(ups.iter().zip(downs.iter().rev())) {
-            *pair = Phasor::of_lanes([
-                (up.re + down.re) * left,
-                (up.im - down.im) * left,
-                (up.im + down.im) * right,
-                (down.re - up.re) * right,
-            ]);
+            *pair = part_bin(*up, *down, gains);
         }
     }
     vectorized(
@@ -239,10 +249,19 @@ pub(super) fn part_channels(bins: &[Complex32], gain: f32, channels: usize, spec
 }
 
 #[inline(always)]
-fn join_channels(spectrum: &[Phasor], ups: &mut [Complex32], downs: &mut [Complex32]) {
+fn part_bin(up: Complex32, down: Complex32, [left, right]: [f32; 2]) -> Phasor {
+    let mirrored =
+        f32x4::from_array([down.re, down.im, down.im, down.re]) * f32x4::from_array([left, -left, right, right]);
+    let own = f32x4::from_array([up.re, up.im, up.im, up.re]) * f32x4::from_array([left, left, right, -right]);
+    Phasor::of_lanes((own + mirrored).to_array())
+}
+
+/// The bins of left plus `i` times right, in reverse order.
+#[inline(always)]
+pub(super) fn join_channels(spectrum: &[Phasor], ups: &mut [Complex32], downs: &mut [Complex32]) {
     for (Phasor([left, right]), (up, down)) in spectrum.iter().zip(ups.iter_mut().zip(downs.iter_mut().rev())) {
-        *up = Complex32::new(left.re - right.im, left.im + right.re);
-        *down = Complex32::new(left.re + right.im, right.re - left.im);
+        *down = Complex32::new(left.re - right.im, left.im + right.re);
+        *up = Complex32::new(left.re + right.im, right.re - left.im);
     }
 }
 

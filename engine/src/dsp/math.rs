@@ -35,10 +35,22 @@ pub fn lerp(from: f32, to: f32, share: f32) -> f32 {
     from + (to - from) * share
 }
 
+/// The minimum of two numbers, in one instruction: `f32::min` spends two more on NaN.
+#[inline(always)]
+pub(crate) fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+/// The maximum of two numbers, in one instruction.
+#[inline(always)]
+pub(crate) fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
 /// Rises smoothly from 0 at `from` to 1 at `to`.
 #[inline(always)]
 pub(crate) fn smoothstep(value: f32, from: f32, to: f32) -> f32 {
-    let share = ((value - from) / (to - from)).clamp(0.0, 1.0);
+    let share = ((value - from) * (1.0 / (to - from))).clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
 }
 
@@ -98,7 +110,8 @@ pub fn angle(value: Complex32) -> f32 {
     const TERMS: [f32; 8] =
         [-0.016_165_737, 0.042_909_614, -0.075_289_64, 0.106_562_64, -0.142_089, 0.199_935_51, -0.333_331_45, 1.0];
     let (across, along) = (value.im.abs(), value.re.abs());
-    let ratio = if across > along { along / across } else { across / (along + f32::MIN_POSITIVE) };
+    let (less, more) = if across > along { (along, across) } else { (across, along) };
+    let ratio = less / (more + f32::MIN_POSITIVE);
     let eighth = ratio / TAU * TERMS.iter().fold(0.002_866_225_7, |sum, term| sum * (ratio * ratio) + term);
     let quarter = if across > along { 0.25 - eighth } else { eighth };
     (if value.re < 0.0 { 0.5 - quarter } else { quarter }).copysign(value.im)
@@ -142,9 +155,10 @@ pub fn rough_log2(value: f32) -> f32 {
 /// The inverse, within 0.5 %, for exponents that a float can hold.
 #[inline(always)]
 pub fn rough_exp2(exponent: f32) -> f32 {
-    let whole = round(exponent - 0.5);
-    let fraction = exponent - whole;
-    f32::from_bits(((whole as i32 + 127) as u32) << 23) * (1.0 + fraction * (0.656 + 0.344 * fraction))
+    // The lowest bits of a rounded sum are the integer. This vectorizes, and a cast does not.
+    let rounded = (exponent - 0.5) + ROUNDER;
+    let fraction = exponent - (rounded - ROUNDER);
+    f32::from_bits(rounded.to_bits().wrapping_add(127) << 23) * (1.0 + fraction * (0.656 + 0.344 * fraction))
 }
 
 /// A Hann window, for `place` from -1 to 1.
@@ -159,10 +173,10 @@ pub fn hann(place: f32) -> f32 {
 pub fn cubic_weights(share: f32) -> [f32; 4] {
     let (before, after, last) = (share + 1.0, share - 1.0, share - 2.0);
     [
-        -share * after * last / 6.0,
+        -share * after * last * (1.0 / 6.0),
         before * after * last / 2.0,
         -before * share * last / 2.0,
-        before * share * after / 6.0,
+        before * share * after * (1.0 / 6.0),
     ]
 }
 
@@ -170,11 +184,13 @@ pub fn cubic_weights(share: f32) -> [f32; 4] {
 pub fn smooth(values: &mut [f32], width: impl Fn(usize) -> f32) {
     let count = values.len();
     let mut state = values.first().copied().unwrap_or(0.0);
-    for index in (0..count).chain((0..count).rev()) {
+    let mut step = |index: usize| {
         let share = 1.0 / (1.0 + width(index));
         state = state * (1.0 - share) + (values[index] * share + TINY);
         values[index] = state;
-    }
+    };
+    (0..count).for_each(&mut step);
+    (0..count).rev().for_each(step);
 }
 
 #[cfg(test)]

@@ -73,6 +73,16 @@ impl Tape {
         }
     }
 
+    /// As many samples as `buffer` holds, from position `from` on. They are copied there only if they do not lie side by side.
+    pub(crate) fn view<'a>(&'a self, channel: usize, from: i64, buffer: &'a mut [f32]) -> &'a [f32] {
+        let is_exact = from >= self.start.max(self.end - self.capacity) && from + buffer.len() as i64 <= self.end;
+        let at = from.rem_euclid(self.capacity) as usize;
+        self.channels[channel].get(at..at + buffer.len()).filter(|_| is_exact).unwrap_or_else(|| {
+            self.read(channel, from, buffer);
+            buffer
+        })
+    }
+
     /// Fills `out` with a channel's samples from position `from` on.
     pub fn read(&self, channel: usize, from: i64, out: &mut [f32]) {
         let count = out.len() as i64;

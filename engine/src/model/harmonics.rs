@@ -114,16 +114,19 @@ impl Harmonics {
     /// harmonics' changes of phase.
     pub fn slide_from(&self, earlier: &[Phasor]) -> f32 {
         let ranks = ((PITCH_BAND_HZ / self.frequency_hz) as usize).max(2);
+        let changes = || {
+            self.shape
+                .iter()
+                .zip(earlier)
+                .zip(1..ranks as i32 + 1)
+                .map(|((now, before), rank)| (now.against(*before), rank as f32))
+        };
+        let weight = TAU * changes().fold(TINY, |sum, (change, rank)| sum + rank * rank * magnitude(change));
         (0..2).fold(0.0, |slide, _| {
-            let (mut pull, mut weight) = (0.0, TINY);
-            for (((now, before), rotation), rank) in
-                self.shape.iter().zip(earlier).zip(multiples_of_turn(-slide)).zip(1..ranks as i32 + 1)
-            {
-                let (change, rank) = (now.against(*before) * rotation, rank as f32);
-                pull += rank * change.im;
-                weight += rank * rank * magnitude(change);
-            }
-            slide + pull / (TAU * weight)
+            let pulls = changes()
+                .zip(multiples_of_turn(-slide))
+                .map(|((change, rank), rotation)| rank * (change * rotation).im);
+            slide + pulls.sum::<f32>() / weight
         })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! - `sound`: the four SAS parameters, with `color` and `warping`. `envelope` is the color without its detail.
 //! - `frame`: all that is measured of one instant. It has a `lead`, with its `harmonics`, and a `rest`, with its `spectrum`
-//!   and its `chord`.
+//!   and its `chord`. `peak_picker` cuts a spectrum into peaks.
 //! - `melody`: a pitch as a note, its centre and its vibrato.
 //! - `targets`: what the effects want that instant to be.
 //! - `tracks`: a sound that is known as partials already.
@@ -19,6 +19,7 @@ mod harmonics;
 mod keys;
 mod lead;
 mod melody;
+mod peak_picker;
 mod reading;
 mod rest;
 mod scala;

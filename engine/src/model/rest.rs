@@ -1,7 +1,7 @@
 //! The rest: what the lead leaves, as any number of peaks.
 
 use super::{Chord, Color, MAX_HARMONICS, MEASURED_RANKS, Onset, STAND_IN_HZ, SmoothEnvelope, Sound, Spectrum};
-use crate::dsp::math::{TINY, lerp, smooth};
+use crate::dsp::math::{TINY, greater, lerp, lesser, smooth};
 use crate::dsp::{Phasor, WindowShape};
 
 /// The color's points lie this far apart, which takes them to the top of hearing.
@@ -9,6 +9,16 @@ const COLOR_SPACING_HZ: f32 = 80.0;
 /// The color rests on the peaks that stand above a slope of this many times 3 dB an octave from their neighbours. With
 /// more it would sink into the gaps between partials; with less it would miss the formants.
 const COLOR_SLOPE: i32 = 10;
+/// The ratio of powers by which that slope falls from each point to the next.
+const FALLS: [f32; MAX_HARMONICS] = {
+    let (mut falls, mut step) = ([1.0; MAX_HARMONICS], 0);
+    while step < COLOR_SLOPE as usize * MAX_HARMONICS {
+        let index = step % MAX_HARMONICS;
+        falls[index] *= (index + 1) as f32 / (index + 2) as f32;
+        step += 1;
+    }
+    falls
+};
 /// Higher up, the slope loses this ratio of power from one partial to the next.
 const COLOR_FALL: f32 = 0.03;
 /// How many points the color is smoothed over: for one note, and for many, whose levels say more of the playing than of
@@ -38,6 +48,8 @@ pub(crate) struct Rest {
     pub spectrum: Spectrum,
     /// Whether the spectrum is this frame's. The long window moves on only every few hops.
     pub is_new: bool,
+    /// Whether only its bins are, and its peaks are carried on from the last. A window that has hardly moved has the same.
+    pub is_carried: bool,
     pub window: WindowShape,
     /// The bins of one step earlier, from which the vocoder goes on when it has not just played them.
     pub prelude: Vec<Phasor>,
@@ -65,6 +77,7 @@ impl Rest {
             prelude: spectrum.bins.clone(),
             spectrum,
             is_new: false,
+            is_carried: false,
             window: WindowShape::Usual,
             is_reversed: false,
             has_heads: false,
@@ -76,7 +89,7 @@ impl Rest {
 
     pub fn clear(&mut self) {
         self.spectrum.peaks.clear();
-        (self.chord, self.texture) = Default::default();
+        (self.chord, self.texture, self.is_carried) = Default::default();
         self.spectrum.bins.fill(Phasor::ZERO);
         (self.is_new, self.is_one_note, self.polyphony, self.onset) = (false, false, 1.0, None);
         (self.sound.frequency_hz, self.pitched_below_hz, self.idle_hops) = (STAND_IN_HZ, f32::INFINITY, 0);
@@ -85,7 +98,7 @@ impl Rest {
 
     /// Takes the peaks of other channels' rest, and all that was decided of them. It keeps its own bins.
     pub fn adopt(&mut self, guide: &Self) {
-        (self.is_new, self.idle_hops) = (guide.is_new, guide.idle_hops);
+        (self.is_new, self.is_carried, self.idle_hops) = (guide.is_new, guide.is_carried, guide.idle_hops);
         if !guide.is_new {
             return;
         }
@@ -112,34 +125,36 @@ fn measure_color(spectrum: &Spectrum, fundamental_hz: f32, blur: f32, color: &mu
     // The slopes end on a floor, or they would reach the slow denormal numbers.
     let mut tops = [TINY; MAX_HARMONICS];
     for peak in &spectrum.peaks {
-        if let Some(top) = tops.get_mut(((peak.frequency_hz / COLOR_SPACING_HZ + 0.5) as usize).saturating_sub(1)) {
-            *top = top.max(peak.steady_amplitude * peak.steady_amplitude);
+        let multiple = (peak.frequency_hz * (1.0 / COLOR_SPACING_HZ) + 0.5) as i32;
+        if let Some(top) = tops.get_mut((multiple - 1).max(0) as usize) {
+            *top = greater(*top, peak.steady_amplitude * peak.steady_amplitude);
         }
     }
     let steepest = libm::powf(COLOR_FALL, COLOR_SPACING_HZ / fundamental_hz.max(2.0 * STAND_IN_HZ));
-    let falls: [f32; MAX_HARMONICS] = std::array::from_fn(|index| {
-        ((index as i32 + 1) as f32 / (index as i32 + 2) as f32).powi(COLOR_SLOPE).min(steepest)
-    });
+    let falls = FALLS.map(|fall| lesser(fall, steepest));
     let mut cover = tops;
     // Both slopes are followed at once, since each step waits for the last.
     let (mut rising, mut falling) = (0.0, 0.0);
-    let higher = |a: f32, b: f32| if a > b { a } else { b };
     for (up, down) in (0..MAX_HARMONICS).zip((0..MAX_HARMONICS).rev()) {
-        (rising, falling) = (higher(rising, tops[up]), higher(falling * falls[down], tops[down]));
-        cover[up] = higher(cover[up], rising);
-        cover[down] = higher(cover[down], falling);
+        (rising, falling) = (greater(rising, tops[up]), greater(falling * falls[down], tops[down]));
+        cover[up] = greater(cover[up], rising);
+        cover[down] = greater(cover[down], falling);
         rising *= falls[up];
     }
 
     color.measure(COLOR_SPACING_HZ, cover.into_iter());
     let roots = &mut color.roots;
-    let mut last = None;
-    for index in (0..MAX_HARMONICS).filter(|&index| tops[index] > TINY && tops[index] >= cover[index]) {
-        let (from, height) = last.unwrap_or((0, roots[index]));
-        for between in from..index {
-            roots[between] = lerp(height, roots[index], (between - from) as f32 / (index - from) as f32);
-        }
-        last = Some((index, roots[index]));
+    // Above the last corner, its slope goes on.
+    let (mut corners, mut count) = ([0_u8; MAX_HARMONICS + 1], 0);
+    for (index, (top, cover)) in tops.iter().zip(cover).enumerate() {
+        corners[count] = index as u8;
+        count += usize::from((*top > TINY) & (*top >= cover));
     }
-    smooth(roots, |index| blur * (1.0 + 0.03 * index as f32));
+    let (mut from, mut height) = (0, roots[usize::from(corners[0])]);
+    for to in corners[..count].iter().map(|corner| usize::from(*corner)) {
+        let rise = (roots[to] - height) / ((to - from) as i32 as f32 + TINY);
+        roots[from..to].iter_mut().zip(0_i32..).for_each(|(root, step)| *root = height + rise * step as f32);
+        (from, height) = (to, roots[to]);
+    }
+    smooth(roots, |index| blur * (1.0 + 0.03 * index as i32 as f32));
 }

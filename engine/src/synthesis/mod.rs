@@ -2,12 +2,13 @@
 //!
 //! - `lead` plays the lead on the oscillator bank.
 //! - `vocoder` plays the residual with a phase-locked vocoder, which moves what is pitched in it.
-//! - `noise` plays it instead, in a short window, while nothing in it is pitched. Both use `phase_lock`.
+//! - `noise` plays it instead, in a short window, while nothing in it is pitched. Both use `phase_lock` and `placer`.
 //! - `tracks` plays a sound that is known as partials, all of them on the bank.
 
 mod lead;
 mod noise;
 mod phase_lock;
+mod placer;
 mod tracks;
 mod vocoder;
 

@@ -2,10 +2,11 @@
 //! its breath and its sibilants, and its attacks stay waveform.
 
 use super::Balance;
-use super::phase_lock::{PhaseLock, place};
+use super::phase_lock::PhaseLock;
+use super::placer::Placer;
 use crate::dsp::math::{TINY, gain_between, lerp, turn};
 use crate::dsp::{Block, Clock, Fourier, Framing, Phasor, Scatter, Tape, silent_block};
-use crate::model::{Color, Layers, MeasuredFrame, Onset, Part, SLOWEST_SHORT_WINDOW, Spectrum, Targets};
+use crate::model::{Color, Layers, MeasuredFrame, Onset, Part, Peak, SLOWEST_SHORT_WINDOW, Spectrum, Targets};
 
 /// For so many hops after an attack the waveform is played as it is, however slow the playhead.
 const ATTACK_HOPS: usize = 4;
@@ -20,7 +21,9 @@ pub struct NoisePlayer {
     /// Whether the last piece came from `moved`.
     is_transformed: bool,
     spectrum: Spectrum,
-    moved: Vec<Phasor>,
+    moved: Placer,
+    /// Of each peak.
+    rotations: Vec<f32>,
     piece: Block,
 }
 
@@ -36,7 +39,8 @@ impl NoisePlayer {
             is_at_rest: true,
             is_transformed: false,
             spectrum: Spectrum::new(bins, clock.rate_hz / fourier.size() as f32),
-            moved: vec![Phasor::ZERO; bins],
+            moved: Placer::new(bins),
+            rotations: Vec::with_capacity(bins / 2 + 2),
             piece: silent_block(fourier.piece_samples()),
             fourier,
         }
@@ -68,11 +72,11 @@ impl NoisePlayer {
         } else {
             self.fourier.analyse(residual, position, &mut self.spectrum.bins);
             if is_afresh {
-                self.scatter.renew(&mut self.spectrum.bins, std::iter::once(0..self.moved.len()));
+                self.scatter.renew(&mut self.spectrum.bins, std::iter::once(0..self.fourier.bin_count()));
             }
             self.slide(sound.color.slide, frame.onset.map(|onset| position - onset.position), guide);
             self.shade(&sound.color, balance);
-            self.fourier.invert(&self.moved, &mut self.piece);
+            self.fourier.invert(self.moved.bins(), &mut self.piece);
         }
         // All parts share one breath, as loud as their own would be together.
         self.set_layers(
@@ -87,12 +91,12 @@ impl NoisePlayer {
     /// The frequencies and amplitudes of the last piece, if it took a transform.
     pub fn bins(&self) -> Option<impl Iterator<Item = (f32, f32)>> {
         let bin = |(index, bin): (usize, &Phasor)| (index as f32 * self.spectrum.bin_hz, bin.power().sqrt());
-        self.is_transformed.then(|| self.moved.iter().enumerate().map(bin))
+        self.is_transformed.then(|| self.moved.bins().iter().enumerate().map(bin))
     }
 
     fn slide(&mut self, ratio: f32, onset_age: Option<i64>, guide: Option<&Self>) {
         if self.is_at_rest && ratio == 1.0 {
-            return self.moved.copy_from_slice(&self.spectrum.bins);
+            return self.moved.bins_mut(usize::MAX).copy_from_slice(&self.spectrum.bins);
         }
         self.spectrum.cut(|spectrum, bin| {
             let near = |bin: usize| spectrum.powers.get(bin).copied().unwrap_or(0.0);
@@ -104,14 +108,18 @@ impl NoisePlayer {
         }
         // Peaks that are all unrotated at an attack's instant add up to that attack.
         let attack_s = onset_age.filter(|age| *age < self.clock.samples(1)).map(|age| age as f32 / self.clock.rate_hz);
-        self.moved.fill(Phasor::ZERO);
-        for peak in &self.spectrum.peaks {
-            let offset_hz = (ratio - 1.0) * peak.frequency_hz;
-            let rotation = attack_s.map_or_else(|| self.lock.onward(peak, offset_hz), |age_s| offset_hz * age_s);
-            self.lock.store(peak, offset_hz, rotation);
-            let offset = offset_hz / self.spectrum.bin_hz;
-            place(&self.spectrum.bins, peak, offset, Phasor([turn(rotation); 2]), &mut self.moved);
+        let (Spectrum { bins, peaks, bin_hz, .. }, offset_hz) =
+            (&self.spectrum, |peak: &Peak| (ratio - 1.0) * peak.frequency_hz);
+        self.rotations.clear();
+        self.rotations.extend(peaks.iter().map(|peak| {
+            attack_s.map_or_else(|| self.lock.onward(peak, offset_hz(peak)), |age_s| offset_hz(peak) * age_s)
+        }));
+        self.moved.clear();
+        for (peak, rotation) in peaks.iter().zip(&self.rotations) {
+            self.lock.store(peak.skirt.clone(), offset_hz(peak), *rotation);
+            self.moved.place(bins, peak.skirt.clone(), offset_hz(peak) / bin_hz, Phasor([turn(*rotation); 2]));
         }
+        self.moved.finish(bins);
         self.is_at_rest = ratio == 1.0 && self.lock.is_at_rest();
     }
 
@@ -121,13 +129,13 @@ impl NoisePlayer {
             return;
         }
         let (mut plain, mut shaded) = (balance.lead_power + TINY, balance.lead_power * balance.lead_shading + TINY);
-        for (index, bin) in self.moved.iter_mut().enumerate() {
+        for (index, bin) in self.moved.bins_mut(usize::MAX).iter_mut().enumerate() {
             plain += bin.power();
             *bin = *bin * color.shade(index as f32 * self.spectrum.bin_hz);
             shaded += bin.power();
         }
         let gain = gain_between(shaded, plain);
-        self.moved.iter_mut().for_each(|bin| *bin = *bin * gain);
+        self.moved.bins_mut(usize::MAX).iter_mut().for_each(|bin| *bin = *bin * gain);
     }
 
     fn set_layers(&mut self, onset: Option<Onset>, layers: Layers, gain: f32, start: i64) {

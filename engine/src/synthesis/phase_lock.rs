@@ -1,123 +1,116 @@
 //! The core of a phase-locked vocoder (Laroche and Dolson): each peak of a spectrum moves together with its skirt, with
 //! one rotation of phase.
 
-use crate::dsp::math::{TINY, angle, cubic_weights, toward_zero, turn, wrap};
-use crate::dsp::{Complex32, Phasor};
+use std::ops::Range;
+
+use crate::dsp::math::{ROUNDER, TINY, angle, toward_zero, turn, wrap};
+use crate::dsp::{Complex32, LANES, Phasor, first_lanes, lanes_from, short_sum, total};
 use crate::model::{PHASE_RETURN_HZ, Peak};
 
 /// A smaller difference of phase is rounding. Following it would keep the output from ever equalling the input.
 pub const ROUNDING_TURNS: f32 = 1e-3;
 
-/// Beyond so many bins from a peak, its skirt has too little power to have a say in its phase.
-const LOBE_BINS: usize = 4;
-
-/// What was last done to a bin. The peak that next stands on it goes on from there.
-#[derive(Clone, Copy, Default)]
-struct BinState {
-    rotation: f32,
-    offset_hz: f32,
-}
-
+/// What was last done to each bin. The peak that next stands on it goes on from there.
 #[derive(Clone)]
 pub struct PhaseLock {
     step_s: f32,
-    states: Vec<BinState>,
+    /// Both have a vector's room beyond the last bin.
+    rotations: Vec<f32>,
+    offsets_hz: Vec<f32>,
 }
 
 impl PhaseLock {
     pub fn new(step_s: f32, bin_count: usize) -> Self {
-        Self { step_s, states: vec![BinState::default(); bin_count] }
+        Self { step_s, rotations: vec![0.0; bin_count + LANES], offsets_hz: vec![0.0; bin_count + LANES] }
     }
 
     pub fn reset(&mut self) {
-        self.states.fill(BinState::default());
+        self.rotations.fill(0.0);
+        self.offsets_hz.fill(0.0);
     }
 
     pub fn is_at_rest(&self) -> bool {
-        self.states.iter().all(|state| state.rotation == 0.0)
+        self.rotations[..self.rotations.len() - LANES].iter().all(|rotation| *rotation == 0.0)
     }
 
     /// The rotation, in turns, that a bin has so long after the last spectrum.
     pub fn rotation_after(&self, bin: usize, seconds: f32) -> Option<f32> {
-        self.states.get(bin).map(|state| state.rotation + state.offset_hz * seconds)
+        (bin + LANES < self.rotations.len()).then(|| self.rotations[bin] + self.offsets_hz[bin] * seconds)
     }
 
     /// The rotation with which a peak, moved by `offset_hz`, goes on from the last spectrum.
-    #[inline]
+    #[inline(always)]
     pub fn onward(&self, peak: &Peak, offset_hz: f32) -> f32 {
-        let before = self.states[peak.bin];
         if offset_hz == 0.0 {
-            toward_zero(before.rotation, PHASE_RETURN_HZ * self.step_s)
+            toward_zero(self.rotations[peak.bin], PHASE_RETURN_HZ * self.step_s)
         } else {
-            wrap(before.rotation + 0.5 * (before.offset_hz + offset_hz) * self.step_s)
+            wrap(self.rotations[peak.bin] + 0.5 * (self.offsets_hz[peak.bin] + offset_hz) * self.step_s)
         }
     }
 
-    /// As [`onward`](Self::onward), from all of the peak's bins, each by its power. Peaks of noise split and merge, and
+    /// As [`onward`](Self::onward), from all bins of the peak's lobe, each by its power. Peaks of noise split and merge, and
     /// this keeps most of each in phase with the last spectrum.
     #[inline(always)]
-    pub fn onward_from_skirt(&self, peak: &Peak, offset_hz: f32, before: &[f32], powers: &[f32]) -> f32 {
+    pub fn onward_from_lobe(&self, peak: &Peak, offset_hz: f32, before: &[f32], powers: &[f32]) -> f32 {
         let rotation = self.onward(peak, offset_hz);
         if offset_hz == 0.0 || peak.is_patch() {
             return rotation;
         }
-        let midway = |state: BinState| state.rotation + 0.5 * state.offset_hz * self.step_s;
-        let (own, mut pull, mut total) = (midway(self.states[peak.bin]), 0.0, TINY);
-        for bin in
-            peak.skirt.start.max(peak.bin.saturating_sub(LOBE_BINS))..peak.skirt.end.min(peak.bin + LOBE_BINS + 1)
-        {
-            let (weight, miss) = ((before[bin] * powers[bin]).sqrt(), wrap(midway(self.states[bin]) - own));
-            // Like a sine, this falls to zero where a bin is in antiphase and could pull either way.
-            (pull, total) = (pull + weight * miss * (1.0 - 4.0 * miss * miss), total + weight);
-        }
-        rotation + pull / total
+        let (lobe, half_step_s) = (peak.lobe(), 0.5 * self.step_s);
+        let [rotations, offsets_hz] = [&self.rotations, &self.offsets_hz];
+        let midway = lanes_from(rotations, lobe.start) + lanes_from(offsets_hz, lobe.start) * half_step_s;
+        let miss = midway - (rotations[peak.bin] + offsets_hz[peak.bin] * half_step_s);
+        let miss = miss - ((miss + ROUNDER) - ROUNDER);
+        let weights = (lanes_from(before, lobe.start) * first_lanes(powers, lobe)).sqrt();
+        // Like a sine, this falls to zero where a bin is in antiphase and could pull either way.
+        let pull = weights * miss * (1.0 - 4.0 * miss * miss);
+        rotation + total(pull) / (total(weights) + TINY)
     }
 
     /// As [`onward`](Self::onward), when the spectra were not read as far apart as they are played: the rotation that
-    /// best fits the peak's own `prelude` to the bins that were played `before`.
+    /// best fits the peak's own `prelude` to the bins that were played before. `fits` are those of [`fit`](Self::fit).
     #[inline(always)]
-    pub fn resume(&self, peak: &Peak, offset_hz: f32, before: &[Phasor], prelude: &[Phasor]) -> f32 {
-        let (mut fit, mut bin) = (Complex32::ZERO, peak.skirt.start);
-        // The bins of one earlier peak share a rotation.
-        for run in self.states[peak.skirt.clone()].chunk_by(|a, b| a.rotation == b.rotation) {
-            let pairs = before[bin..][..run.len()].iter().zip(&prelude[bin..]);
-            fit += pairs.map(|(before, prelude)| before.against(*prelude)).sum::<Complex32>() * turn(run[0].rotation);
-            bin += run.len();
+    pub fn resume(&self, peak: &Peak, offset_hz: f32, [real, imaginary]: &[Vec<f32>; 2]) -> f32 {
+        let fit = Complex32::new(short_sum(real, peak.skirt.clone()), short_sum(imaginary, peak.skirt.clone()));
+        wrap(angle(fit) + 0.5 * (self.offsets_hz[peak.bin] + offset_hz) * self.step_s)
+    }
+
+    /// For each of some `bins`, the real and the imaginary part of how it was played `before`, against its `prelude`.
+    #[inline(always)]
+    pub fn fit(
+        &self,
+        bins: Range<usize>,
+        before: &[Phasor],
+        prelude: &[Phasor],
+        [real, imaginary]: &mut [Vec<f32>; 2],
+    ) {
+        #[inline(always)]
+        fn each(rotations: &[f32], before: &[Phasor], prelude: &[Phasor], real: &mut [f32], imaginary: &mut [f32]) {
+            let pairs = before.iter().zip(prelude).zip(rotations);
+            for ((real, imaginary), ((before, prelude), rotation)) in real.iter_mut().zip(imaginary).zip(pairs) {
+                Complex32 { re: *real, im: *imaginary } = before.against(*prelude) * turn(*rotation);
+            }
         }
-        wrap(angle(fit) + 0.5 * (self.states[peak.bin].offset_hz + offset_hz) * self.step_s)
+        let from = bins.start;
+        each(&self.rotations[bins], &before[from..], &prelude[from..], &mut real[from..], &mut imaginary[from..]);
     }
 
-    /// Notes a peak's rotation, for the next spectrum to go on from.
-    #[inline]
-    pub fn store(&mut self, peak: &Peak, offset_hz: f32, rotation: f32) {
-        self.states[peak.skirt.clone()].fill(BinState { rotation, offset_hz });
+    /// Notes a skirt's rotation, for the next spectrum to go on from. It overwrites a few bins above the skirt too, so go from
+    /// low to high, once all rotations are known.
+    #[inline(always)]
+    pub fn store(&mut self, skirt: Range<usize>, offset_hz: f32, rotation: f32) {
+        for start in skirt.step_by(LANES) {
+            self.rotations[start..][..LANES].fill(rotation);
+            self.offsets_hz[start..][..LANES].fill(offset_hz);
+        }
     }
-}
 
-/// Adds a peak's bins to `out`, moved by `offset` bins and multiplied by each channel's factor.
-/// What passes either end of the spectrum is dropped.
-#[inline(always)]
-pub fn place(bins: &[Phasor], peak: &Peak, offset: f32, factors: Phasor, out: &mut [Phasor]) {
-    let skirt = &bins[peak.skirt.clone()];
-    let (times, whole) = (|bin: &Phasor| bin.times(factors), offset.floor());
-    if let Some(out) = out.get_mut((peak.skirt.start as isize + whole as isize) as usize..).filter(|_| offset == whole)
-    {
-        return out.iter_mut().zip(skirt).for_each(|(out, bin)| *out += times(bin));
+    /// Goes on by a step in which every bin moves as it did. Gives the step's length.
+    #[inline(always)]
+    pub fn advance(&mut self, bins: Range<usize>) -> f32 {
+        for (rotation, offset_hz) in self.rotations[bins.clone()].iter_mut().zip(&self.offsets_hz[bins]) {
+            *rotation = wrap(*rotation + offset_hz * self.step_s);
+        }
+        self.step_s
     }
-    let weights = cubic_weights(offset - whole);
-    // Each bin is spread over the four around its new place.
-    let first = peak.skirt.start as isize + whole as isize - 1;
-    let from = (-first).clamp(0, skirt.len() as isize) as usize;
-    let out = out.get_mut((first + from as isize) as usize..).unwrap_or_default();
-    let mut last = [Phasor::ZERO; 3];
-    let mut spread = |bin: Phasor| {
-        let sum = bin * weights[0] + last[0] * weights[1] + last[1] * weights[2] + last[2] * weights[3];
-        last = [bin, last[0], last[1]];
-        sum
-    };
-    // What lands below the first bin still spills into it.
-    skirt[from.saturating_sub(3)..from].iter().for_each(|bin| _ = spread(times(bin)));
-    let (body, tail) = out.split_at_mut(out.len().min(skirt.len() - from));
-    body.iter_mut().zip(&skirt[from..]).for_each(|(out, bin)| *out += spread(times(bin)));
-    tail.iter_mut().take(3).for_each(|out| *out += spread(Phasor::ZERO));
 }

@@ -1,7 +1,7 @@
 //! The lead's `W`. A partial that lies beside its harmonic turns against it at a steady rate, and on a stiff string
 //! those rates follow the string's series.
 
-use crate::dsp::math::{TINY, angle, lerp, magnitude, turn};
+use crate::dsp::math::{TINY, angle, lerp, magnitude, multiples_of_turn};
 use crate::dsp::{Clock, Complex32, Phasor, StiffString};
 use crate::model::{Harmonics, MEASURED_RANKS, Stiffness};
 
@@ -63,11 +63,10 @@ impl StiffnessMeter {
         let share = (self.hop_s / MEMORY_S).max(1.0 / self.age_hops.max(1) as f32);
         self.pitch_hz = lerp(self.pitch_hz, harmonics.frequency_hz, share);
         // Steering has turned the shape back, which is no turn of the sound.
-        let (step, mut rotation) = (turn(harmonics.steering), Complex32::ONE);
-        for (((mean, size), before), now) in self.turns.iter_mut().zip(&self.before).zip(&harmonics.shape) {
-            rotation *= step;
-            let change = now.against(*before) * rotation;
-            (*mean, *size) = (*mean + (change - *mean) * share, lerp(*size, magnitude(change), share));
+        let pairs = harmonics.shape.iter().zip(&self.before).zip(multiples_of_turn(harmonics.steering));
+        for ((mean, size), ((now, before), rotation)) in self.turns.iter_mut().zip(pairs) {
+            let change = now.against(*before);
+            (*mean, *size) = (*mean + (change * rotation - *mean) * share, lerp(*size, magnitude(change), share));
         }
     }
 

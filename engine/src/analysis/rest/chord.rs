@@ -2,7 +2,7 @@
 //! together they explain the sound.
 
 use crate::analysis::melody::MelodyReader;
-use crate::dsp::math::{TINY, lerp};
+use crate::dsp::math::{TINY, greater, lerp};
 use crate::model::{Chord, ChordNote, MOST_NOTES, Peak, Series, Spectrum, key_of_hz};
 
 /// A note goes on with the nearest one within so many semitones, and outlasts its first partial for this long.
@@ -110,13 +110,8 @@ impl ChordFollower {
     }
 
     fn judge(&mut self, spectrum: &Spectrum, is_whole: bool) {
-        let top = spectrum.peaks.iter().fold(TINY, |top, peak| peak.power.max(top));
-        let peaks = || {
-            spectrum
-                .peaks
-                .iter()
-                .filter(|peak| peak.power > top * if peak.frequency_hz < TREBLE.0 { FAINTEST } else { TREBLE.1 })
-        };
+        let top = spectrum.peaks.iter().fold(TINY, |top, peak| greater(peak.power, top));
+        let is_loud = |peak: &&Peak| peak.power > top * if peak.frequency_hz < TREBLE.0 { FAINTEST } else { TREBLE.1 };
         let is_explained = |peak: &Peak| {
             let near_hz = near_hz(peak.frequency_hz, spectrum);
             let mut notes = self
@@ -133,14 +128,14 @@ impl ChordFollower {
             .filter(|series| !self.is_overtone(series, spectrum))
             .count()
             <= MOST_TOLD_APART;
-        let mut sums = [TINY; 2];
-        for peak in peaks() {
-            sums =
-                [sums[0] + f32::from(are_few && is_explained(peak)) * peak.power.sqrt(), sums[1] + peak.power.sqrt()];
+        let (mut sums, mut tonal, mut power) = ([TINY; 2], 0.0, TINY);
+        for peak in spectrum.peaks.iter().filter(is_loud) {
+            let amplitude = peak.power.sqrt();
+            sums = [sums[0] + f32::from(are_few && is_explained(peak)) * amplitude, sums[1] + amplitude];
+            (tonal, power) = (tonal + peak.tonality * peak.power, power + peak.power);
         }
         // An attack is no partial, and says nothing against the notes that follow it.
-        let tonal = peaks().map(|peak| peak.tonality * peak.power).sum::<f32>()
-            / (peaks().map(|peak| peak.power).sum::<f32>() + TINY);
+        let tonal = tonal / power;
         for (faded, memory_s) in self.sums.iter_mut().zip(MEMORIES_S) {
             *faded = [0, 1].map(|at| lerp(faded[at], tonal * tonal * sums[at], self.step_s / memory_s) + TINY);
         }

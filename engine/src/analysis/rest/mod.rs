@@ -13,7 +13,7 @@ pub(crate) use pitches::NoteAnalyzer;
 use super::onsets::OnsetFinder;
 use crate::dsp::math::smoothstep;
 use crate::dsp::{Clock, Framing, Tape, WindowShape};
-use crate::model::{MeasuredFrame, Rest, Schedule, Spectrum};
+use crate::model::{MeasuredFrame, Onset, Rest, Schedule, Spectrum};
 use peaks::PeakFinder;
 use tracks::Tracker;
 
@@ -35,8 +35,13 @@ const STEADY_S: (f32, f32) = (0.03, 0.07);
 const LASTING_S: f32 = 0.2;
 const LASTING_SHARE: f32 = 1e-5;
 const RELEASE: (f32, f32) = (0.4, 4.0);
-/// Spectra that lie a hop apart tell a frequency by how far its phase has turned, which saves a transform.
-const UNAMBIGUOUS_STEP: usize = 1;
+/// Spectra that lie so few hops apart tell a frequency by how far its phase has turned, which saves a transform. Over a
+/// longer step that frequency lags behind a vibrato.
+const UNAMBIGUOUS_STEP: usize = 2;
+/// The spectrum is cut into peaks every so many hops, a seventh of the window. A mode that plays it more often carries the
+/// peaks on, except for this long after an attack, while the new partials grow into the window.
+const CUT_HOPS: usize = 4;
+const ATTACK_S: f32 = 0.03;
 
 pub(crate) struct RestAnalyzer {
     clock: Clock,
@@ -45,8 +50,9 @@ pub(crate) struct RestAnalyzer {
     finder: PeakFinder,
     tracker: Tracker,
     notes: NoteAnalyzer,
-    /// Of the last spectrum.
+    /// Of the last spectrum, and of the last that was cut into peaks.
     position: i64,
+    cut_position: i64,
     window: WindowShape,
     is_pitched: bool,
     /// Up to where lasting partials count.
@@ -55,16 +61,16 @@ pub(crate) struct RestAnalyzer {
 
 impl RestAnalyzer {
     pub fn new(clock: Clock, schedule: Schedule, channels: usize) -> Self {
-        let (finder, Framing { step, read, .. }) =
-            (PeakFinder::new(clock, schedule.ensemble, channels), schedule.ensemble);
+        let (finder, read) = (PeakFinder::new(clock, schedule.ensemble, channels), schedule.ensemble.read);
         Self {
             clock,
             framing: schedule.ensemble,
             overlap_hops: schedule.overlap_hops(),
             tracker: Tracker::new(finder.blank_spectrum().bins.len()),
             finder,
-            notes: NoteAnalyzer::new(step as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
+            notes: NoteAnalyzer::new(CUT_HOPS as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
             position: i64::MIN / 2,
+            cut_position: i64::MIN / 2,
             window: WindowShape::Usual,
             is_pitched: true,
             lasting_until: i64::MIN,
@@ -78,7 +84,7 @@ impl RestAnalyzer {
     pub fn reset(&mut self) {
         self.tracker.reset();
         self.notes.reset();
-        (self.position, self.is_pitched) = (i64::MIN / 2, true);
+        (self.position, self.cut_position, self.is_pitched) = (i64::MIN / 2, i64::MIN / 2, true);
         self.lasting_until = i64::MIN;
     }
 
@@ -101,34 +107,58 @@ impl RestAnalyzer {
         let hop = residual.end() / self.clock.samples(1) - 1;
         let is_wanted =
             frame.rest.idle_hops <= self.overlap_hops || !is_lead_near || !frame.has_lead() || hop % WATCH_HOPS == 0;
-        frame.rest.is_new = is_wanted && hop % self.framing.step as i64 == 0;
+        let (is_cut_due, follows) =
+            (hop % CUT_HOPS as i64 == 0, frame.position - self.position == self.clock.samples(self.framing.step));
+        frame.rest.is_new = is_wanted && (is_cut_due || follows);
+        frame.rest.is_carried = false;
         if frame.rest.is_new {
             frame.rest.window = if is_lead_near { WindowShape::Lopsided } else { WindowShape::Usual };
-            self.measure(residual, frame);
             let [start, end] = [-self.clock.samples(self.framing.read.0), self.clock.samples(self.framing.read.1)];
             frame.rest.onset =
                 onsets.before(frame.position + end).filter(|onset| onset.position > frame.position + start);
-            self.find_pitched(is_lead_near, frame);
+            let is_young = |onset: Onset| ((frame.position - onset.position) as f32) < ATTACK_S * self.clock.rate_hz;
+            if is_cut_due {
+                self.measure(residual, frame);
+                self.find_pitched(is_lead_near, frame);
+            } else if frame.rest.onset.is_some_and(is_young) {
+                let step_s = self.cut(residual, frame);
+                self.notes.rank(step_s, &frame.lead, &mut frame.rest);
+            } else {
+                frame.rest.is_carried = true;
+                self.transform(residual, frame.position, &mut frame.rest);
+            }
         }
         frame.rest.idle_hops = if self.is_pitched { 0 } else { frame.rest.idle_hops.saturating_add(1) };
     }
 
     /// Fills in the spectrum around the frame, and A, F, C and W.
-    pub fn measure(&mut self, residual: &Tape, MeasuredFrame { position, lead, rest, .. }: &mut MeasuredFrame) {
-        std::mem::swap(&mut rest.spectrum.bins, &mut rest.prelude);
-        self.finder.transform_with(rest.window, residual, *position, &mut rest.spectrum);
-        let (travelled, lead_power) =
-            ((*position - std::mem::replace(&mut self.position, *position)).abs(), lead.taken_power());
-        let is_alike = std::mem::replace(&mut self.window, rest.window) == rest.window;
-        if is_alike && travelled == self.clock.samples(self.framing.step) && self.framing.step <= UNAMBIGUOUS_STEP {
+    pub fn measure(&mut self, residual: &Tape, frame: &mut MeasuredFrame) {
+        let step_s = self.cut(residual, frame);
+        self.notes.analyse(step_s, &frame.lead, &mut frame.rest);
+    }
+
+    /// Fills in the spectrum with its peaks and their tracks. Gives the time since the last.
+    fn cut(&mut self, residual: &Tape, MeasuredFrame { position, lead, rest, .. }: &mut MeasuredFrame) -> f32 {
+        let (has_prelude, lead_power) = (self.transform(residual, *position, rest), lead.taken_power());
+        if has_prelude && self.framing.step <= UNAMBIGUOUS_STEP {
             rest.spectrum.cut_after(&rest.prelude, self.framing, lead_power);
         } else {
             self.finder.differentiate(rest.window, residual, *position);
             self.finder.cut_beside(lead_power, &mut rest.spectrum);
         }
+        let travelled = (*position - std::mem::replace(&mut self.cut_position, *position)).abs();
         let step_s = travelled.min(self.clock.samples(WATCH_HOPS as usize)) as f32 / self.clock.rate_hz;
         self.tracker.follow(&mut rest.spectrum, step_s);
-        self.notes.analyse(step_s, lead, rest);
+        step_s
+    }
+
+    /// Fills in the bins, and says whether the last ones lie a step earlier in the same window.
+    fn transform(&mut self, residual: &Tape, position: i64, rest: &mut Rest) -> bool {
+        std::mem::swap(&mut rest.spectrum.bins, &mut rest.prelude);
+        self.finder.transform_with(rest.window, residual, position, &mut rest.spectrum);
+        let travelled = (position - std::mem::replace(&mut self.position, position)).abs();
+        std::mem::replace(&mut self.window, rest.window) == rest.window
+            && travelled == self.clock.samples(self.framing.step)
     }
 
     /// Without a lead everything counts as pitched, since a mix has more partials than can be told apart.
@@ -144,7 +174,7 @@ impl RestAnalyzer {
         }
         let total = lead.taken_power() + rest.sound.amplitude.powi(2);
         if lasting > LASTING_SHARE * total && lead.is_taken() {
-            let earned = (RELEASE.1 * self.clock.samples(self.framing.step) as f32) as i64;
+            let earned = (RELEASE.1 * self.clock.samples(CUT_HOPS) as f32) as i64;
             let latest = self.position + (RELEASE.0 * self.clock.rate_hz) as i64;
             self.lasting_until = (self.lasting_until.max(self.position) + earned).min(latest);
         }

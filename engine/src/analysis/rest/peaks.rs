@@ -7,14 +7,13 @@ use std::f32::consts::TAU;
 
 use crate::dsp::Clock;
 use crate::dsp::math::{TINY, turn};
-use crate::dsp::{Complex32, Framing, LongWindows, Phasor, Tape, WindowShape};
+use crate::dsp::{Complex32, Framing, LongWindows, Tape, WindowShape};
 use crate::model::Spectrum;
 
 pub struct PeakFinder {
     windows: LongWindows,
     size: usize,
     rate_hz: f32,
-    earlier: Vec<Phasor>,
     /// Undoes what a sinusoid at each bin's own frequency turns in one sample.
     unturn: Vec<Complex32>,
 }
@@ -25,12 +24,11 @@ impl PeakFinder {
             (LongWindows::new(framing, clock.hop_samples, channels), framing.size * clock.hop_samples);
         let bins = size / 2 + 1;
         let unturn = (0..bins).map(|bin| turn(-(bin as f32) / size as f32)).collect();
-        let earlier = vec![Phasor::ZERO; bins];
-        Self { windows, size, rate_hz: clock.rate_hz, earlier, unturn }
+        Self { windows, size, rate_hz: clock.rate_hz, unturn }
     }
 
     pub fn blank_spectrum(&self) -> Spectrum {
-        Spectrum::new(self.earlier.len(), self.rate_hz / self.size as f32)
+        Spectrum::new(self.unturn.len(), self.rate_hz / self.size as f32)
     }
 
     /// Fills in the bins around `position`, and each peak's place, frequency, power and floor.
@@ -50,9 +48,9 @@ impl PeakFinder {
         self.windows.get(shape).analyse(tape, position, &mut spectrum.bins);
     }
 
-    /// The transform of one sample earlier, which [`cut_beside`](Self::cut_beside) needs.
+    /// The transform of one sample earlier, which must be the last before [`cut_beside`](Self::cut_beside).
     pub(crate) fn differentiate(&mut self, shape: WindowShape, tape: &Tape, position: i64) {
-        self.windows.get(shape).analyse(tape, position - 1, &mut self.earlier);
+        self.windows.get(shape).transform(tape, position - 1);
     }
 
     /// The second half.
@@ -66,11 +64,10 @@ impl PeakFinder {
         spectrum.cut_by_turning(
             lead_power,
             #[inline(always)]
-            |bin, now| {
-                // What is left is so small an angle that it equals its tangent.
-                let change = now.against(self.earlier[bin]) * self.unturn[bin];
-                change.im / (change.re + TINY) * bins_per_radian
-            },
+            |bin, now| now.against(self.windows.last().bin(bin)) * self.unturn[bin],
+            // What is left is so small an angle that it equals its tangent.
+            #[inline(always)]
+            move |_, change| change.im / (change.re + TINY) * bins_per_radian,
         );
     }
 }

@@ -38,21 +38,26 @@ impl NoteAnalyzer {
         (self.note, self.texture) = Default::default();
     }
 
-    /// The spectrum lies `step_s` from the last.
+    /// Reads one of the evenly spaced spectra, which lies `step_s` from the last of any kind.
     pub fn analyse(&mut self, step_s: f32, lead: &Lead, rest: &mut Rest) {
+        self.rank(step_s, lead, rest);
+        self.follow_chord(rest);
+    }
+
+    /// Reads a spectrum without following the chord's notes, so it may lie anywhere.
+    pub fn rank(&mut self, step_s: f32, lead: &Lead, rest: &mut Rest) {
         self.note = self.notes.sort(&mut rest.spectrum, lead.pitch.map(|pitch| pitch.frequency_hz));
         if let Some(stiffness) = lead.extraction.stiffness {
             notes::rank_as_string(&mut rest.spectrum.peaks, lead.sound.frequency_hz, stiffness);
         }
         self.follow_note(step_s, rest);
-        self.follow_chord(rest);
         rest.texture = self.texture.measure(&rest.spectrum, step_s);
         rest.describe();
     }
 
     fn follow_note(&self, step_s: f32, rest: &mut Rest) {
-        let tonal: f32 = rest.spectrum.peaks.iter().map(|peak| peak.tonality * peak.power).sum();
-        let leader = self.note.filter(|note| note.share > LEADING_SHARE && tonal > 0.5 * rest.spectrum.power());
+        let is_tonal = || rest.spectrum.peaks.iter().map(|peak| (peak.tonality - 0.5) * peak.power).sum::<f32>() > 0.0;
+        let leader = self.note.filter(|note| note.share > LEADING_SHARE && is_tonal());
         let (leader_hz, share) = (leader.map(|note| note.frequency_hz), step_s / (step_s + PITCH_GLIDE_S));
         // A new note has its pitch at once, or Tune and MIDI would take the glide for its melody.
         let hz = &mut rest.sound.frequency_hz;
@@ -63,8 +68,8 @@ impl NoteAnalyzer {
     }
 
     fn follow_chord(&mut self, rest: &mut Rest) {
-        let partials = rest.spectrum.peaks.iter().filter(|peak| peak.is_partial()).count();
-        let is_whole = self.notes.found.is_empty() && partials <= MOST_MODES && rest.is_one_note;
+        let partials = rest.spectrum.peaks.iter().filter(|peak| peak.is_partial());
+        let is_whole = self.notes.found.is_empty() && rest.is_one_note && partials.count() <= MOST_MODES;
         let whole = self.note.filter(|_| is_whole).map(|note| Series {
             frequency_hz: note.frequency_hz,
             stiffness: 0.0,

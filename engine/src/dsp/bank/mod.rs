@@ -1,7 +1,8 @@
 //! The oscillator bank. It glides every partial from one frame to the next, and arrives at exactly its phase.
 //!
-//! A `group` plays sixteen at a time.
+//! A `group` works out sixteen oscillators at a time, and the `grid` adds them all up.
 
+mod grid;
 mod group;
 
 use pulp::{Arch, Simd, WithSimd};
@@ -9,12 +10,11 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::dsp::math::smoothstep;
 use crate::dsp::phasor::Partial;
 use crate::dsp::{Clock, Phasor};
-use group::Group;
+use grid::Grid;
+use group::{Group, Oscillators};
 
 /// Three octaves below a low voice, this many still reach 6 kHz.
 pub const MAX_PARTIALS: usize = 512;
-/// The widest SIMD vector.
-const MAX_LANES: usize = 16;
 /// Partials fade out over this last share of the way to the ceiling, and between these two frequencies near zero.
 const CEILING_FADE: f32 = 0.06;
 const FLOOR_FADE_HZ: (f32, f32) = (5.0, 15.0);
@@ -26,8 +26,7 @@ pub struct OscillatorBank {
     arch: Arch,
     before: Vec<Partial>,
     now: Vec<Partial>,
-    /// For each channel the even and the odd part of half a hop, each rounded up to whole vectors.
-    sums: Vec<f32>,
+    grid: Grid,
 }
 
 impl OscillatorBank {
@@ -36,7 +35,7 @@ impl OscillatorBank {
         Self::on(clock, Arch::new())
     }
 
-    /// A bank without SIMD, as on a processor that has none.
+    /// A bank that works out its oscillators without SIMD, as on a processor that has none.
     pub fn scalar(clock: Clock) -> Self {
         Self::on(clock, Arch::Scalar)
     }
@@ -47,7 +46,7 @@ impl OscillatorBank {
             arch,
             before: Vec::with_capacity(MAX_PARTIALS),
             now: Vec::with_capacity(MAX_PARTIALS),
-            sums: vec![0.0; 4 * (clock.hop_samples / 2).next_multiple_of(MAX_LANES)],
+            grid: Grid::new(clock.hop_samples),
         }
     }
 
@@ -89,20 +88,18 @@ impl WithSimd for Hop<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { bank: OscillatorBank { clock, before, now, sums, .. }, continues, out } = self;
-        let (count, half, hop_s) = (before.len().max(now.len()), clock.hop_samples / 2, clock.hop_s());
+        let Self { bank: OscillatorBank { clock, before, now, grid, .. }, continues, out } = self;
+        let (count, hop_s) = (before.len().max(now.len()), clock.hop_s());
         if count == 0 {
             return;
         }
-        let length = half.next_multiple_of(S::F32_LANES);
-        sums.fill(0.0);
-        let mut parts = sums.chunks_exact_mut(length).map(|part| S::as_mut_simd_f32s(part).0);
-        let (mut vectors, mut group) = ([(); 4].map(|()| parts.next().unwrap_or_default()), Group::default());
+        let (mut group, mut oscillators) = (Group::default(), Oscillators::default());
         let silenced = |partial: &Partial| Partial { phasor: Phasor::ZERO, ..*partial };
         for index in 0..=count {
             // A partial may need two oscillators.
             if group.count + 2 > group::SIZE || (index == count && group.count > 0) {
-                group.play(simd, *clock, &mut vectors);
+                group.solve(hop_s, &mut oscillators);
+                grid.add(simd, &oscillators, std::mem::take(&mut group.count));
             }
             match (before.get(index), now.get(index)) {
                 (Some(from), Some(to))
@@ -116,12 +113,7 @@ impl WithSimd for Hop<'_> {
                 }
             }
         }
-        for (out, parts) in out.into_iter().zip(sums.chunks_exact(2 * length)) {
-            let ((earlier, later), parts) =
-                (out.split_at_mut(half.min(out.len())), parts[..half].iter().zip(&parts[length..]));
-            later.iter_mut().zip(parts.clone()).for_each(|(out, (even, odd))| *out += even + odd);
-            earlier.iter_mut().zip(parts.rev()).for_each(|(out, (even, odd))| *out += even - odd);
-        }
+        grid.play(out);
     }
 }
 

@@ -1,12 +1,12 @@
 //! One band of the vocoder: the peaks of one window's spectrum, from their moves to a piece of sound.
 
-use super::attacks::AttackKeeper;
+use super::attacks::{AttackKeeper, SPREAD_BINS};
 use super::crossover::{Crossover, Window};
-use super::rotations::{History, PeakMoves};
-use crate::dsp::math::{lerp, round, turn};
-use crate::dsp::{Block, Clock, Framing, LongWindows, Phasor, Scatter, WindowShape, silent_block, vectorized};
-use crate::model::{Layers, MAX_PARTS, MeasuredFrame, Onset, Peak, Spectrum};
-use crate::synthesis::phase_lock::place;
+use super::rotations::{History, PeakMoves, Placement};
+use crate::dsp::math::turn;
+use crate::dsp::{Block, Clock, Framing, LongWindows, LowBand, Phasor, Scatter, WindowShape, silent_block, vectorized};
+use crate::model::{Layers, MAX_PARTS, MeasuredFrame, Onset, Spectrum};
+use crate::synthesis::placer::Placer;
 
 /// A peak of noise holds its frequency for half a window. Slowed until it holds for this long, it is heard as a whistle,
 /// and is made afresh instead. Until then, keeping its detail is worth more.
@@ -25,7 +25,6 @@ pub struct Input<'a> {
 
 /// What is needed of a frame to play its piece.
 struct Taken {
-    peaks: Vec<Peak>,
     window: WindowShape,
     onset: Option<Onset>,
     delays_s: [f32; 2],
@@ -40,12 +39,13 @@ pub struct Band {
     pub streams: Vec<PeakMoves>,
     pub history: History,
     attacks: AttackKeeper,
+    low_band: LowBand,
     scatter: Scatter,
     taken: Taken,
     /// The bins that are moved, and where they land.
     source: Vec<Phasor>,
-    bins: Vec<Phasor>,
-    attack_bins: Vec<Phasor>,
+    moved: Placer,
+    moved_attack: Placer,
     piece: Block,
     /// Of the last spectrum, and the hops since.
     position: i64,
@@ -63,17 +63,12 @@ impl Band {
             streams: (0..=MAX_PARTS).map(|_| PeakMoves::new(step_s, bins)).collect(),
             history: History::new(bins),
             attacks: AttackKeeper::new(bins, channels),
+            low_band: LowBand::new(framing, clock.hop_samples),
             scatter: Scatter::new(fourier, framing.step * clock.hop_samples),
-            taken: Taken {
-                peaks: Vec::with_capacity(bins / 2 + 2),
-                window: WindowShape::Usual,
-                onset: None,
-                delays_s: [0.0; 2],
-                layers: Layers::WHOLE,
-            },
+            taken: Taken { window: WindowShape::Usual, onset: None, delays_s: [0.0; 2], layers: Layers::WHOLE },
             source: vec![Phasor::ZERO; bins],
-            bins: vec![Phasor::ZERO; bins],
-            attack_bins: vec![Phasor::ZERO; bins],
+            moved: Placer::new(bins),
+            moved_attack: Placer::new(bins),
             piece: silent_block(fourier.piece_samples()),
             windows,
             position: 0,
@@ -93,7 +88,7 @@ impl Band {
     }
 
     pub fn bin_count(&self) -> usize {
-        self.bins.len()
+        self.source.len()
     }
 
     pub fn bin_hz(&self) -> f32 {
@@ -121,15 +116,17 @@ impl Band {
         Some(rotation + hz * lag as f32 / self.clock.rate_hz)
     }
 
-    /// Takes a frame's bins, and says whether their rotations can simply go on from the last.
-    pub fn read(&mut self, frame: &MeasuredFrame, input: Input, layers: Layers) -> bool {
+    /// Takes the `share` of a frame's bins, and says whether their rotations can simply go on from the last.
+    pub fn read(&mut self, frame: &MeasuredFrame, input: Input, layers: Layers, share: (Crossover, Window)) -> bool {
         let delays_s = frame.lead.extraction.delays.map(|delay| delay as f32 / self.clock.rate_hz);
         let (is_even, was_running, taken) = (self.is_even(frame), self.is_running(), &mut self.taken);
-        taken.peaks.clone_from(&input.spectrum.peaks);
         (taken.window, taken.onset, taken.delays_s, taken.layers) = (input.window, input.onset, delays_s, layers);
         let travelled = frame.position - std::mem::replace(&mut self.position, frame.position);
         self.waited_hops = 0;
-        self.source.copy_from_slice(&input.spectrum.bins);
+        if !is_even {
+            std::mem::swap(&mut self.source, &mut self.history.before);
+        }
+        share.0.apply(share.1, input.spectrum.bin_hz, &input.spectrum.bins, &mut self.source);
         if !was_running {
             self.streams.iter_mut().for_each(PeakMoves::stop);
             self.history.reset();
@@ -145,19 +142,13 @@ impl Band {
         is_even
     }
 
-    /// Remembers the bins that were read, and leaves the band its share of them.
-    pub fn keep(&mut self, input: Input, crossover: Crossover, window: Window) {
-        self.history.remember(self.position, input, &self.source, self.clock.rate_hz);
-        crossover.apply(window, self.bin_hz(), &mut self.source);
-    }
-
     /// Adds the piece around the last frame that was read.
     pub fn play(&mut self, mut out: [&mut [f32]; 2]) {
         let Taken { window, onset, layers, .. } = self.taken;
-        self.render(|peak| lerp(layers.noise, layers.partials, peak.tonality));
+        self.render(|placement| placement.gain);
         self.windows.get(window).overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
         if let Some(onset) = onset.filter(|_| layers.transients != layers.noise) {
-            self.render(|peak| (1.0 - peak.tonality) * (layers.transients - layers.noise));
+            self.render(|placement| placement.transient_gain);
             let first_age = self.position - self.clock.samples(self.framing.write.0) - onset.position;
             for channel in &mut self.piece {
                 for (sample, age) in channel.iter_mut().zip(first_age..) {
@@ -168,43 +159,46 @@ impl Band {
         }
     }
 
-    fn render(&mut self, layer: impl Fn(&Peak) -> f32) {
-        self.bins.fill(Phasor::ZERO);
+    fn render(&mut self, gain: impl Fn(&Placement) -> f32) {
+        self.moved.clear();
         for stream in 0..self.streams.len() {
             vectorized(
                 #[inline(always)]
-                || self.gather(stream, &layer),
+                || self.gather(stream, &gain),
             );
         }
-        self.windows.get(self.taken.window).invert(&self.bins, &mut self.piece);
+        if self.moved.top() <= self.low_band.bin_count() {
+            self.low_band.invert(self.moved.bins(), &mut self.piece);
+        } else {
+            self.windows.get(self.taken.window).invert(self.moved.bins(), &mut self.piece);
+        }
     }
 
     #[inline(always)]
-    fn gather(&mut self, stream: usize, layer: impl Fn(&Peak) -> f32) {
-        let (Taken { peaks, delays_s, .. }, bin_hz, mut has_attack) = (&self.taken, self.bin_hz(), false);
-        let moves = self.streams[stream].moves.iter().zip(peaks);
-        for (planned, peak) in moves.filter(|(planned, _)| planned.is_played && planned.gain != 0.0) {
-            let (gain, offset, attack) = (planned.gain * layer(peak), planned.offset_hz / bin_hz, planned.attack);
-            // Noise has no frequency to keep within a bin.
-            let offset = if peak.is_patch() { round(offset) } else { offset };
+    fn gather(&mut self, stream: usize, gain: impl Fn(&Placement) -> f32) {
+        let Self { streams, source, moved, moved_attack, attacks, taken: Taken { delays_s, .. }, .. } = self;
+        for (bins, placement) in &streams[stream].placements {
+            let (Placement { offset_hz, offset, rotation, attack, .. }, gain) = (*placement, gain(placement));
+            let bins = usize::from(bins.start)..usize::from(bins.end);
             // A late channel is rotated as the other was that long ago, so it stays the other at a delay.
             let rotations = if *delays_s == [0.0; 2] {
-                Phasor([turn(planned.rotation); 2])
+                Phasor([turn(rotation); 2])
             } else {
-                Phasor(delays_s.map(|delay_s| turn(planned.rotation - planned.offset_hz * delay_s)))
+                Phasor(delays_s.map(|delay_s| turn(rotation - offset_hz * delay_s)))
             };
             if attack < 1.0 {
-                place(&self.source, peak, offset, rotations * (gain * (1.0 - attack)), &mut self.bins);
+                moved.place(source, bins.clone(), offset, rotations * (gain * (1.0 - attack)));
             }
             if attack > 0.0 {
-                place(&self.source, peak, offset, rotations * (gain * attack), &mut self.attack_bins);
-                self.attacks.remember(&self.source, peak, offset, gain * attack);
-                has_attack = true;
+                moved_attack.place(source, bins.clone(), offset, rotations * (gain * attack));
+                attacks.remember(source, bins, offset, gain * attack);
             }
         }
-        if has_attack {
-            self.attacks.restore(&self.attack_bins, &mut self.bins);
-            self.attack_bins.fill(Phasor::ZERO);
+        moved.finish(source);
+        if attacks.has_any() {
+            moved_attack.finish(source);
+            attacks.restore(moved_attack.bins(), moved.bins_mut(moved_attack.top() + SPREAD_BINS));
+            moved_attack.clear();
         }
     }
 }

@@ -58,15 +58,22 @@ impl Crossover {
         }
     }
 
-    /// Leaves each bin a window's share of it.
-    pub fn apply(self, window: Window, bin_hz: f32, bins: &mut [Phasor]) {
-        if self.is_open() {
-            let (sloped, level) = bins.split_at_mut(((EDGE_HZ.1 / bin_hz).ceil() as usize).min(bins.len()));
-            sloped.iter_mut().zip(0_i32..).for_each(|(bin, at)| *bin = *bin * self.share(window, at as f32 * bin_hz));
-            let share = self.share(window, EDGE_HZ.1);
-            if share != 1.0 {
-                level.iter_mut().for_each(|bin| *bin = *bin * share);
-            }
+    /// Whether neither window is taking over from the other.
+    pub fn is_settled(self) -> bool {
+        self.depth == f32::from(self.is_wanted)
+    }
+
+    /// Gives `out` a window's share of each bin.
+    pub fn apply(self, window: Window, bin_hz: f32, bins: &[Phasor], out: &mut [Phasor]) {
+        let edge = if self.is_open() { ((EDGE_HZ.1 / bin_hz).ceil() as usize).min(bins.len()) } else { 0 };
+        let (sloped, level) = out.split_at_mut(edge);
+        for ((out, bin), at) in sloped.iter_mut().zip(bins).zip(0_i32..) {
+            *out = *bin * self.share(window, at as f32 * bin_hz);
+        }
+        match self.share(window, EDGE_HZ.1) {
+            0.0 => level.fill(Phasor::ZERO),
+            1.0 => level.copy_from_slice(&bins[edge..]),
+            share => level.iter_mut().zip(&bins[edge..]).for_each(|(out, bin)| *out = *bin * share),
         }
     }
 }

@@ -85,13 +85,13 @@ impl Vocoder {
 
     /// Visits the frequency and amplitude at which each partial of the last spectrum was played.
     pub fn visit_partials(&self, frame: &MeasuredFrame, targets: &Targets, mut visit: impl FnMut(f32, f32)) {
-        for stream in &self.bands[Window::Long as usize].streams[..MAX_PARTS] {
+        for (stream, level) in self.bands[Window::Long as usize].streams[..MAX_PARTS].iter().zip(self.levels) {
             for (planned, peak) in
                 stream.moves.iter().zip(&frame.rest.spectrum.peaks).filter(|(_, peak)| peak.is_partial())
             {
                 visit(
                     peak.frequency_hz + planned.offset_hz,
-                    peak.steady_amplitude * planned.gain * targets.layers.partials,
+                    peak.steady_amplitude * planned.gain * level * targets.layers.partials,
                 );
             }
         }
@@ -110,19 +110,25 @@ impl Vocoder {
     ) {
         let Self { bands: [long, short], crossover, clock, .. } = self;
         let is_due = frame.rest.is_new && frame.rest.idle_hops <= self.schedule.overlap_hops();
+        // Peaks that are carried on keep their moves, unless the bands' shares are changing.
+        let keeps_moves = |band: &Band| frame.rest.is_carried && crossover.is_settled() && band.is_even(frame);
+        let keeps = [keeps_moves(long), keeps_moves(short)];
         let short_input = tape
             .filter(|_| crossover.is_open() && short.waited_hops >= short.framing.step)
-            .map(|tape| self.short.measure(short, frame, tape, guide.map(|guide| &guide.short)));
+            .map(|tape| self.short.measure(short, frame, tape, keeps[1], guide.map(|guide| &guide.short)));
         for (window, input) in [(Window::Long, is_due.then(|| long_input(&frame.rest))), (Window::Short, short_input)] {
             let Some(input) = input else { continue };
             let (band, other) = if window == Window::Long { (&mut *long, &*short) } else { (&mut *short, &*long) };
-            let is_even = band.read(frame, input, targets.layers);
+            let is_even = band.read(frame, input, targets.layers, (*crossover, window));
+            let bins = crossover.range(window, band.bin_hz(), band.bin_count());
             if let Some(guide) = guide {
                 band.streams.clone_from(&guide.bands[window as usize].streams);
+            } else if keeps[window as usize] {
+                band.streams.iter_mut().for_each(|stream| stream.advance(bins.clone()));
             } else {
                 let plan = Plan::new(&frame.rest, input.spectrum, targets, balance, *clock);
-                let bins = crossover.range(window, band.bin_hz(), band.bin_count());
-                let rotating = Rotating { frame, input, history: &band.history, is_even, bins, rate_hz: clock.rate_hz };
+                let (history, layers, rate_hz) = (&mut band.history, targets.layers, clock.rate_hz);
+                let mut rotating = Rotating { frame, input, history, is_even, bins, layers, rate_hz };
                 let is_banks = |partial: &&Partial| crossover.share(Window::Long, partial.frequency_hz) > 0.0;
                 vectorized(
                     #[inline(always)]
@@ -132,16 +138,15 @@ impl Vocoder {
                             (self.levels, self.scale) = planned;
                         }
                         for (at, (stream, level)) in band.streams.iter_mut().zip(self.levels).enumerate() {
-                            stream.moves.iter_mut().for_each(|planned| planned.gain *= level);
                             let led = |hz: f32| {
                                 (crossover.leader(hz) != window).then(|| other.rotation_now(at, hz, frame.position))?
                             };
-                            stream.rotate(&rotating, |harmonic| partial(at, harmonic).filter(is_banks), led);
+                            stream.rotate(&mut rotating, level, |harmonic| partial(at, harmonic).filter(is_banks), led);
                         }
                     },
                 );
+                band.history.remember(frame.position, input, rate_hz);
             }
-            band.keep(input, *crossover, window);
         }
     }
 

@@ -33,10 +33,6 @@ pub struct Move {
     pub offset_hz: f32,
     pub gain: f32,
     pub rotation: f32,
-    /// How much of it belongs to an attack.
-    pub attack: f32,
-    /// Whether its band has a share of it.
-    pub is_played: bool,
 }
 
 /// The power of the peaks that stay noise, before and after the filters.
@@ -94,19 +90,17 @@ impl<'a> Plan<'a> {
     /// Plans the peaks that stay noise, before any gain, and leaves no moves if there are none. `part` is the first.
     #[inline(always)]
     pub fn noise(&self, part: Part, moves: &mut Vec<Move>) -> NoisePower {
-        let (color, mut power) = (&self.target.color, NoisePower::default());
+        let (color, is_shaded, mut power) = (&self.target.color, self.target.color.is_shaded(), NoisePower::default());
         // Noise takes over where the moved peaks end, so that there is neither a gap nor a bump.
         let lowest_hz = self.pitched_below_hz(part) * self.ratio(part);
         moves.clear();
-        if lowest_hz.is_finite() {
-            moves.extend(self.spectrum.peaks.iter().map(|peak| {
-                let to_hz = peak.frequency_hz * color.slide;
-                let is_noise = !self.is_partial(peak) && to_hz >= lowest_hz;
-                let gain = if is_noise { color.shade(to_hz) * self.room(peak, to_hz) } else { 0.0 };
-                power.plain += f32::from(is_noise) * peak.power;
-                power.shaded += peak.power * gain * gain;
-                Move { offset_hz: to_hz - peak.frequency_hz, gain: gain * make_up(peak, to_hz), ..Move::default() }
-            }));
+        for peak in if lowest_hz.is_finite() { &self.spectrum.peaks[..] } else { &[] } {
+            let to_hz = peak.frequency_hz * color.slide;
+            let is_noise = f32::from(!self.is_partial(peak) & (to_hz >= lowest_hz));
+            let gain = is_noise * if is_shaded { color.shade(to_hz) } else { 1.0 } * self.room(peak, to_hz);
+            power.plain += is_noise * peak.power;
+            power.shaded += peak.power * gain * gain;
+            moves.push(Move { offset_hz: to_hz - peak.frequency_hz, gain: gain * make_up(peak, to_hz), rotation: 0.0 });
         }
         power
     }
@@ -115,52 +109,83 @@ impl<'a> Plan<'a> {
     /// of all layers together.
     #[inline(always)]
     pub fn pitched(&self, part: Part, noise: NoisePower, moves: &mut Vec<Move>) -> (f32, f32) {
-        let (Sound { color, warping, .. }, heard_hz) = (self.target, self.rest.sound.frequency_hz);
-        let (ratio, below_hz) = (self.ratio(part), self.pitched_below_hz(part));
-        let is_bent = self.note_bends != [Bend::default(); MOST_NOTES];
-        let bends = self.note_bends.map(|bend| (ratio_of_semitones(bend.semitones), gain_of_db(bend.db)));
-        let moves_melody = self.melody.share > 0.0 && (is_bent || self.melody.semitones != 0.0);
-        let melody_bend = ratio_of_semitones(self.melody.semitones);
+        self.aim(part, moves);
+        self.keep_color(part, moves);
+        let (color, is_shaded) = (&self.target.color, self.target.color.is_shaded());
         let [mut total, mut enveloped, mut shaded, mut played, mut kept] = [TINY; 5];
-        moves.clear();
-        for peak in &self.spectrum.peaks {
-            let (from_hz, own) = (peak.frequency_hz, 1.0 + peak.deviation);
-            let stretch = warping.stretch(from_hz / heard_hz, warping.morphed(peak.rank, peak.deviation)) / own;
-            let (bend, swell) =
-                is_bent.then(|| self.rest.chord.owner(from_hz)).flatten().map_or((1.0, 1.0), |note| bends[note]);
-            let is_melody = moves_melody && self.is_melody(from_hz);
-            let bend = if is_melody { lerp(bend, melody_bend, self.melody.share) } else { bend };
-            let to_hz = from_hz * ratio * bend * stretch + warping.shift_hz;
-            let mut gain = f32::from(self.is_partial(peak) || from_hz < below_hz);
+        for (planned, peak) in moves.iter_mut().zip(&self.spectrum.peaks) {
+            let (mut gain, to_hz) = (planned.gain, peak.frequency_hz + planned.offset_hz);
             total += peak.power;
-            if gain > 0.0 && (to_hz - from_hz * color.slide * part.slide).abs() > SAME_RATIO * to_hz {
-                gain = self
-                    .rest
-                    .envelope
-                    .gain(from_hz / color.spacing_hz, color.multiple(to_hz / part.slide))
-                    .clamp(1e-3, MOST_BOOST);
-                // The noise between an instrument's partials does not have their color.
-                gain = lerp(gain, 1.0, self.rest.texture.steadiness * (1.0 - peak.tonality));
+            if gain == 0.0 {
+                continue;
             }
             enveloped += peak.power * gain * gain;
-            gain *= if gain > 0.0 { color.shade(to_hz) } else { 0.0 };
+            gain *= if is_shaded { color.shade(to_hz) } else { 1.0 };
             shaded += peak.power * gain * gain;
-            gain *= if peak.rank > 0 { color.parity[peak.rank % 2] } else { 1.0 };
+            gain *= if color.parity != [1.0; 2] && peak.rank > 0 { color.parity[peak.rank % 2] } else { 1.0 };
             played += peak.power * gain * gain;
             gain *= self.room(peak, to_hz);
             kept += peak.power * gain * gain;
-            moves.push(Move {
-                offset_hz: to_hz - from_hz,
-                gain: gain * swell * make_up(peak, to_hz),
-                ..Move::default()
-            });
+            planned.gain = gain * make_up(peak, to_hz);
         }
+        self.swell(moves);
 
         let (Balance { lead_power, lead_shading, .. }, pitched) = (self.balance, (total - noise.plain).max(0.0));
         let filtered = pitched * (kept.max(LEAST_KEPT * played).max(LEAST_PARITY * shaded) / enveloped);
         let loudness = gain_between(lead_power * lead_shading + filtered + noise.shaded, lead_power + total);
         let level = loudness * self.target.amplitude / total.sqrt();
         (level * part.gain * gain_between(enveloped, pitched), level)
+    }
+
+    /// Says where each peak goes, with a gain of 1 if it is pitched.
+    #[inline(always)]
+    fn aim(&self, part: Part, moves: &mut Vec<Move>) {
+        let (warping, heard_hz) = (&self.target.warping, self.rest.sound.frequency_hz);
+        let (ratio, below_hz, is_warped) = (self.ratio(part), self.pitched_below_hz(part), !warping.is_as_measured());
+        let is_bent = self.note_bends != [Bend::default(); MOST_NOTES];
+        let bends = if is_bent { self.note_bends.map(|bend| ratio_of_semitones(bend.semitones)) } else { [1.0; _] };
+        let moves_melody = self.melody.share > 0.0 && (is_bent || self.melody.semitones != 0.0);
+        let melody_bend = ratio_of_semitones(self.melody.semitones);
+        moves.clear();
+        for peak in &self.spectrum.peaks {
+            let from_hz = peak.frequency_hz;
+            let stretch = if is_warped {
+                warping.stretch(from_hz / heard_hz, warping.morphed(peak.rank, peak.deviation)) / (1.0 + peak.deviation)
+            } else {
+                1.0
+            };
+            let bend = is_bent.then(|| self.rest.chord.owner(from_hz)).flatten().map_or(1.0, |note| bends[note]);
+            let is_melody = moves_melody && self.is_melody(from_hz);
+            let bend = if is_melody { lerp(bend, melody_bend, self.melody.share) } else { bend };
+            let offset_hz = from_hz * ratio * bend * stretch + warping.shift_hz - from_hz;
+            moves.push(Move { offset_hz, gain: f32::from(from_hz < below_hz || self.is_partial(peak)), rotation: 0.0 });
+        }
+    }
+
+    /// Gives each pitched peak the level that `C` has where it goes.
+    #[inline(always)]
+    fn keep_color(&self, part: Part, moves: &mut [Move]) {
+        let (color, Rest { envelope, texture, .. }) = (&self.target.color, self.rest);
+        let (from_multiples, to_multiples) = (1.0 / color.spacing_hz, color.multiple(1.0 / part.slide));
+        for (planned, peak) in moves.iter_mut().zip(&self.spectrum.peaks) {
+            let (from_hz, to_hz) = (peak.frequency_hz, peak.frequency_hz + planned.offset_hz);
+            if planned.gain > 0.0 && (to_hz - from_hz * color.slide * part.slide).abs() > SAME_RATIO * to_hz {
+                let gain = envelope.gain(from_hz * from_multiples, to_hz * to_multiples).clamp(1e-3, MOST_BOOST);
+                // The noise between an instrument's partials does not have their color.
+                planned.gain = lerp(gain, 1.0, texture.steadiness * (1.0 - peak.tonality));
+            }
+        }
+    }
+
+    /// Adds each note's own tremolo, which is not made up for.
+    #[inline(always)]
+    fn swell(&self, moves: &mut [Move]) {
+        if self.note_bends.iter().any(|bend| bend.db != 0.0) {
+            let swells = self.note_bends.map(|bend| gain_of_db(bend.db));
+            for (planned, peak) in moves.iter_mut().zip(&self.spectrum.peaks) {
+                planned.gain *= self.rest.chord.owner(peak.frequency_hz).map_or(1.0, |note| swells[note]);
+            }
+        }
     }
 
     #[inline(always)]
@@ -170,8 +195,9 @@ impl<'a> Plan<'a> {
         (hz - round(hz / pitch_hz).max(1.0) * pitch_hz).abs() < near_hz
     }
 
+    #[inline(always)]
     fn is_partial(&self, peak: &Peak) -> bool {
-        peak.is_partial() && (peak.held_s >= HELD_S || peak.is_surely_partial(&self.spectrum.powers))
+        peak.is_partial() & ((peak.held_s >= HELD_S) | peak.is_surely_partial(&self.spectrum.powers))
     }
 
     fn ratio(&self, part: Part) -> f32 {
@@ -203,5 +229,5 @@ fn make_up(peak: &Peak, to_hz: f32) -> f32 {
     if peak.is_patch() {
         return 1.0;
     }
-    lerp(1.0 + SCATTER_LOSS * ((to_hz - peak.frequency_hz).abs() / SCATTERED_HZ).min(1.0), 1.0, peak.tonality)
+    lerp(1.0 + SCATTER_LOSS * ((to_hz - peak.frequency_hz).abs() * (1.0 / SCATTERED_HZ)).min(1.0), 1.0, peak.tonality)
 }

@@ -1,9 +1,8 @@
 //! The input in the short window. It has peaks, and neither tracks nor notes.
 
 use super::band::{Band, Input};
-use crate::dsp::math::{TINY, smoothstep};
 use crate::dsp::{Phasor, Tape, WindowShape};
-use crate::model::{MeasuredFrame, Peak, Spectrum};
+use crate::model::{MeasuredFrame, Spectrum};
 
 pub struct ShortSpectrum {
     spectrum: Spectrum,
@@ -16,8 +15,16 @@ impl ShortSpectrum {
         Self { prelude: spectrum.bins.clone(), spectrum }
     }
 
-    /// Transforms the input around a frame. A guide has the peaks of other channels at the same instant.
-    pub fn measure(&mut self, band: &mut Band, frame: &MeasuredFrame, input: &Tape, guide: Option<&Self>) -> Input<'_> {
+    /// Transforms the input around a frame. It may keep its peaks, and a guide has those of other channels
+    /// at the same instant.
+    pub fn measure(
+        &mut self,
+        band: &mut Band,
+        frame: &MeasuredFrame,
+        input: &Tape,
+        keeps_peaks: bool,
+        guide: Option<&Self>,
+    ) -> Input<'_> {
         let (framing, clock, is_even) = (band.framing, band.clock, band.is_even(frame));
         let (Self { spectrum, prelude }, fourier) = (self, band.windows.get(WindowShape::Usual));
         if is_even {
@@ -31,11 +38,10 @@ impl ShortSpectrum {
             [frame.rest.onset, frame.onset].into_iter().flatten().find(|onset| window.contains(&onset.position));
         if let Some(guide) = guide {
             spectrum.peaks.clone_from(&guide.spectrum.peaks);
-        } else {
+        } else if !keeps_peaks {
             spectrum.cut_after(prelude, framing, 0.0);
             for peak in &mut spectrum.peaks {
-                let prominence = spectrum.powers[peak.bin] / (peak.floor + TINY);
-                peak.tonality = smoothstep(prominence, Peak::PROMINENT.0, Peak::PROMINENT.1);
+                peak.tonality = peak.prominence(&spectrum.powers);
             }
         }
         Input { spectrum, prelude, window: WindowShape::Usual, onset }
