@@ -38,13 +38,17 @@ pub fn report(systems: &[System]) {
 pub fn report_touched() {
     table::begin(
         "Touched memory",
-        "What the process's resident size grows by while a new instance plays a minute.",
-        "Sound | MB",
+        "What the process's resident size grows by while a new instance plays a minute. The first also brings in the code and \
+         the tables that all share.",
+        "Instance | MB",
     );
-    let (band, before) = (Sound::band().repeated(20), memory::resident());
-    let mut engine = systems::engine(RATE_HZ);
-    systems::engine_seconds(&mut engine, &band, &Task::TRANSPOSE.settings(Mode::Studio));
-    let grown =
-        memory::resident().zip(before).map(|(after, before)| table::at_most((after - before) as f64 / 1e6, 33.0));
-    println!("| {} | {} |", band.name, grown.as_deref().unwrap_or("not measured: it needs Linux"));
+    let (band, mut engines) = (Sound::band().repeated(20), Vec::new());
+    for name in ["The first", "The second"] {
+        let (before, mut engine) = (memory::resident(), systems::engine(RATE_HZ));
+        systems::engine_seconds(&mut engine, &band, &Task::TRANSPOSE.settings(Mode::Studio));
+        let grown =
+            memory::resident().zip(before).map(|(after, before)| table::at_most((after - before) as f64 / 1e6, 33.0));
+        println!("| {name} | {} |", grown.as_deref().unwrap_or("not measured: it needs Linux"));
+        engines.push(engine);
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use rustfft::{Fft, FftDirection, FftPlanner};
 use wide::f32x4;
 
-use super::math::hann;
+use super::windows::Windows;
 use super::{Aligned, Block, Complex32, Phasor, Tape, add_products, silent_block, vectorized};
 
 /// The shape of a transform, in hops. Each pair is a reach before and after the transform's instant.
@@ -32,17 +32,17 @@ pub(crate) enum WindowShape {
 /// A transform that can take each shape.
 pub(crate) struct LongWindows {
     fourier: Fourier,
-    shape: WindowShape,
-    /// By shape. The place of the one in use is empty.
-    windows: [Windows; 3],
+    /// By shape.
+    windows: [Arc<Windows>; 3],
 }
 
 impl LongWindows {
     pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
         let length = framing.read.0 + framing.read.1;
-        let reaching = |after: usize| Windows::new(Framing { read: (length - after, after), ..framing }, hop_samples);
-        let windows = [Windows::default(), reaching(framing.write.1), reaching(length / 2)];
-        Self { fourier: Fourier::new(framing, hop_samples, channels), shape: WindowShape::Usual, windows }
+        let reaching =
+            |after: usize| Windows::shared(Framing { read: (length - after, after), ..framing }, hop_samples);
+        let windows = [framing.read.1, framing.write.1, length / 2].map(reaching);
+        Self { fourier: Fourier::new(framing, hop_samples, channels), windows }
     }
 
     /// The transform with the shape that was last asked for.
@@ -51,55 +51,11 @@ impl LongWindows {
     }
 
     pub fn get(&mut self, shape: WindowShape) -> &mut Fourier {
-        for shape in [std::mem::replace(&mut self.shape, shape), shape] {
-            std::mem::swap(&mut self.fourier.windows, &mut self.windows[shape as usize]);
+        // Instances on other threads count the same references, so they are left alone where they can be.
+        if !Arc::ptr_eq(&self.fourier.windows, &self.windows[shape as usize]) {
+            self.fourier.windows = self.windows[shape as usize].clone();
         }
         &mut self.fourier
-    }
-}
-
-#[derive(Default)]
-struct Windows {
-    read_before: usize,
-    write_before: usize,
-    /// Scaled so that the bins of a sinusoid hold its squared amplitude between them.
-    read: Vec<f32>,
-    write: Vec<f32>,
-}
-
-impl Windows {
-    fn new(framing: Framing, hop_samples: usize) -> Self {
-        let size = framing.size * hop_samples;
-        let [read_before, read_after, write_before, write_after, step] =
-            [framing.read.0, framing.read.1, framing.write.0, framing.write.1, framing.step].map(|n| n * hop_samples);
-
-        // A window that ends where it is played falls as a cosine, not its square, to leave the other half to writing.
-        let shares_its_end = read_after == write_after && read_before > write_before;
-        let mut read_window: Vec<f32> = (0..read_before)
-            .map(|index| hann(1.0 - index as f32 / read_before as f32))
-            .chain((0..read_after).map(|index| {
-                let value = hann(index as f32 / read_after as f32);
-                if shares_its_end { value.sqrt() } else { value }
-            }))
-            .collect();
-        let scale = 2.0 / (size as f32 * read_window.iter().map(|value| value * value).sum::<f32>()).sqrt();
-        read_window.iter_mut().for_each(|value| *value *= scale);
-
-        let span = write_before + write_after;
-        let under = &read_window[read_before - write_before..];
-        // A piece that reaches into the read window's thin ends must fall faster than they do.
-        let power = if 4 * span > 3 * (read_before + read_after) && span > 2 * step { 2 } else { 1 };
-        let wanted: Vec<f32> =
-            (0..span).map(|index| hann(2.0 * index as f32 / span as f32 - 1.0).powi(power)).collect();
-        let overlaps: Vec<f32> = (0..step.min(span)).map(|first| wanted[first..].iter().step_by(step).sum()).collect();
-        let write_window = (0..span)
-            .map(|index| {
-                let overlap = overlaps[index % step];
-                if under[index] > 0.0 { wanted[index] / (overlap * under[index] * size as f32) } else { 0.0 }
-            })
-            .collect();
-
-        Self { read_before, write_before, read: read_window, write: write_window }
     }
 }
 
@@ -108,7 +64,7 @@ pub struct Fourier {
     /// With the bins in reverse order it is the inverse too, so only one set of tables has to stay in the cache.
     forward: Arc<dyn Fft<f32>>,
     channels: usize,
-    windows: Windows,
+    windows: Arc<Windows>,
     samples: Block,
     /// The left channel is the real part and the right the imaginary, so one transform serves both.
     points: Aligned<Complex32>,
@@ -118,7 +74,7 @@ pub struct Fourier {
 
 impl Fourier {
     pub fn new(framing: Framing, hop_samples: usize, channels: usize) -> Self {
-        let (size, windows) = (framing.size * hop_samples, Windows::new(framing, hop_samples));
+        let (size, windows) = (framing.size * hop_samples, Windows::shared(framing, hop_samples));
         let forward = plan(size, FftDirection::Forward);
         Self {
             scratch: Aligned::new(forward.get_outofplace_scratch_len()),
@@ -171,7 +127,8 @@ impl Fourier {
 
     /// Transforms a tape around a position, for a caller that needs only some of the bins.
     pub(crate) fn transform(&mut self, tape: &Tape, position: i64) {
-        let Self { samples: [left, right], windows: Windows { read, read_before, .. }, points, .. } = self;
+        let Self { samples: [left, right], windows, points, .. } = self;
+        let Windows { read, read_before, .. } = &**windows;
         let start = position - *read_before as i64;
         let (left, right) =
             (tape.view(0, start, left), if self.channels == 2 { tape.view(1, start, right) } else { right });

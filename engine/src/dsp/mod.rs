@@ -19,6 +19,7 @@ mod sinc;
 mod stiff_string;
 pub(crate) mod stopwatch;
 mod tape;
+mod windows;
 
 pub use crate::deprecated::dsp::*;
 pub(crate) use aligned::Aligned;

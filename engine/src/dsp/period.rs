@@ -60,8 +60,9 @@ impl PeriodMeter {
     pub fn new(clock: Clock, lookahead: usize) -> Self {
         let longest = (1.1 * clock.rate_hz / LOWEST_HZ) as usize;
         let sizes = (2..).flat_map(|power| [4, 5, 6].map(|size: usize| size << power));
+        // Each is at most a third longer than the last, so the last holds the longest period.
         let transforms: Vec<_> = sizes
-            .take_while(|&size| size < 2 * (longest / 2 + MAX_HARMONICS))
+            .take_while(|&size| 3 * size < 4 * (longest / 2 + MAX_HARMONICS))
             .map(|size| plan(size, FftDirection::Forward))
             .collect();
         let largest = transforms.last().map_or(0, |transform| transform.len());

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use wide::f32x8;
+
 use super::peak_picker::PeakPicker;
 use crate::dsp::math::{TINY, smoothstep};
 use crate::dsp::{Phasor, first_lanes, total};
@@ -94,6 +96,17 @@ impl Spectrum {
 
     pub fn power(&self) -> f32 {
         self.peaks.iter().map(|peak| peak.power).sum()
+    }
+
+    /// The power of the bins, which may be newer than the peaks.
+    pub(crate) fn power_of_bins(&self) -> f32 {
+        let lanes = self
+            .bins
+            .as_chunks()
+            .0
+            .iter()
+            .map(|[a, b]: &[Phasor; 2]| f32x8::from_array(pulp::bytemuck::cast([a.lanes(), b.lanes()])));
+        total(lanes.fold(f32x8::ZERO, |sums, lanes| sums + lanes * lanes))
     }
 
     /// A peak's amplitude.

@@ -105,12 +105,18 @@ impl PhaseLock {
         }
     }
 
-    /// Goes on by a step in which every bin moves as it did. Gives the step's length.
+    /// Goes on by a step in which all `bins` move as they did.
     #[inline(always)]
-    pub fn advance(&mut self, bins: Range<usize>) -> f32 {
+    pub fn advance(&mut self, bins: Range<usize>) {
         for (rotation, offset_hz) in self.rotations[bins.clone()].iter_mut().zip(&self.offsets_hz[bins]) {
-            *rotation = wrap(*rotation + offset_hz * self.step_s);
+            let returned = toward_zero(*rotation, PHASE_RETURN_HZ * self.step_s);
+            *rotation = if *offset_hz == 0.0 { returned } else { wrap(*rotation + offset_hz * self.step_s) };
         }
-        self.step_s
+    }
+
+    /// The rotation that a bin was last given.
+    #[inline(always)]
+    pub fn rotation(&self, bin: usize) -> f32 {
+        self.rotations[bin]
     }
 }

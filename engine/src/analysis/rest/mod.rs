@@ -36,12 +36,14 @@ const LASTING_S: f32 = 0.2;
 const LASTING_SHARE: f32 = 1e-5;
 const RELEASE: (f32, f32) = (0.4, 4.0);
 /// Spectra that lie so few hops apart tell a frequency by how far its phase has turned, which saves a transform. Over a
-/// longer step that frequency lags behind a vibrato.
-const UNAMBIGUOUS_STEP: usize = 2;
-/// The spectrum is cut into peaks every so many hops, a seventh of the window. A mode that plays it more often carries the
-/// peaks on, except for this long after an attack, while the new partials grow into the window.
-const CUT_HOPS: usize = 4;
+/// longer step that frequency lags, and sooner beside a lead, whose remains move with its vibrato.
+const UNAMBIGUOUS_STEP: (usize, usize) = (1, 2);
+/// The spectrum is cut into peaks every so many hops: a seventh of the window, and half of that beside a lead. A mode that plays
+/// it more often carries the peaks on, except for this long after an attack, while the new partials grow into the window, or
+/// once the power has grown by this ratio.
+const CUT_HOPS: (usize, usize) = (4, 2);
 const ATTACK_S: f32 = 0.03;
+const SWELL: f32 = 1.5;
 
 pub(crate) struct RestAnalyzer {
     clock: Clock,
@@ -68,7 +70,7 @@ impl RestAnalyzer {
             overlap_hops: schedule.overlap_hops(),
             tracker: Tracker::new(finder.blank_spectrum().bins.len()),
             finder,
-            notes: NoteAnalyzer::new(CUT_HOPS as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
+            notes: NoteAnalyzer::new(CUT_HOPS.0 as f32 * clock.hop_s(), (read.0 + read.1) as f32 * clock.hop_s()),
             position: i64::MIN / 2,
             cut_position: i64::MIN / 2,
             window: WindowShape::Usual,
@@ -107,25 +109,23 @@ impl RestAnalyzer {
         let hop = residual.end() / self.clock.samples(1) - 1;
         let is_wanted =
             frame.rest.idle_hops <= self.overlap_hops || !is_lead_near || !frame.has_lead() || hop % WATCH_HOPS == 0;
-        let (is_cut_due, follows) =
-            (hop % CUT_HOPS as i64 == 0, frame.position - self.position == self.clock.samples(self.framing.step));
-        frame.rest.is_new = is_wanted && (is_cut_due || follows);
+        frame.rest.is_new = is_wanted && hop % self.framing.step as i64 == 0;
         frame.rest.is_carried = false;
         if frame.rest.is_new {
             frame.rest.window = if is_lead_near { WindowShape::Lopsided } else { WindowShape::Usual };
             let [start, end] = [-self.clock.samples(self.framing.read.0), self.clock.samples(self.framing.read.1)];
             frame.rest.onset =
                 onsets.before(frame.position + end).filter(|onset| onset.position > frame.position + start);
-            let is_young = |onset: Onset| ((frame.position - onset.position) as f32) < ATTACK_S * self.clock.rate_hz;
-            if is_cut_due {
-                self.measure(residual, frame);
+            let has_prelude = self.transform(residual, frame.position, &mut frame.rest);
+            if hop % CUT_HOPS.0 as i64 == 0 {
+                let step_s = self.cut(residual, has_prelude, frame);
+                self.notes.analyse(step_s, &frame.lead, &mut frame.rest);
                 self.find_pitched(is_lead_near, frame);
-            } else if frame.rest.onset.is_some_and(is_young) {
-                let step_s = self.cut(residual, frame);
+            } else if !has_prelude || frame.lead.is_taken() && hop % CUT_HOPS.1 as i64 == 0 || self.is_changing(frame) {
+                let step_s = self.cut(residual, has_prelude, frame);
                 self.notes.rank(step_s, &frame.lead, &mut frame.rest);
             } else {
                 frame.rest.is_carried = true;
-                self.transform(residual, frame.position, &mut frame.rest);
             }
         }
         frame.rest.idle_hops = if self.is_pitched { 0 } else { frame.rest.idle_hops.saturating_add(1) };
@@ -133,14 +133,22 @@ impl RestAnalyzer {
 
     /// Fills in the spectrum around the frame, and A, F, C and W.
     pub fn measure(&mut self, residual: &Tape, frame: &mut MeasuredFrame) {
-        let step_s = self.cut(residual, frame);
+        let has_prelude = self.transform(residual, frame.position, &mut frame.rest);
+        let step_s = self.cut(residual, has_prelude, frame);
         self.notes.analyse(step_s, &frame.lead, &mut frame.rest);
     }
 
-    /// Fills in the spectrum with its peaks and their tracks. Gives the time since the last.
-    fn cut(&mut self, residual: &Tape, MeasuredFrame { position, lead, rest, .. }: &mut MeasuredFrame) -> f32 {
-        let (has_prelude, lead_power) = (self.transform(residual, *position, rest), lead.taken_power());
-        if has_prelude && self.framing.step <= UNAMBIGUOUS_STEP {
+    /// Whether the last peaks may no longer be those of the bins: after an attack, or as a sound swells out of nothing.
+    fn is_changing(&self, MeasuredFrame { position, rest, .. }: &MeasuredFrame) -> bool {
+        let is_young = |onset: Onset| ((position - onset.position) as f32) < ATTACK_S * self.clock.rate_hz;
+        rest.onset.is_some_and(is_young) || rest.spectrum.power_of_bins() > SWELL * rest.sound.amplitude.powi(2)
+    }
+
+    /// Cuts the bins into peaks, and follows their tracks. Gives the time since the last cut.
+    fn cut(&mut self, residual: &Tape, has_prelude: bool, frame: &mut MeasuredFrame) -> f32 {
+        let MeasuredFrame { position, lead, rest, .. } = frame;
+        let lead_power = lead.taken_power();
+        if has_prelude && self.framing.step <= if lead.is_taken() { UNAMBIGUOUS_STEP.0 } else { UNAMBIGUOUS_STEP.1 } {
             rest.spectrum.cut_after(&rest.prelude, self.framing, lead_power);
         } else {
             self.finder.differentiate(rest.window, residual, *position);
@@ -174,7 +182,7 @@ impl RestAnalyzer {
         }
         let total = lead.taken_power() + rest.sound.amplitude.powi(2);
         if lasting > LASTING_SHARE * total && lead.is_taken() {
-            let earned = (RELEASE.1 * self.clock.samples(CUT_HOPS) as f32) as i64;
+            let earned = (RELEASE.1 * self.clock.samples(CUT_HOPS.0) as f32) as i64;
             let latest = self.position + (RELEASE.0 * self.clock.rate_hz) as i64;
             self.lasting_until = (self.lasting_until.max(self.position) + earned).min(latest);
         }

@@ -5,7 +5,7 @@
 //! the sound under the bell's own transform, which is divided out of the middle hop.
 
 use std::f64::consts::PI;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use pulp::Simd;
 use realfft::num_complex::Complex64;
@@ -54,8 +54,9 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(hop_samples: usize) -> Self {
+        static PLANNER: LazyLock<Mutex<RealFftPlanner<f32>>> = LazyLock::new(Mutex::default);
         LazyLock::force(&BELLS);
-        let transform = RealFftPlanner::new().plan_fft_inverse(2 * hop_samples);
+        let transform = PLANNER.lock().unwrap_or_else(PoisonError::into_inner).plan_fft_inverse(2 * hop_samples);
         let heights: [f64; WIDTH / 2] = std::array::from_fn(|bin| bell(bin as f64));
         let gain = |sample: usize| {
             let step = Complex64::cis(PI * (sample as f64 / hop_samples as f64 - 0.5));

@@ -1,12 +1,10 @@
 //! One band of the vocoder: the peaks of one window's spectrum, from their moves to a piece of sound.
 
-use super::attacks::{AttackKeeper, SPREAD_BINS};
 use super::crossover::{Crossover, Window};
+use super::renderer::Renderer;
 use super::rotations::{History, PeakMoves, Placement};
-use crate::dsp::math::turn;
-use crate::dsp::{Block, Clock, Framing, LongWindows, LowBand, Phasor, Scatter, WindowShape, silent_block, vectorized};
+use crate::dsp::{Block, Clock, Framing, LongWindows, LowBand, Phasor, Scatter, WindowShape, silent_block};
 use crate::model::{Layers, MAX_PARTS, MeasuredFrame, Onset, Spectrum};
-use crate::synthesis::placer::Placer;
 
 /// A peak of noise holds its frequency for half a window. Slowed until it holds for this long, it is heard as a whistle,
 /// and is made afresh instead. Until then, keeping its detail is worth more.
@@ -38,14 +36,11 @@ pub struct Band {
     /// One for each part's pitched peaks, and last the noise's.
     pub streams: Vec<PeakMoves>,
     pub history: History,
-    attacks: AttackKeeper,
     low_band: LowBand,
     scatter: Scatter,
     taken: Taken,
-    /// The bins that are moved, and where they land.
+    /// The band's share of the bins.
     source: Vec<Phasor>,
-    moved: Placer,
-    moved_attack: Placer,
     piece: Block,
     /// Of the last spectrum, and the hops since.
     position: i64,
@@ -62,13 +57,10 @@ impl Band {
             framing,
             streams: (0..=MAX_PARTS).map(|_| PeakMoves::new(step_s, bins)).collect(),
             history: History::new(bins),
-            attacks: AttackKeeper::new(bins, channels),
             low_band: LowBand::new(framing, clock.hop_samples),
             scatter: Scatter::new(fourier, framing.step * clock.hop_samples),
             taken: Taken { window: WindowShape::Usual, onset: None, delays_s: [0.0; 2], layers: Layers::WHOLE },
             source: vec![Phasor::ZERO; bins],
-            moved: Placer::new(bins),
-            moved_attack: Placer::new(bins),
             piece: silent_block(fourier.piece_samples()),
             windows,
             position: 0,
@@ -143,12 +135,12 @@ impl Band {
     }
 
     /// Adds the piece around the last frame that was read.
-    pub fn play(&mut self, mut out: [&mut [f32]; 2]) {
+    pub fn play(&mut self, renderer: &mut Renderer, mut out: [&mut [f32]; 2]) {
         let Taken { window, onset, layers, .. } = self.taken;
-        self.render(|placement| placement.gain);
+        self.render(renderer, |placement| placement.gain);
         self.windows.get(window).overlap(&self.piece, out.each_mut().map(|channel| &mut **channel));
         if let Some(onset) = onset.filter(|_| layers.transients != layers.noise) {
-            self.render(|placement| placement.transient_gain);
+            self.render(renderer, |placement| placement.transient_gain);
             let first_age = self.position - self.clock.samples(self.framing.write.0) - onset.position;
             for channel in &mut self.piece {
                 for (sample, age) in channel.iter_mut().zip(first_age..) {
@@ -159,46 +151,12 @@ impl Band {
         }
     }
 
-    fn render(&mut self, gain: impl Fn(&Placement) -> f32) {
-        self.moved.clear();
-        for stream in 0..self.streams.len() {
-            vectorized(
-                #[inline(always)]
-                || self.gather(stream, &gain),
-            );
-        }
-        if self.moved.top() <= self.low_band.bin_count() {
-            self.low_band.invert(self.moved.bins(), &mut self.piece);
+    fn render(&mut self, renderer: &mut Renderer, gain: impl Fn(&Placement) -> f32) {
+        let moved = renderer.render(&self.source, &self.streams, self.taken.delays_s, gain);
+        if moved.top() <= self.low_band.bin_count() {
+            self.low_band.invert(moved.bins(), &mut self.piece);
         } else {
-            self.windows.get(self.taken.window).invert(self.moved.bins(), &mut self.piece);
-        }
-    }
-
-    #[inline(always)]
-    fn gather(&mut self, stream: usize, gain: impl Fn(&Placement) -> f32) {
-        let Self { streams, source, moved, moved_attack, attacks, taken: Taken { delays_s, .. }, .. } = self;
-        for (bins, placement) in &streams[stream].placements {
-            let (Placement { offset_hz, offset, rotation, attack, .. }, gain) = (*placement, gain(placement));
-            let bins = usize::from(bins.start)..usize::from(bins.end);
-            // A late channel is rotated as the other was that long ago, so it stays the other at a delay.
-            let rotations = if *delays_s == [0.0; 2] {
-                Phasor([turn(rotation); 2])
-            } else {
-                Phasor(delays_s.map(|delay_s| turn(rotation - offset_hz * delay_s)))
-            };
-            if attack < 1.0 {
-                moved.place(source, bins.clone(), offset, rotations * (gain * (1.0 - attack)));
-            }
-            if attack > 0.0 {
-                moved_attack.place(source, bins.clone(), offset, rotations * (gain * attack));
-                attacks.remember(source, bins, offset, gain * attack);
-            }
-        }
-        moved.finish(source);
-        if attacks.has_any() {
-            moved_attack.finish(source);
-            attacks.restore(moved_attack.bins(), moved.bins_mut(moved_attack.top() + SPREAD_BINS));
-            moved_attack.clear();
+            self.windows.get(self.taken.window).invert(&moved.bins()[..self.source.len()], &mut self.piece);
         }
     }
 }

@@ -4,12 +4,14 @@
 //! vocoder has a `band` for each, and a `crossover` shares the spectrum between them. The analysis has measured the long
 //! window, and `short` measures the other.
 //!
-//! In each band, `plan` decides where each peak goes, `rotations` keeps its phase, and `attacks` keeps hits sharp.
+//! In each band, `plan` decides where each peak goes, and `rotations` keeps its phase. The `renderer` moves the bins, and
+//! `attacks` keeps hits sharp.
 
 mod attacks;
 mod band;
 mod crossover;
 pub mod plan;
+mod renderer;
 mod rotations;
 mod short;
 
@@ -19,6 +21,7 @@ use crate::model::{MAX_PARTS, MeasuredFrame, Partial, Rest, Schedule, Targets};
 use band::{Band, Input};
 use crossover::{Crossover, Window};
 use plan::Plan;
+use renderer::Renderer;
 use rotations::Rotating;
 use short::ShortSpectrum;
 
@@ -28,6 +31,7 @@ pub struct Vocoder {
     /// By [`Window`].
     bands: [Band; 2],
     short: ShortSpectrum,
+    renderer: Renderer,
     crossover: Crossover,
     /// That the long window's piece has at each sample.
     weights: Vec<f32>,
@@ -45,6 +49,7 @@ impl Vocoder {
             schedule,
             weights: long.windows.get(WindowShape::Usual).piece_weights().collect(),
             short: ShortSpectrum::new(&short),
+            renderer: Renderer::new(long.bin_count(), channels),
             bands: [long, short],
             crossover: Crossover::default(),
             levels: [0.0; MAX_PARTS + 1],
@@ -155,12 +160,12 @@ impl Vocoder {
         // A piece is played a hop after it was decided on, where there is time, so that its work does not all fall in one.
         let [long, short] = &mut self.bands;
         if long.waited_hops == self.schedule.settling - long.framing.write.0 {
-            long.play(out.from(0));
+            long.play(&mut self.renderer, out.from(0));
             coverage.from(0)[0].iter_mut().zip(&self.weights).for_each(|(sum, weight)| *sum += weight);
         }
         let slack = self.schedule.settling - short.framing.write.0;
         if short.waited_hops == slack.min(1) {
-            short.play(out.from((slack - short.waited_hops) * self.clock.hop_samples));
+            short.play(&mut self.renderer, out.from((slack - short.waited_hops) * self.clock.hop_samples));
         }
     }
 }

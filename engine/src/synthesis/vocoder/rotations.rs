@@ -110,9 +110,9 @@ impl PeakMoves {
     #[inline(always)]
     pub fn advance(&mut self, bins: Range<usize>) {
         if self.is_running {
-            let step_s = self.lock.advance(bins);
-            for (_, placement) in &mut self.placements {
-                placement.rotation = wrap(placement.rotation + placement.offset_hz * step_s);
+            self.lock.advance(bins);
+            for (bins, placement) in &mut self.placements {
+                placement.rotation = self.lock.rotation(usize::from(bins.start));
             }
         }
     }
