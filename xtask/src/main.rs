@@ -98,7 +98,7 @@ enum Task {
     },
     /// Measures the engine's speed and memory, beside Signalsmith Stretch and Rubber Band
     Bench {
-        /// WAV or FLAC files on which to measure pruning too
+        /// WAV or FLAC files to measure on; without any, synthetic sounds
         #[arg(value_name = "SOUND")]
         sounds: Vec<PathBuf>,
         /// Runs the long measures instead: 32 instances for ten minutes, and the command on an hour's file

@@ -145,10 +145,8 @@ impl PeakMoves {
         for (planned, peak) in self.moves[played.clone()].iter_mut().zip(peaks) {
             let offset_hz = planned.offset_hz;
             is_moved |= offset_hz != 0.0;
-            // The phase of a silent peak only has to be there when it is heard.
-            planned.rotation = if planned.gain == 0.0 {
-                self.lock.onward(peak, offset_hz)
-            } else if has_lead
+            // A silent peak is rotated as carefully as any: in a room, peaks pass in and out of a part all the time.
+            planned.rotation = if has_lead
                 && let Some(rotation) = rotation_of_lead(&frame.lead, peak, offset_hz, spectrum, &partial)
             {
                 rotation
