@@ -60,5 +60,5 @@ pub use parameters::{BodyTuning, DECLARATIONS, Declaration, MidiUse, Mode, Retri
 pub use stream::{
     CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, KeyFinder, KeyGuess,
     MOST_CHANNELS, MeasuredPartial, Midi, Mirrored, ModelPlayer, MultichannelEngine, PreparedFreeze, STRETCH_RANGE,
-    SetupError, SidechainReader, Snapshot, Stretcher, TimedMidi, Transport,
+    SetupError, SidechainReader, Snapshot, Stretcher, TimedMidi, TracePoint, Transport,
 };

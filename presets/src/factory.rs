@@ -12,7 +12,8 @@ const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/factory.rs"))
 const CATEGORIES: [&str; 8] = ["Basic", "Voice", "Instrument", "Time", "Morph", "Play", "Body", "Sound design"];
 
 /// These need a scale, and any will do. Theirs gives way to one that the user has chosen.
-const WITH_EXAMPLE_SCALE: [&str; 4] = ["Choir", "Hard Tune", "Natural Tune", "Thirds"];
+const WITH_EXAMPLE_SCALE: [&str; 7] =
+    ["Backing Singers", "Blue Notes", "Choir", "Chord Harmony", "Hard Tune", "Natural Tune", "Thirds"];
 
 /// Every factory preset, by category and name.
 pub fn presets() -> &'static [Preset] {

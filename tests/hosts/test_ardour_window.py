@@ -11,8 +11,13 @@ from screen import Window, act, start, wait_for
 from session import SCRIPTS, SessionTest
 from sounds import RATE, cents_off, pitch_travel, tone
 
-# Where things are at the default size.
-PITCH_VALUE, FORMANT, KEEP_VIBRATO, LIVE, GRIP = (221, 597), (499, 567), (888, 420), (890, 480), (1073, 713)
+# The middle of each control at the default size, by its name.
+PLACES = json.loads(os.environ["SASSAFRAS_PLACES"])
+
+
+def grip(editor: Window) -> tuple[int, int]:
+    width, height = editor.size()
+    return width - 7, height - 7
 
 
 class ArdourWindow(SessionTest):
@@ -56,18 +61,19 @@ class ArdourWindow(SessionTest):
 
     def test_a_click_a_drag_a_typed_value_live_and_the_size_reach_the_session(self) -> None:
         editor = self.open()
-        editor.click(KEEP_VIBRATO)
-        editor.drag(FORMANT, (0, -60))
-        editor.click(LIVE)
-        editor.click(PITCH_VALUE)
+        editor.click(PLACES["Stretch tab"])
+        editor.click(PLACES["Keep Vibrato"])
+        editor.drag(PLACES["Formant"], (0, -68))
+        editor.click(PLACES["Mode Live"])
+        editor.click(PLACES["Pitch value"])
         act("type", "7\r")
-        editor.drag(GRIP, (200, 120))
+        editor.drag(grip(editor), (200, 120))
         wait_for("the window to grow", lambda: editor.size() == (1280, 840))
 
         insert = self.save_and_quit()
         values = {control.get("name"): float(control.get("value")) for control in insert.iter("Controllable")}
         self.assertEqual(values["Keep Vibrato"], 0)
-        self.assertGreater(values["Formant"], 0.6)
+        self.assertAlmostEqual(values["Formant"], (24 + 7) / 48, 5)
         self.assertAlmostEqual(values["Pitch"], pitch_travel(7), 5)
         # Mode is not automatable, so Ardour knows it only as a part of the plugin's state.
         state = base64.b64decode(insert.find(".//chunk").text).decode("latin-1")
@@ -75,4 +81,7 @@ class ArdourWindow(SessionTest):
             json.JSONDecoder().raw_decode(state, state.index('{"version"'))[0]["params"]["mode"], {"i32": 1}
         )
         self.assertLess(cents_off(self.export()[:, RATE // 2 : -RATE // 2], 200 * 2 ** (7 / 12)), 2)
-        self.assertEqual(self.open().size(), (1280, 840))
+        editor = self.open()
+        self.assertEqual(editor.size(), (1280, 840))
+        editor.drag(grip(editor), (-400, -240))
+        wait_for("the window to shrink below the size at which it opened", lambda: editor.size() == (880, 600))

@@ -1,25 +1,28 @@
 //! The real window of both formats. `cargo xtask hosts` runs these on an X server, and `cargo xtask windows` under Wine.
 //!
 //! - `screen`: a host's window, its pixels, and the mouse and keyboard, on either system.
+//! - `places`: where a control of some name is.
 //! - `vst3_host`: enough of a VST3 host to open the editor while audio runs.
 #![cfg(any(target_os = "linux", windows))]
 
+mod places;
 #[cfg_attr(windows, path = "win32.rs")]
 #[cfg_attr(not(windows), path = "x11.rs")]
 mod screen;
 mod vst3_host;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use sassafras_tools::host::{Gui, Host};
 
 use screen::Parent;
 use vst3_host::{Edit, Vst3};
 
-/// Where the Pitch knob's value is, at the default size.
-const PITCH_VALUE: (i32, i32) = (221, 597);
+static PLACES: LazyLock<BTreeMap<String, (i32, i32)>> = LazyLock::new(places::all);
 
 /// Whether a pixel, as blue, green and red, has the color of the editor's background.
 fn is_background(pixel: &[u8]) -> bool {
@@ -72,8 +75,8 @@ trait Editor {
     }
 
     /// Slowly enough for a frame to see each step.
-    fn click(&mut self, parent: &Parent, place: (i32, i32)) -> Result<()> {
-        parent.point_at(place)?;
+    fn click(&mut self, parent: &Parent, name: &str) -> Result<()> {
+        parent.point_at(*PLACES.get(name).with_context(|| format!("the editor has no control {name:?}"))?)?;
         self.pause(300);
         screen::click()?;
         self.pause(300);
@@ -81,7 +84,7 @@ trait Editor {
     }
 
     fn type_pitch(&mut self, parent: &Parent, text: &str) -> Result<()> {
-        self.click(parent, PITCH_VALUE)?;
+        self.click(parent, "Pitch value")?;
         self.pause(500);
         screen::type_text(&format!("{text}\r"))?;
         self.pause(500);
@@ -171,14 +174,13 @@ fn two_instances_are_open_at_once_and_keep_their_own_values() -> Result<()> {
 #[test]
 #[ignore = "needs a screen"]
 fn the_editor_has_the_displays_scale_and_a_click_lands_on_its_button() -> Result<()> {
-    const LIVE: (i32, i32) = (890, 480);
     let mut host = clap()?;
     host.while_playing(&vec![saw(0.3); 2], |gui| {
         let parent = gui.show()?;
         let size = [1080.0, 720.0].map(|side: f64| (side * parent.scale()) as u32);
         assert_eq!((parent.editor_size()?, gui.size()), (size, Some(size)));
         gui.type_pitch(&parent, "7")?;
-        gui.click(&parent, LIVE)?;
+        gui.click(&parent, "Mode Live")?;
         gui.pause(500);
         parent.save_screenshot(
             &Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("editor-{}.png", 100.0 * parent.scale())),
@@ -208,12 +210,18 @@ fn vst3_asks_for_a_frame_at_the_displays_scale() -> Result<()> {
 fn keys_that_the_editor_does_not_use_reach_the_host() -> Result<()> {
     let mut host = Vst3::playing(saw(0.0))?;
     let parent = host.show()?;
-    host.click(&parent, (PITCH_VALUE.0, PITCH_VALUE.1 - 30))?;
+    host.click(&parent, "Pitch")?;
     screen::xdotool("key Up space")?;
     host.pause(1000);
     assert_eq!((parent.take_key_presses()?, host.value_of("Pitch")), (1, 37.0 / 72.0_f32));
     host.type_pitch(&parent, "-9")?;
     assert_eq!((parent.take_key_presses()?, host.value_of("Pitch")), (0, 0.375));
+    host.click(&parent, "Scale")?;
+    for reaching_the_host in [0, 1] {
+        screen::xdotool("key Escape")?;
+        host.pause(1000);
+        assert_eq!(parent.take_key_presses()?, reaching_the_host, "the first Escape closes the menu");
+    }
     host.close();
     Ok(())
 }

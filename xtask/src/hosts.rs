@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::{apt, bundle, cargo, python, run};
+use crate::{apt, bundle, cargo, output, python, run};
 
 /// Ardour's scripts are those of Debian's package, and the windows need X11. Other systems run the rest.
 const IS_LINUX: bool = cfg!(target_os = "linux");
@@ -42,9 +42,12 @@ pub fn hosts(arguments: &[OsString]) -> Result<()> {
         let tests = cargo(&["test", "--workspace", "--test", "window", "--", "--ignored", "--test-threads", "1"]);
         run(&mut on_a_screen(tests), "the test of the windows")?;
     }
+    run(&mut cargo(&["build", "--workspace", "--example", "places"]), "the build of the editor's layout")?;
+    let places = output(&mut Command::new(target.join("debug/examples/places")), "laying the editor out")?;
     let mut command = Command::new(python);
     command.args(["-B", "-m", "unittest", "--verbose"]).args(arguments);
     let mut command = if IS_LINUX { on_a_screen(command) } else { command };
+    command.env("SASSAFRAS_PLACES", places);
     run(command.current_dir(tests).env("SASSAFRAS_VST3", bundles.join("Sassafras.vst3")), "the test in hosts")
 }
 

@@ -1,4 +1,5 @@
-//! The harmony voices. Each sings the lead so many steps of the scale away, so it has the lead's formants and vibrato.
+//! The harmony voices. Each sings the lead so many steps of the scale away, with the lead's vibrato, and its formants
+//! unless they are shifted.
 
 use super::scale::Scale;
 use crate::dsp::Clock;
@@ -91,9 +92,11 @@ impl Harmony {
             }
             singer.phases = [0, 1].map(|sine| wrap(singer.phases[sine] + singer.rates_hz[sine] * self.hop_s));
             let drift = ERRORS[index] + DRIFT * (turn(singer.phases[0]).im + turn(singer.phases[1]).im);
-            let [ratio, slide] = [singer.interval + spread * drift, follow * singer.interval].map(ratio_of_semitones);
+            let formant = settings.get(Setting::VOICE_FORMANTS[index]) + follow * singer.interval;
+            let [ratio, slide] = [singer.interval + spread * drift, formant].map(ratio_of_semitones);
+            let pan = (spread * PANS[index] + settings.get(Setting::VOICE_PANS[index]) / 100.0).clamp(-1.0, 1.0);
             let part = Part { ratio, slide, gain: gain_of_db(settings.get(level)) };
-            HarmonyVoice { part, pan: spread * PANS[index], delay_s: spread * singer.lateness * LATEST_VOICE_S }
+            HarmonyVoice { part, pan, delay_s: spread * singer.lateness * LATEST_VOICE_S }
         })
     }
 
@@ -114,8 +117,11 @@ impl Harmony {
     }
 }
 
-/// In semitones. Where the scale has no such note, a step is a semitone.
+/// In semitones. Where the scale has no such note, a step is a semitone. A melody often passes between a chord's notes, and its
+/// voices stay on them.
 fn interval(scale: &Scale, pitch: f32, steps: f32) -> f32 {
-    let between = |degree: i32| Some(scale.pitch(scale.step(degree, steps as i32)?) - scale.pitch(degree));
+    let keeps_to_chord = scale.chord().is_some() && steps != 0.0;
+    let from = |degree: i32| if keeps_to_chord { scale.nearest_semitone(pitch) } else { scale.pitch(degree) };
+    let between = |degree: i32| Some(scale.pitch(scale.step(degree, steps as i32)?) - from(degree));
     scale.nearest(pitch).and_then(between).unwrap_or(steps).clamp(-super::notes::WIDEST, super::notes::WIDEST)
 }

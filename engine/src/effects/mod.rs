@@ -3,9 +3,11 @@
 //! - `amplitude`, `frequency`, `color` and `warping` each change one SAS parameter and leave the other three alone.
 //! - `morph` takes them from the sidechain, with `formants` for the color.
 //! - `modulation` works out the vibrato and tremolo to add, from the melody and the `tremolo`.
-//! - `tuning` pulls the pitch to the `scale`, and `notes` to the keyboard. `harmony` adds voices in that scale.
+//! - `tuning` pulls the pitch to the `scale`, and `notes` to the keyboard. `harmony` adds voices in that scale, which
+//!   `chords` can take from the keyboard.
 
 mod amplitude;
+mod chords;
 mod color;
 mod formants;
 mod frequency;
@@ -26,6 +28,7 @@ use crate::model::{
     Bend, MAX_PARTS, MOST_NOTES, MeasuredFrame, MelodyBend, Part, Performance, Player, Sound, Targets, key_of_hz,
 };
 use crate::{Setting, Settings};
+use chords::ChordFollower;
 use harmony::Harmony;
 use modulation::Modulation;
 use notes::Notes;
@@ -40,6 +43,7 @@ pub struct Effects {
     chord: [NoteEffects; MOST_NOTES],
     notes: Notes,
     pub scale: Scale,
+    chords: ChordFollower,
     harmony: Harmony,
     lfo_phase: f32,
     targets: Targets,
@@ -71,6 +75,7 @@ impl Effects {
             chord: std::array::from_fn(|_| NoteEffects::new(clock)),
             notes: Notes::new(clock),
             scale: Scale::default(),
+            chords: ChordFollower::new(clock),
             harmony: Harmony::new(clock),
             lfo_phase: 0.0,
             targets: Targets::default(),
@@ -82,6 +87,7 @@ impl Effects {
         self.foreground.reset();
         self.chord.iter_mut().for_each(NoteEffects::reset);
         self.notes.reset();
+        self.chords.reset();
         self.harmony.reset();
         (self.lfo_phase, self.targets.rest.amplitude) = (0.0, 0.0);
     }
@@ -91,8 +97,10 @@ impl Effects {
         use Setting::*;
         let is_default = |control: &Setting| settings.get(*control) == control.declaration().default;
         let follow = settings.get(FormantFollow) / 100.0;
+        let widest_voice =
+            Setting::VOICE_FORMANTS.iter().fold(0.0, |widest, shift| settings.get(*shift).abs().max(widest));
         [Tilt, Contrast, OddEven, MorphColor, Shift, Warp].iter().chain(&Setting::COLOR_BANDS).all(is_default)
-            && (settings.get(Formant) + follow * settings.get(Pitch)).abs() <= 7.0
+            && (settings.get(Formant) + follow * settings.get(Pitch)).abs() + widest_voice <= 7.0
             && settings.get(Noise).max(settings.get(Rest) + settings.get(Partials)) <= settings.get(Partials)
     }
 
@@ -108,7 +116,8 @@ impl Effects {
         frame: &MeasuredFrame,
         side: Option<&MeasuredFrame>,
     ) {
-        self.scale.follow(settings);
+        let chord = self.chords.advance(performance.chord).filter(|_| settings.is_on(Setting::FollowChords));
+        self.scale.follow(settings, chord);
         if performance.cues.has_jumped {
             self.harmony.reset();
             self.foreground.modulation.rewind();
@@ -140,11 +149,9 @@ impl Effects {
 
         let targets = &mut self.targets;
         targets.wobble = self.foreground.modulation.wobble();
-        targets.parts = self.notes.parts(
-            settings,
-            performance,
-            played.semitones + lerp(chord_tuned, tuned, frame.lead.melody_presence),
-        );
+        let bent = played.semitones + lerp(chord_tuned, tuned, frame.lead.melody_presence);
+        targets.centre_shift = settings.get(Setting::Pitch) + morphed.semitones + bent;
+        targets.parts = self.notes.parts(settings, performance, bent);
         targets.rest_parts = rest_parts(&targets.parts, presence);
         targets.voices = self.harmony.advance(settings, &self.scale, melody, moved, self.foreground.tuning.aim());
         targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + tremolo_db + lfo.db + played.db));

@@ -1,5 +1,5 @@
 //! The notes that Tune pulls to and that the harmony voices sing: Scale or a Scala file, on Key, from Reference, less
-//! the notes that are switched off. Pitches are on the keyboard's scale of semitones.
+//! the notes that are switched off; or else a chord that is being followed. Pitches are on the keyboard's scale of semitones.
 
 use crate::model::Scala;
 use crate::{Setting, Settings};
@@ -26,9 +26,11 @@ const KEYS: std::ops::Range<f32> = -24.0..160.0;
 
 /// A degree's number counts from the first, through all periods.
 pub struct Scale {
-    degrees: Vec<f32>,
-    period: f32,
-    is_scala: bool,
+    /// The degrees of Scale or of the chord, and those of the Scala file, with its period.
+    tempered: Vec<f32>,
+    scala: Vec<f32>,
+    scala_period: f32,
+    chord: Option<[bool; 12]>,
     /// The first degree's key, and how far Reference moves every degree.
     tonic: f32,
     reference: f32,
@@ -37,41 +39,74 @@ pub struct Scale {
 
 impl Default for Scale {
     fn default() -> Self {
-        let degrees = Vec::with_capacity(Scala::MOST_DEGREES);
-        Self { degrees, period: 12.0, is_scala: false, tonic: MIDDLE_C, reference: 0.0, switches: [true; 12] }
+        Self {
+            tempered: Vec::with_capacity(12),
+            scala: Vec::with_capacity(Scala::MOST_DEGREES),
+            scala_period: 12.0,
+            chord: None,
+            tonic: MIDDLE_C,
+            reference: 0.0,
+            switches: [true; 12],
+        }
     }
 }
 
 impl Scale {
     /// This does not allocate.
     pub fn set_scala(&mut self, scala: Option<&Scala>) {
-        self.degrees.clear();
-        self.degrees.extend(scala.iter().flat_map(|scala| &scala.degrees));
-        (self.period, self.is_scala) = (scala.map_or(12.0, |scala| scala.period), scala.is_some());
+        self.scala.clear();
+        self.scala.extend(scala.iter().flat_map(|scala| &scala.degrees));
+        self.scala_period = scala.map_or(12.0, |scala| scala.period);
     }
 
-    pub fn follow(&mut self, settings: &Settings) {
-        if !self.is_scala {
-            self.degrees.clear();
-            self.degrees.extend(SCALES[settings.get(Setting::Scale) as usize].iter().copied().map(f32::from));
+    /// A `chord` has at least one note.
+    pub fn follow(&mut self, settings: &Settings, chord: Option<[bool; 12]>) {
+        self.tempered.clear();
+        (self.chord, self.reference) = (chord, settings.reference_semitones());
+        if let Some(chord) = chord {
+            self.tempered.extend((0..12_u8).filter(|note| chord[usize::from(*note)]).map(f32::from));
+            (self.tonic, self.switches) = (MIDDLE_C, [true; 12]);
+        } else {
+            self.tempered.extend(SCALES[settings.get(Setting::Scale) as usize].iter().copied().map(f32::from));
+            self.tonic = MIDDLE_C + settings.get(Setting::Key);
+            self.switches = Setting::NOTE_SWITCHES.map(|switch| settings.is_on(switch));
         }
-        (self.tonic, self.reference) = (MIDDLE_C + settings.get(Setting::Key), settings.reference_semitones());
-        self.switches = Setting::NOTE_SWITCHES.map(|switch| settings.is_on(switch));
+    }
+
+    /// The chord that stands in for the scale.
+    pub fn chord(&self) -> Option<[bool; 12]> {
+        self.chord
+    }
+
+    /// The nearest pitch in equal temperament.
+    pub fn nearest_semitone(&self, pitch: f32) -> f32 {
+        (pitch - self.reference).round() + self.reference
+    }
+
+    /// The degrees of one period, and that period.
+    fn degrees(&self) -> (&[f32], f32) {
+        if self.scala.is_empty() || self.chord.is_some() {
+            (&self.tempered, 12.0)
+        } else {
+            (&self.scala, self.scala_period)
+        }
     }
 
     pub fn pitch(&self, degree: i32) -> f32 {
-        let count = self.degrees.len() as i32;
+        let (degrees, period) = self.degrees();
+        let count = degrees.len() as i32;
         self.tonic
             + self.reference
-            + degree.div_euclid(count) as f32 * self.period
-            + self.degrees[degree.rem_euclid(count) as usize]
+            + degree.div_euclid(count) as f32 * period
+            + degrees[degree.rem_euclid(count) as usize]
     }
 
     /// The degree that is nearest to a pitch; none if every note is off.
     pub fn nearest(&self, pitch: f32) -> Option<i32> {
-        let height = pitch.clamp(KEYS.start, KEYS.end) - self.tonic - self.reference;
-        let within = self.degrees.partition_point(|degree| *degree <= height.rem_euclid(self.period));
-        let above = height.div_euclid(self.period) as i32 * self.degrees.len() as i32 + within as i32;
+        let ((degrees, period), height) =
+            (self.degrees(), pitch.clamp(KEYS.start, KEYS.end) - self.tonic - self.reference);
+        let within = degrees.partition_point(|degree| *degree <= height.rem_euclid(period));
+        let above = height.div_euclid(period) as i32 * degrees.len() as i32 + within as i32;
         let distance = |degree: &i32| (self.pitch(*degree) - pitch).abs();
         [self.next(above, -1), self.next(above - 1, 1)]
             .into_iter()
@@ -113,7 +148,7 @@ impl Settings {
     pub fn scale_keys(&self, scala: Option<&Scala>, keys: std::ops::Range<f32>) -> Vec<f32> {
         let mut scale = Scale::default();
         scale.set_scala(scala);
-        scale.follow(self);
+        scale.follow(self, None);
         let degrees = std::iter::successors(scale.nearest(keys.start), |degree| scale.next(*degree, 1));
         degrees
             .map(|degree| scale.pitch(degree))

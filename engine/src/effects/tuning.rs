@@ -2,7 +2,7 @@
 
 use super::scale::Scale;
 use crate::dsp::Clock;
-use crate::dsp::math::{lerp, toward_zero};
+use crate::dsp::math::{lerp, smoothstep, toward_zero};
 use crate::model::Melody;
 use crate::{Setting, Settings};
 
@@ -21,6 +21,8 @@ const IN_TUNE: (f32, f32) = (0.02, 0.04);
 const ERROR_S: f32 = 0.15;
 /// Without a note, the correction falls by so many semitones a second.
 const RELEASE: f32 = 16.0;
+/// Beyond Tune Range the pull fades out over this ratio of distances, so that a note at the edge does not flutter.
+const RANGE_FADE: f32 = 1.3;
 
 pub struct Tuning {
     hop_s: f32,
@@ -55,13 +57,14 @@ impl Tuning {
             self.correction = toward_zero(self.correction, RELEASE * self.hop_s);
             return amount * self.correction;
         };
+        let error = |pitch: f32| (aim - pitch - moved) * pull(settings, scale, aim, pitch + moved);
         // Between two notes there is no centre to measure the error of.
         if melody.is_held {
-            let wanted = self.wanted(aim - melody.centre - moved);
+            let wanted = self.wanted(error(melody.centre));
             self.correction = lerp(self.correction, wanted, self.hop_s / (self.hop_s + time_s));
         }
         let hardness = 1.0 / (1.0 + (time_s / HARD_S).powi(4));
-        let semitones = amount * lerp(self.correction, aim - melody.line - moved, hardness);
+        let semitones = amount * lerp(self.correction, error(melody.line), hardness);
         if self.is_in_tune && semitones.abs() < 0.1 * IN_TUNE.0 { 0.0 } else { semitones }
     }
 
@@ -80,4 +83,15 @@ impl Tuning {
         let margin = (last - nearest).abs().min(1.0) * if is_at_note { HYSTERESIS } else { PASSING };
         Some(if (last - centre).abs() < (nearest - centre).abs() + margin { last } else { nearest })
     }
+}
+
+/// How much of a pitch's distance from its `aim` is corrected. Tune Range is a share of the way to the middle between two notes.
+fn pull(settings: &Settings, scale: &Scale, aim: f32, pitch: f32) -> f32 {
+    let range = settings.get(Setting::TuneRange) / 100.0;
+    if range == 1.0 {
+        return 1.0;
+    }
+    let neighbour = scale.nearest(aim).and_then(|degree| scale.step(degree, if pitch < aim { -1 } else { 1 }));
+    let reach = range * neighbour.map_or(0.5, |degree| 0.5 * (scale.pitch(degree) - aim).abs()) + 1e-4;
+    smoothstep((pitch - aim).abs(), RANGE_FADE * reach, reach)
 }

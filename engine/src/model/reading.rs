@@ -19,6 +19,8 @@ pub(crate) struct Performance {
     pub cues: Cues,
     /// The bend of each part's key, in semitones.
     pub bends: [f32; MAX_PARTS],
+    /// Which of the twelve notes from C are sounding, in any octave.
+    pub chord: [bool; 12],
     /// The length of a beat, if a tempo has been given.
     pub beat_s: Option<f32>,
 }

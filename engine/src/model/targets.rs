@@ -23,6 +23,8 @@ pub(crate) struct Targets {
     /// And to those of its peaks that belong to the melody.
     pub melody_bend: MelodyBend,
     pub wobble: Wobble,
+    /// By how many semitones the centre of the foreground's note is moved.
+    pub centre_shift: f32,
 }
 
 /// A part that sings the lead alone, from a place and at a time of its own.
@@ -98,6 +100,7 @@ impl Default for Targets {
             note_bends: [Bend::default(); MOST_NOTES],
             melody_bend: MelodyBend::default(),
             wobble: Wobble::default(),
+            centre_shift: 0.0,
         }
     }
 }

@@ -99,6 +99,13 @@ impl Setting {
         (Self::Voice4, Self::Voice4Level),
     ];
 
+    /// Each harmony voice's pan.
+    pub const VOICE_PANS: [Self; 4] = [Self::Voice1Pan, Self::Voice2Pan, Self::Voice3Pan, Self::Voice4Pan];
+
+    /// Each harmony voice's formant shift.
+    pub const VOICE_FORMANTS: [Self; 4] =
+        [Self::Voice1Formant, Self::Voice2Formant, Self::Voice3Formant, Self::Voice4Formant];
+
     pub const fn declaration(self) -> &'static Declaration {
         &DECLARATIONS[self as usize]
     }

@@ -53,6 +53,11 @@ const SCALES: Kind = Kind::Choice(&[
 const STEPS: Kind = linear(-14.0, 14.0, WHOLE_UNIT);
 const VOICE_HELP: &str =
     "A harmony voice, so many steps of the scale from the sung note: 2 is a third above, and 0 a double.";
+const PAN: Kind = linear(-100.0, 100.0, "%");
+const PAN_HELP: &str = "Moves this voice left or right, from where Voice Spread puts it.";
+const VOICE_FORMANT: Kind = linear(-12.0, 12.0, "st");
+const VOICE_FORMANT_HELP: &str =
+    "Gives this voice a larger or smaller body than the lead's, which makes it another singer.";
 const BAND: Kind = linear(-48.0, 24.0, "dB");
 
 parameters! {
@@ -184,4 +189,16 @@ parameters! {
         "For singing and playing through it: at most 10 ms of latency, whatever Mode says.";
     BendRange, "bend_range", "Bend Range", Tuning, linear(0.0, 96.0, "st"), 0.0,
         "How far the pitch wheel bends each way. At 0 the keyboard sets it, or else it is 2 semitones.";
+    TuneRange, "tune_range", "Tune Range", Tuning, SHARE, 100.0,
+        "How near to the scale a note must be for Tune to pull it. Below 100 %, blue notes and scoops stay.";
+    Voice1Pan, "voice_1_pan", "Voice 1 Pan", Tuning, PAN, 0.0, PAN_HELP;
+    Voice2Pan, "voice_2_pan", "Voice 2 Pan", Tuning, PAN, 0.0, PAN_HELP;
+    Voice3Pan, "voice_3_pan", "Voice 3 Pan", Tuning, PAN, 0.0, PAN_HELP;
+    Voice4Pan, "voice_4_pan", "Voice 4 Pan", Tuning, PAN, 0.0, PAN_HELP;
+    Voice1Formant, "voice_1_formant", "Voice 1 Formant", Tuning, VOICE_FORMANT, 0.0, VOICE_FORMANT_HELP;
+    Voice2Formant, "voice_2_formant", "Voice 2 Formant", Tuning, VOICE_FORMANT, 0.0, VOICE_FORMANT_HELP;
+    Voice3Formant, "voice_3_formant", "Voice 3 Formant", Tuning, VOICE_FORMANT, 0.0, VOICE_FORMANT_HELP;
+    Voice4Formant, "voice_4_formant", "Voice 4 Formant", Tuning, VOICE_FORMANT, 0.0, VOICE_FORMANT_HELP;
+    FollowChords, "follow_chords", "Follow Chords", Tuning, SWITCH, 0.0,
+        "The MIDI keys that are held, in any octave, are the scale of Tune and the voices. With none, Key and Scale are.";
 }

@@ -3,6 +3,7 @@
 use super::guard::Guard;
 use super::mixer::Mixer;
 use super::smoothing::Smoother;
+use super::trace::{Trace, TracePoint};
 use super::transport::Follower;
 use super::{Midi, PreparedFreeze, SetupError, Snapshot, Transport};
 use crate::deprecated::FrameCopies;
@@ -46,6 +47,7 @@ pub struct Engine {
     capture: Capture,
     follower: Follower,
     guard: Guard,
+    trace: Trace,
     /// The mode that is playing; none before the first block.
     mode: Option<Timing>,
     /// The mode that played last, whose pipeline has the one hold, with any freeze.
@@ -80,6 +82,7 @@ impl Engine {
             capture: Capture::compact(inner, channels, CAPTURE_S),
             follower: Follower::new(sample_rate_hz),
             guard: Guard::new(),
+            trace: Trace::new(),
             mode: None,
             last_mode: Timing::Studio,
             is_leaving: false,
@@ -203,6 +206,11 @@ impl Engine {
         self.pipelines[self.mode.unwrap_or(Timing::Studio) as usize].snapshot()
     }
 
+    /// The pitches as they were so long before the last hop, up to about a second.
+    pub fn pitches_ago(&self, seconds: f32) -> TracePoint {
+        self.trace.ago((seconds / self.clock.hop_s() + 0.5) as usize)
+    }
+
     /// The falling peak levels of the input's channels, and of the output's.
     pub fn peaks(&self) -> [[f32; 2]; 2] {
         self.peaks.map(|pair| [pair[0], pair[self.channels - 1]])
@@ -285,6 +293,7 @@ impl Engine {
         let motion = pipeline.time.advance(settings, performance.cues, capture);
         let request = Request { motion, settings, performance: &performance, side_hop: &self.sidechain };
         pipeline.play(request, capture, guide, &mut self.output);
+        self.trace.record(&pipeline.snapshot());
         if self.guard.catches(&mut self.output) {
             self.recover();
         }

@@ -95,12 +95,14 @@ pub struct Keyboard {
     pub keys: Keys,
     /// Of each part, in semitones.
     pub bends: [f32; MAX_PARTS],
+    /// Which of the twelve notes from C are sounding, in any octave.
+    pub chord: [bool; 12],
 }
 
 impl Default for Keyboard {
     fn default() -> Self {
-        let (parts, channels, count, is_sustained, keys, bends) = Default::default();
-        Self { notes: [None; MOST_NOTES], parts, channels, count, is_sustained, keys, bends }
+        let (parts, channels, count, is_sustained, keys, bends, chord) = Default::default();
+        Self { notes: [None; MOST_NOTES], parts, channels, count, is_sustained, keys, bends, chord }
     }
 }
 
@@ -226,6 +228,8 @@ impl Keyboard {
                 *since = self.count;
             }
         }
+        self.chord = [false; 12];
+        self.notes.iter().flatten().for_each(|note| self.chord[usize::from(note.key.number % 12)] = true);
         let last = self.notes.iter().flatten().max_by_key(|note| note.order);
         self.keys.last = last.map(|note| note.key);
         (self.keys.bend_semitones, self.keys.aftertouch) = last.map_or((self.keys.bend_semitones, 0.0), expression);

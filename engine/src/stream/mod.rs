@@ -5,7 +5,8 @@
 //! - `smoothing` smooths the parameters, and `transport` and `keyboard`, with its `channels`, follow the host.
 //! - `bridge` lowers a high sample rate, `guard` catches a hop that is not finite, and `mixer` blends the result with the input.
 //! - `frozen` takes a freeze into a saved project and back.
-//! - `snapshot` shows the stages to a display, `key` finds the key in what it shows, and `setup` says what cannot be played.
+//! - `snapshot` shows the stages to a display, `trace` keeps their recent pitches, `key` finds the key in what they show,
+//!   and `setup` says what cannot be played.
 
 mod bridge;
 mod channels;
@@ -22,6 +23,7 @@ mod setup;
 mod smoothing;
 mod snapshot;
 mod stretcher;
+mod trace;
 mod tracks;
 mod transport;
 
@@ -36,5 +38,6 @@ pub use offline::{SidechainReader, TimedMidi};
 pub use setup::SetupError;
 pub use snapshot::{FrameView, MeasuredPartial, Snapshot};
 pub use stretcher::{STRETCH_RANGE, Stretcher};
+pub use trace::TracePoint;
 pub use tracks::ModelPlayer;
 pub use transport::Transport;

@@ -2,7 +2,7 @@
 
 use crate::body::Modes;
 use crate::effects::Effects;
-use crate::model::{Layer, MeasuredFrame, Player, Sound, Wobble};
+use crate::model::{Layer, MeasuredFrame, Player, Sound, Wobble, key_of_hz};
 use crate::synthesis::Synthesizer;
 
 /// The engine after its last hop.
@@ -57,6 +57,17 @@ impl<'a> Snapshot<'a> {
             let bend = alone.map_or(0.0, |(index, _)| targets.note_bends[index].semitones);
             targets.note_hz(self.played) * crate::dsp::math::ratio_of_semitones(bend)
         })
+    }
+
+    /// The centre of that note before and after the effects, on the keyboard's scale of semitones. A vibrato does not move it.
+    pub fn centre_keys(&self) -> Option<[f32; 2]> {
+        let centre = self.played.melody().map(|melody| melody.centre).or(self.played.note_hz().map(key_of_hz))?;
+        Some([centre, centre + self.effects.targets().centre_shift])
+    }
+
+    /// Which of the twelve notes from C are the scale, while Follow Chords has a chord.
+    pub fn chord(&self) -> Option<[bool; 12]> {
+        self.effects.scale.chord()
     }
 
     /// The sound's own vibrato and tremolo.

@@ -105,7 +105,8 @@ impl Follower {
         let [beat, bar] = [0, 1].map(|at| starts[at] > self.cued[at] + SAME_BEATS);
         self.cued = starts;
         let cues = Cues { beat, bar, keys: self.keyboard.keys, ..std::mem::take(&mut self.cues) };
-        Performance { cues, bends: self.keyboard.bends, beat_s: self.tempo_bpm.map(|bpm| (60.0 / bpm) as f32) }
+        let Keyboard { bends, chord, .. } = self.keyboard;
+        Performance { cues, bends, chord, beat_s: self.tempo_bpm.map(|bpm| (60.0 / bpm) as f32) }
     }
 
     /// Where the beat and the bar began that a position lies in.

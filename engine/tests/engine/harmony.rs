@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_engine::{Setting, Settings};
+use sassafras_engine::{Engine, Midi, Setting, Settings};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -41,12 +41,48 @@ fn a_third_is_major_or_minor_with_the_note_and_has_its_vibrato() {
 }
 
 #[test]
-fn a_voice_keeps_the_leads_formant() {
+fn a_voice_keeps_the_leads_formant_or_shifts_it() {
     let formant = |hz: f64| 0.05 / (1.0 + ((hz - 1500.0) / 400.0).powi(2));
     let input =
         partials(1.0, &(1..30).map(|rank| C4 / 2.0 * f64::from(rank)).map(|hz| (hz, formant(hz))).collect::<Vec<_>>());
-    let voice = without(&play(&input, voices(&[4.0], 0.0)), &input);
-    assert_near(Spectrum::of(middle(&voice)).peak(500.0, 4000.0).0, 1500.0, 100.0, "the strongest partial");
+    for shift in [0.0, 5.0, -7.0] {
+        let voice = without(&play(&input, voices(&[4.0], 0.0).with(Setting::Voice1Formant, shift)), &input);
+        let strongest = Spectrum::of(middle(&voice)).peak(500.0, 4000.0).0;
+        assert_near(strongest, 1500.0 * ratio(shift), 100.0, shift);
+        assert_near((strongest / (C4 / 2.0 * ratio(7.0)) + 0.5).fract(), 0.5, 0.01, "it is a harmonic of the fifth");
+    }
+}
+
+#[test]
+fn pan_is_added_to_where_spread_puts_a_voice() {
+    let input = sung(1.5, C4, |_| 0.0, |_| 1.0);
+    for (spread, pan, place) in [(0.0, 50.0, 0.5), (50.0, 40.0, 0.0), (100.0, 30.0, -0.5)] {
+        let settings = voices(&[2.0], spread).with(Setting::Voice1Pan, pan);
+        let [left, right] = play_stereo(&input, &input, settings).map(|side| without(&side, &input));
+        let want_db = 20.0 * (TAU / 8.0 * (1.0_f64 + place)).tan().log10();
+        assert_near(gain_db(middle(&right), middle(&left)), want_db, 0.2, (spread, pan));
+    }
+}
+
+#[test]
+fn voices_and_tune_follow_the_held_chord_and_without_one_the_scale() {
+    // A flat E, under C major, A major, D major in which it is a passing note, and no chord.
+    let (mut engine, hz) = (Engine::new(RATE as f32, 1).unwrap(), C4 * ratio(3.8));
+    let settings = voices(&[1.0], 0.0).with(Setting::FollowChords, 1.0);
+    let input = sung(1.0, hz, |_| 0.0, |_| 1.0);
+    let mut sing = |keys: &[u8], settings: Settings| {
+        let mut sound = input.clone();
+        engine.receive(Midi::AllNotesOff);
+        keys.iter().for_each(|&key| engine.receive(Midi::NoteOn { key, velocity: 0.5 }));
+        engine.process(&mut [&mut sound], &settings);
+        Spectrum::of(&sound[at(0.5)..])
+    };
+    for (keys, interval) in [(&[36, 55, 76][..], 3.0), (&[45, 49, 52], 5.0), (&[50, 54, 57], 2.0), (&[], 1.0)] {
+        let found = sing(keys, settings).peak(1.04 * hz, 1.9 * hz).0;
+        assert_near(cents(found, hz), 100.0 * interval, 3.0, keys);
+    }
+    let tuned = set(&[(Setting::Tune, 100.0), (Setting::FollowChords, 1.0)]);
+    assert_near(cents(sing(&[48, 51, 55], tuned).peak(200.0, 400.0).0, C4), 300.0, 3.0, "C minor");
 }
 
 #[test]

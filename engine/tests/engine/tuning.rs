@@ -138,3 +138,21 @@ fn a_scala_scale_replaces_scale_from_key_and_reference() {
     // Its period counts from the A above middle C.
     assert_near(landing(120.0, on_a, Some("No octave\n1\n350.\n")), 1200.0 - 3.0 * 350.0, 1.0, "period");
 }
+
+#[test]
+fn a_narrow_range_tunes_a_near_miss_and_leaves_a_blue_note_and_a_scoop() {
+    // In A major: A, a sharp B, a C sharp that is bent far down, and a scoop up to E.
+    let line = |time: f64| match time {
+        ..3.0 => legato(&[-15.0, 225.0, 330.0], 1.0, 0.04, time),
+        _ => 710.0 - 90.0 * (1.0 - (time - 3.2) / 0.4).clamp(0.0, 1.0),
+    };
+    let input = sung(4.4, A3, line, |time| ((time - 3.1).abs() / 0.02 - 4.0).clamp(0.0, 1.0));
+    for settings in [tune(), hard()] {
+        let output =
+            play(&input, settings.with(Setting::Key, 9.0).with(Setting::Scale, 1.0).with(Setting::TuneRange, 40.0));
+        for (time, want) in [(0.7, 0.0), (1.7, 200.0), (2.7, 330.0), (4.2, 700.0)] {
+            assert_sings(&output, time, want, 4.0);
+        }
+        assert_sings(&output, 3.28, line(3.28), 15.0);
+    }
+}

@@ -1,49 +1,30 @@
 //! The editor of Sassafras. It knows no plugin format or window system: it draws into an egui `Ui`, and talks to a
 //! [`Host`].
 //!
-//! - `feed` carries pictures from the audio thread, and `edits` carries gestures to the host, with undo.
-//!   `learn` carries the sound that Learn fits, and `relevance` says why a control does nothing.
-//! - From top to bottom: `header` with the `browser` of presets; the live `view` with its `readout`, the `spectrum` and
-//!   its `handles` or the `pitch`, and the `meters`; the time `strip`; and the `panel` of controls, whose `scale` has the
-//!   `key` finder and the `scala` chooser, and whose bar has the choice of `timing`.
-//! - `widgets` and `theme` give them one look.
+//! Data flows one way, and [`Editor::show`] reads as this list:
+//!
+//! - `feed` brings pictures in from the audio thread. It knows no view.
+//! - `views` draw them, with the controls of `widgets`. Their folders are the parts of the screen.
+//! - `edits` takes the user's changes out to the host, with undo.
 
-mod browser;
 mod edits;
 mod feed;
-mod handles;
-mod header;
-mod host;
-mod key;
-mod learn;
-mod meters;
-mod panel;
-mod pitch;
-mod readout;
-mod relevance;
-mod scala;
-mod scale;
-mod spectrum;
-mod strip;
-mod theme;
-mod timing;
-mod view;
+mod views;
 mod widgets;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Rect, Ui, pos2};
+use egui::Ui;
 use parking_lot::Mutex;
 use sassafras_presets::Library;
 
+pub use edits::Host;
 pub use feed::{Feed, Outage, Publisher, feed};
-pub use host::Host;
 
-use browser::Browser;
-use edits::{Edits, Gestures, History, Side};
-use feed::Watcher;
-use theme::GAP;
+use edits::{Edits, Gestures, History};
+use feed::{News, Requests, Watcher};
+use views::{Choices, Frame, Screen};
 
 pub const DEFAULT_SIZE: [f32; 2] = [1080.0, 720.0];
 pub const MIN_SIZE: [f32; 2] = [900.0, 620.0];
@@ -54,12 +35,7 @@ pub struct Memory {
     /// The preset last loaded or saved; empty if none.
     pub preset_name: String,
     history: History,
-    /// The side of A/B that is not playing.
-    other_side: Option<Side>,
-    is_side_b: bool,
-    tab: usize,
-    shows_pitch: bool,
-    chooser: scala::Chooser,
+    choices: Choices,
 }
 
 /// One open window. The audio thread publishes pictures only while one is alive.
@@ -67,30 +43,26 @@ pub struct Editor {
     watcher: Watcher,
     memory: Arc<Mutex<Memory>>,
     gestures: Gestures,
-    browser: Browser,
-    key: key::KeyOffer,
-    is_styled: bool,
+    screen: Screen,
     /// For the status line.
     notice: Option<String>,
 }
 
 impl Editor {
     pub fn new(feed: &Feed, library: Library, memory: Arc<Mutex<Memory>>) -> Self {
-        let (gestures, key) = Default::default();
         Self {
             watcher: feed.watch(),
             memory,
-            gestures,
-            browser: Browser::new(library),
-            key,
-            is_styled: false,
+            gestures: Gestures::default(),
+            screen: Screen::new(library),
             notice: None,
         }
     }
 
     /// Ends any gesture in progress, for a window that closes in the middle of one.
     pub fn end_gestures(&mut self, host: &dyn Host) {
-        Edits::new(host, &mut self.gestures, &mut self.memory.lock(), 0.0).end_all();
+        let Memory { preset_name, history, .. } = &mut *self.memory.lock();
+        Edits::new(host, &mut self.gestures, history, preset_name, 0.0).end_all();
     }
 
     /// Says in the status line what has gone wrong outside the editor.
@@ -99,59 +71,29 @@ impl Editor {
     }
 
     pub fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
-        if !std::mem::replace(&mut self.is_styled, true) {
-            theme::install(ui.ctx());
-        }
-        let mut memory = self.memory.lock();
-        let edits = &mut Edits::new(host, &mut self.gestures, &mut memory, ui.input(|input| input.time));
+        let (Memory { preset_name, history, choices }, now) = (&mut *self.memory.lock(), ui.input(|input| input.time));
+        let mut edits = Edits::new(host, &mut self.gestures, history, preset_name, now);
         self.notice.take().into_iter().for_each(|message| edits.complain(message));
-        self.watcher.look(edits);
-        let picture = &self.watcher.picture;
+        for news in self.watcher.look(now) {
+            match news {
+                News::Trouble(message) => edits.complain(message),
+                News::Learnt(modes) => {
+                    edits.set_all(&modes.apply_to(edits.settings));
+                    edits.forgive();
+                }
+            }
+        }
 
-        let window = ui.max_rect();
-        ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
-        let mut rest = window.shrink2(egui::vec2(12.0, 6.0));
-        let header = take_top(&mut rest, 36.0);
-        let status = take_bottom(&mut rest, 14.0);
-        let panel = take_bottom(&mut rest, (0.31 * window.height()).clamp(212.0, 260.0));
-        let strip = take_bottom(&mut rest, (0.16 * window.height()).clamp(96.0, 170.0));
-        let (view, meters) = rest.split_left_right_at_x(rest.right() - meters::WIDTH);
+        let mut frame = Frame { feed: &self.watcher, edits, requests: Requests::default(), choices };
+        self.screen.show(ui, &mut frame);
 
-        header::show(ui, header, edits, &mut self.browser);
-        view::show(ui, view.with_max_x(view.right() - GAP), edits, &self.watcher);
-        meters::show(ui, meters, picture);
-        strip::show(ui, strip, edits, &self.watcher);
-        panel::show(ui, panel, edits, picture, &mut self.key);
-        header::show_status(ui, status, edits, &self.browser, self.watcher.outage());
-        self.watcher.ask(edits, self.key.attempt());
+        let Frame { mut edits, requests, .. } = frame;
+        self.watcher.ask(requests, now);
         edits.end_idle();
-        let pause_s = if host.repaints_on_change() { edits.wakes_at - edits.now } else { 0.016 };
+        let wakes_at = edits.wakes_at.min(self.watcher.looks_again_at(now));
+        let pause_s = if host.repaints_on_change() { wakes_at - now } else { 0.016 };
         if let Ok(pause) = Duration::try_from_secs_f64(pause_s.max(0.0)) {
             ui.ctx().request_repaint_after(pause);
         }
     }
-}
-
-fn take_top(rest: &mut Rect, height: f32) -> Rect {
-    let taken = rest.with_max_y(rest.top() + height);
-    rest.min.y += height + GAP;
-    taken
-}
-
-fn take_bottom(rest: &mut Rect, height: f32) -> Rect {
-    let taken = rest.with_min_y(rest.bottom() - height);
-    rest.max.y -= height + GAP;
-    taken
-}
-
-fn take_left(rest: &mut Rect, width: f32) -> Rect {
-    let taken = rest.with_max_x(rest.left() + width);
-    rest.min = pos2(taken.right() + GAP, rest.top());
-    taken
-}
-
-fn take_right(rest: &mut Rect, width: f32) -> Rect {
-    let taken = rest.with_min_x(rest.right() - width);
-    rest.max.x -= width + GAP;
-    taken
 }

@@ -1,7 +1,7 @@
-//! Shares the keyboard with the host. A text field takes every key, a control with the focus takes those that work it, and
-//! all others are the host's.
+//! Shares the keyboard with the host. A text field takes every key, a control with the focus or an open panel takes
+//! those that work it, and all others are the host's.
 
-use egui::{Event, Ui, ViewportCommand};
+use egui::{Event, Popup, Ui, ViewportCommand};
 use nice_plug_egui::{Key, KeyCapture};
 
 const NAMED: [&str; 7] = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Tab", "Escape"];
@@ -44,7 +44,7 @@ impl Keys {
         self.hold_focus(ui);
         self.taken = match () {
             () if ui.ctx().text_edit_focused() => Taken::All,
-            () if ui.memory(|memory| memory.focused().is_none()) => Taken::None,
+            () if ui.memory(|memory| memory.focused().is_none()) && !Popup::is_any_open(ui.ctx()) => Taken::None,
             () if ui.input(|input| input.modifiers.command) => Taken::Shortcuts,
             () => Taken::Named,
         };

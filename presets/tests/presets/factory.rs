@@ -141,8 +141,9 @@ fn those_that_ask_for_a_sidechain_or_notes_answer_to_them() {
     let sidechain = struck_string();
     for preset in factory() {
         let (name, is_morph) = (&preset.name, preset.category == "Morph");
-        let takes_notes =
-            preset.settings.midi_use() != MidiUse::Off || preset.settings.body_tuning() == BodyTuning::Midi;
+        let takes_notes = preset.settings.midi_use() != MidiUse::Off
+            || preset.settings.body_tuning() == BodyTuning::Midi
+            || preset.settings.is_on(Setting::FollowChords);
         assert_eq!(preset.description.contains("sidechain"), is_morph, "{name}");
         assert_eq!(preset.description.contains("MIDI"), takes_notes, "{name}");
         if is_morph || takes_notes {

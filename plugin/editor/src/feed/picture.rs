@@ -3,10 +3,9 @@
 use sassafras_engine::Setting;
 use sassafras_engine::body::Modes;
 use sassafras_engine::model::{Layer, Wobble, key_of_hz};
-use sassafras_engine::{Engine, FrameView, KeyGuess, MeasuredPartial, Settings, Snapshot};
+use sassafras_engine::{Engine, FrameView, KeyGuess, MeasuredPartial, Settings, Snapshot, TracePoint};
 
-use super::Missing;
-use crate::timing::TIMINGS;
+use super::missing::Missing;
 
 /// The frequencies that are shown.
 pub const RANGE_HZ: (f32, f32) = (40.0, 20_000.0);
@@ -77,14 +76,18 @@ pub struct Column {
     pub pitches: Pitches,
 }
 
+impl Pitches {
+    pub fn of(point: TracePoint) -> Self {
+        let key = |hz: Option<f32>| hz.map(key_of_hz);
+        Self { sung: key(point.sung_hz), played: key(point.played_hz), voices: point.voices_hz.map(key) }
+    }
+}
+
 impl Column {
-    pub fn of(snapshot: &Snapshot) -> Self {
-        let mut column = Self::default();
-        partials(snapshot.live()).for_each(|partial| column.lines.offer(partial.frequency_hz, partial.amplitude));
-        column.pitches.sung = snapshot.played().note_hz().map(key_of_hz);
-        column.pitches.played = snapshot.output_note_hz().map(key_of_hz);
-        column.pitches.voices.iter_mut().zip(snapshot.voices_hz()).for_each(|(key, hz)| *key = hz.map(key_of_hz));
-        column
+    pub fn lines_of(snapshot: &Snapshot) -> Lines<COLUMN_LINES> {
+        let mut lines = Lines::default();
+        partials(snapshot.live()).for_each(|partial| lines.offer(partial.frequency_hz, partial.amplitude));
+        lines
     }
 }
 
@@ -100,6 +103,10 @@ pub struct Picture {
     pub sidechain_color: Option<[f32; CURVE_POINTS]>,
     /// `F` as heard and as played.
     pub note_hz: Option<(f32, f32)>,
+    /// The centre of that note as heard and as played, on the keyboard's scale of semitones.
+    pub centres: Option<[f32; 2]>,
+    /// The notes from C that stand in for the scale.
+    pub chord: Option<[bool; 12]>,
     pub body: Option<Modes>,
     pub is_solo: bool,
     pub has_melody: bool,
@@ -107,11 +114,12 @@ pub struct Picture {
     pub wobble: Wobble,
     pub peaks: [[f32; 2]; 2],
     pub lag_s: f32,
+    pub is_frozen: bool,
     /// The key so far, with the editor's attempt that it answers.
     pub key: Option<(u32, KeyGuess)>,
     pub missing: Missing,
-    /// For each of the [`TIMINGS`]; none until the plugin has played.
-    pub latencies_ms: Option<[f32; TIMINGS.len()]>,
+    /// In Studio, in Live and with Monitor; none until the plugin has played.
+    pub latencies_ms: Option<[f32; 3]>,
 }
 
 impl Picture {
@@ -123,6 +131,8 @@ impl Picture {
                 .sidechain_color_at(RANGE_HZ.0)
                 .map(|_| curve(|hz| snapshot.sidechain_color_at(hz).unwrap_or(0.0))),
             note_hz: snapshot.played().note_hz().zip(snapshot.output_note_hz()),
+            centres: snapshot.centre_keys(),
+            chord: snapshot.chord(),
             body: snapshot.body(),
             is_solo: snapshot.played().has_lead(),
             has_melody: snapshot.played().has_melody(),
@@ -130,9 +140,13 @@ impl Picture {
             wobble: snapshot.wobble(),
             peaks: engine.peaks(),
             lag_s: engine.lag_s(),
-            latencies_ms: Some(TIMINGS.map(|timing| {
-                1e3 * engine.latency_with(&timing.apply_to(Settings::default())) as f32 / engine.sample_rate_hz()
-            })),
+            is_frozen: engine.is_frozen(),
+            latencies_ms: Some([(Setting::Mode, 0.0), (Setting::Mode, 1.0), (Setting::Monitor, 1.0)].map(
+                |(control, value)| {
+                    1e3 * engine.latency_with(&Settings::default().with(control, value)) as f32
+                        / engine.sample_rate_hz()
+                },
+            )),
             ..Self::default()
         };
         partials(snapshot.played()).for_each(|partial| picture.input.push(partial.frequency_hz, partial.amplitude));
@@ -151,8 +165,8 @@ impl Picture {
 
     /// What still holds once the sound has stopped.
     pub fn without_sound(&self) -> Self {
-        let Self { latencies_ms, lag_s, missing, .. } = *self;
-        Self { latencies_ms, lag_s, missing, ..Self::default() }
+        let Self { latencies_ms, lag_s, is_frozen, missing, .. } = *self;
+        Self { latencies_ms, lag_s, is_frozen, missing, ..Self::default() }
     }
 }
 

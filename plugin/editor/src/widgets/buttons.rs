@@ -4,9 +4,13 @@ use egui::{Align2, Color32, Id, Popup, Rect, Response, Role, Sense, Stroke, Stro
 use sassafras_engine::Setting;
 use sassafras_engine::parameters::Kind;
 
+use super::names::value_text;
+use super::theme;
 use super::{dim_if_idle, explain};
 use crate::edits::Edits;
-use crate::theme;
+
+/// A button that is taller than this has larger letters.
+const TALL: f32 = 36.0;
 
 #[derive(Clone, Copy)]
 pub enum Icon {
@@ -34,7 +38,8 @@ fn face(ui: &Ui, rect: Rect, name: &str, lit: Option<Color32>, is_enabled: bool)
 
 pub fn button(ui: &Ui, rect: Rect, name: &str, label: &str, lit: Option<Color32>) -> Response {
     let (response, ink) = face(ui, rect, name, lit, true);
-    theme::text(&ui.painter_at(rect.shrink(2.0)), rect.center(), Align2::CENTER_CENTER, label, theme::BODY, ink);
+    let size = if rect.height() > TALL { theme::LARGE } else { theme::BODY };
+    theme::text(&ui.painter_at(rect.shrink(2.0)), rect.center(), Align2::CENTER_CENTER, label, size, ink);
     response
 }
 
@@ -101,12 +106,12 @@ pub fn choice(ui: &Ui, rect: Rect, control: Setting, edits: &mut Edits) {
 /// The present choice, which opens a list of all.
 pub fn menu(ui: &Ui, rect: Rect, control: Setting, edits: &mut Edits) {
     let (parameter, value) = (control.declaration(), edits.settings.get(control));
-    let label = format!("{}: {}", parameter.name, parameter.format(value));
+    let label = format!("{}: {}", parameter.name, value_text(control, value, edits));
     let lit = (value != parameter.default).then_some(theme::accent(parameter));
     let response = control_button(ui, rect, control, [parameter.name, &label], lit, edits);
     Popup::menu(&response).width(rect.width()).show(|ui| {
-        for (label, index) in choices(control).iter().zip((0_u8..).map(f32::from)) {
-            if ui.selectable_label(value == index, *label).clicked() {
+        for index in (0_u8..).map(f32::from).take(choices(control).len()) {
+            if ui.selectable_label(value == index, value_text(control, index, edits)).clicked() {
                 edits.set(control, index);
             }
         }

@@ -8,8 +8,9 @@ use egui::{
 use sassafras_engine::{Declaration, Setting};
 
 use super::explain;
+use super::names::{value_named, value_text};
+use super::theme;
 use crate::edits::Edits;
-use crate::theme;
 
 /// With Shift, everything moves this much as far.
 const FINE: f32 = 0.1;
@@ -17,11 +18,8 @@ const FINE: f32 = 0.1;
 const NOTCH_POINTS: f32 = 40.0;
 const HABITS: &str = "Drag, scroll or use the arrow keys, with Shift for fine steps. Double-click resets. To type, click the value or press Enter.";
 
-pub fn value_text(parameter: &Declaration, value: f32) -> String {
-    format!("{} {}", parameter.format(value), parameter.unit()).trim_end().to_owned()
-}
-
-/// Lets a widget move a number. A drag of `points_per_range` covers its whole travel. A value is typed in `field`, which
+/// Lets a widget move a number. A drag of `points_per_range` covers its whole travel, and stops on whole semitones unless Shift
+/// is held. A value is typed in `field`, which
 /// `starts_typing` opens. Returns whether that field is showing.
 pub fn adjust(
     ui: &mut Ui,
@@ -45,7 +43,18 @@ pub fn adjust(
         let kept = ui.data(|data| data.get_temp(response.id.with("travel"))).filter(|_| !response.drag_started());
         let travel = (kept.unwrap_or(parameter.normalize(value)) + moved).clamp(0.0, 1.0);
         ui.data_mut(|data| data.insert_temp(response.id.with("travel"), travel));
-        edits.drag(control, if moved == 0.0 { value } else { parameter.denormalize(travel) });
+        let reached = parameter.denormalize(travel);
+        let snaps = parameter.unit() == "st" && scale != FINE;
+        edits.drag(
+            control,
+            if moved == 0.0 {
+                value
+            } else if snaps {
+                reached.round()
+            } else {
+                reached
+            },
+        );
     } else {
         let notches = notches(ui, response);
         if notches != 0.0 {
@@ -62,7 +71,7 @@ pub fn adjust(
 
     let value = edits.settings.get(control);
     response.widget_info(|| WidgetInfo {
-        current_text_value: Some(value_text(parameter, value)),
+        current_text_value: Some(value_text(control, value, edits)),
         ..WidgetInfo::slider(true, f64::from(value.max(-1e3)), parameter.name)
     });
     let starts_typing = starts_typing || (response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)));
@@ -138,7 +147,7 @@ fn type_value(ui: &mut Ui, owner: &Response, control: Setting, field: Rect, star
     ui.ctx().request_repaint();
     let is_changed = text != parameter.format(edits.settings.get(control));
     if is_changed && !ui.input(|input| input.key_pressed(Key::Escape)) {
-        match parameter.parse(&text) {
+        match value_named(control, &text, edits).map_or_else(|| parameter.parse(&text), Ok) {
             Ok(value) => edits.set(control, value),
             Err(error) => edits.complain(error),
         }

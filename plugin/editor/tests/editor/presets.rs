@@ -8,7 +8,7 @@ fn automation_moves_the_controls_and_undo_leaves_it_alone() {
     window.type_value("Pitch", "5");
     let daw = &window.harness.state().1;
     daw.settings.set(daw.settings().with(Setting::Tilt, 3.0));
-    window.click("Undo");
+    ["Undo", "Tone tab"].into_iter().for_each(|name| window.click(name));
     assert_eq!(window.harness.get_by_role_and_label(Role::Slider, "Tilt").accesskit_node().numeric_value(), Some(3.0));
     assert_eq!(window.get(Setting::Pitch), 0.0);
     window.press(Key::Z, Modifiers::COMMAND | Modifiers::SHIFT);
@@ -103,4 +103,20 @@ fn a_preset_leaves_the_songs_key_and_a_saved_one_brings_its_own_back() {
 
     choose(&mut window, "Mine");
     assert_eq!((window.harness.state().1.settings(), window.harness.state().1.scala()), (Settings::default(), None));
+}
+
+#[test]
+fn the_arrows_step_through_the_list_and_enter_saves_a_name() {
+    let mut window = Window::open();
+    let library = Library::at(window.folder.path().into());
+    window.click("Presets");
+    [Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::ArrowUp]
+        .into_iter()
+        .for_each(|key| window.press(key, Modifiers::NONE));
+    let third = library.load(&library.entries()[2].name).unwrap().settings;
+    assert_eq!(window.harness.state().1.settings(), third);
+    window.type_name("Mine");
+    window.press(Key::Enter, Modifiers::NONE);
+    assert_eq!(library.load("Mine").unwrap().settings, third);
+    assert!(!egui::Popup::is_any_open(&window.harness.ctx));
 }

@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn the_keyboard_switches_notes_and_an_arrow_moves_a_voice_by_a_step() {
     let mut window = Window::open();
-    ["Harmony tab", "Note F#"].into_iter().for_each(|name| window.click(name));
+    ["Tuning tab", "Note F#", "Harmony tab"].into_iter().for_each(|name| window.click(name));
     window.harness.get_by_role_and_label(Role::Slider, "Voice 2").focus();
     window.harness.run_steps(3);
     window.press(Key::ArrowUp, Modifiers::NONE);
@@ -19,7 +19,7 @@ fn the_keyboard_switches_notes_and_an_arrow_moves_a_voice_by_a_step() {
 fn a_scala_file_is_chosen_and_undone_and_a_bad_one_leaves_the_scale_as_it_was() {
     let mut window = Window::open();
     let degrees = |window: &Window| window.harness.state().1.scala().map(|scala| scala.degree_count());
-    window.click("Tune tab");
+    window.click("Tuning tab");
     for (name, text) in [("good.scl", "Fifths\n2\n3/2\n2\n"), ("bad.scl", "Fifths\n2\n3/2\ntwo\n")] {
         let path = window.folder.path().join(name);
         std::fs::write(&path, text).unwrap();
@@ -37,7 +37,7 @@ fn a_scala_file_is_chosen_and_undone_and_a_bad_one_leaves_the_scale_as_it_was() 
 fn find_key_listens_and_then_offers_key_scale_and_reference() {
     let ((mut publisher, feed), mut engine) = (feed(), Engine::new(16_000.0, 1).unwrap());
     let (mut window, mut phase) = (Window::on(&feed), 0.0_f32);
-    ["Tune tab", "Find key"].into_iter().for_each(|name| window.click(name));
+    window.click("Find key");
     for (index, step) in [0_i8, 2, 4, 5, 7, 7, 9, 7, 5, 4, 2, 4, 0, -1, 0, 4, 7, 4, 2, 0, 0].into_iter().enumerate() {
         for _ in 0..20 {
             let mut block = [0.0; 320].map(|_: f32| {
@@ -56,4 +56,21 @@ fn find_key_listens_and_then_offers_key_scale_and_reference() {
         [Setting::Key, Setting::Scale, Setting::Reference].map(|control| window.get(control).round()),
         [2.0, 1.0, 445.0]
     );
+}
+
+#[test]
+fn a_voice_is_shown_and_typed_as_an_interval_and_its_switch_keeps_its_level() {
+    let mut window = Window::open();
+    ["Scale", "Major"].into_iter().for_each(|name| window.click(name));
+    for (typed, steps, shown) in [("2", 2.0, "3rd above"), ("6th below", -5.0, "6th below"), ("5th", 4.0, "5th above")]
+    {
+        window.type_value("Voice 1", typed);
+        let text = window.harness.get_by_role_and_label(Role::Slider, "Voice 1").value();
+        assert_eq!((window.get(Setting::Voice1), text.as_deref()), (steps, Some(shown)));
+    }
+    window.type_value("Voice 1 Level", "-9");
+    for db in [f32::NEG_INFINITY, -9.0] {
+        window.click("Voice 1 on");
+        assert_eq!(window.get(Setting::Voice1Level), db);
+    }
 }

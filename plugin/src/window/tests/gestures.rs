@@ -26,8 +26,8 @@ fn a_drag_is_one_gesture() {
     open.button(pos, false);
     let travels = travels(&open.settle(), Pitch);
     assert!(travels.len() == 4 && travels.is_sorted(), "{travels:?}");
-    assert!((travels[3] - 0.75).abs() < 1e-4, "{travels:?}");
-    assert!((open.shown("Pitch") - 18.0).abs() < 0.01);
+    assert!((travels[3] - 42.0 / 72.0).abs() < 1e-4, "{travels:?}");
+    assert!((open.shown("Pitch") - 6.0).abs() < 0.01);
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn a_value_counts_although_the_host_never_hands_it_back() {
     open.harness.run_steps(5);
     assert_eq!(open.daw.take_calls().last(), Some(&End(Pitch)));
     open.harness.run_steps(60);
-    assert!((open.shown("Pitch") - 18.0).abs() < 0.01);
+    assert!((open.shown("Pitch") - 6.0).abs() < 0.01);
 }
 
 #[test]
@@ -111,6 +111,7 @@ fn closing_in_a_drag_ends_the_gesture_and_keeps_its_undo() {
 #[test]
 fn a_window_in_which_nothing_happens_asks_for_no_frames() {
     let mut open = Open::new(&closed());
+    open.click(Role::Button, "Stretch tab");
     open.click(Role::Button, "Catch Up");
     open.send(Event::PointerGone);
     assert_eq!(travels(&open.settle(), Setting::CatchUp), [1.0, 0.0]);

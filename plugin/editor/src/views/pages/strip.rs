@@ -1,14 +1,13 @@
-//! The time strip: the input's partials scrolling past, the capture, the playhead, and the controls that move it.
+//! The time strip: the input's partials scrolling past, the capture, and the playhead.
 
 use std::collections::VecDeque;
 
 use egui::{Align2, CursorIcon, Id, Mesh, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
-use sassafras_engine::{CAPTURE_S, Setting};
+use sassafras_engine::CAPTURE_S;
 
-use crate::edits::Edits;
-use crate::feed::{Column, INTERVAL_S, SHOWN_S, Watcher};
-use crate::widgets::{knob, menu, switch};
-use crate::{take_left, take_right, theme};
+use crate::feed::{Column, INTERVAL_S, Requests, SHOWN_S, Watcher};
+use crate::views::Frame;
+use crate::widgets::theme;
 
 const RANGE_HZ: (f32, f32) = (70.0, 5000.0);
 /// A partial this far under the full scale is drawn at its faintest.
@@ -17,12 +16,11 @@ const FAINTEST_DB: f32 = -66.0;
 /// Within so many points of the right end, a dragged playhead is live.
 const SNAP: f32 = 6.0;
 
-pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, Watcher { picture, columns, .. }: &Watcher) {
-    show_controls(ui, take_right(&mut rect, 316.0), edits);
-    let painter = ui.painter_at(rect);
-    painter.rect_filled(rect, theme::RADIUS, theme::WELL);
-    let plot = Rect::from_min_max(rect.min + vec2(12.0, 24.0), rect.max - vec2(12.0, 18.0));
-    let span_s = drag_playhead(ui, plot, edits);
+pub fn show(ui: &mut Ui, rect: Rect, Frame { feed, requests, .. }: &mut Frame) {
+    let (Watcher { picture, columns, .. }, painter) = (feed, ui.painter_at(rect));
+    let plot = Rect::from_min_max(rect.min + vec2(12.0, 28.0), rect.max - vec2(12.0, 18.0));
+    painter.rect_filled(plot, 3.0, theme::WELL);
+    let span_s = drag_playhead(ui, plot, picture.lag_s, requests);
     let x_of = |age_s: f32| plot.right() - plot.width() * (age_s / span_s).min(1.0);
 
     let behind = plot.with_min_x(x_of(picture.lag_s));
@@ -47,24 +45,24 @@ pub fn show(ui: &mut Ui, mut rect: Rect, edits: &mut Edits, Watcher { picture, c
             theme::FAINT,
         );
     }
-    draw_heading(&painter, rect, picture.lag_s, edits.settings.is_on(Setting::Freeze));
+    draw_heading(&painter, rect, picture.lag_s);
 }
 
 /// Gives the time that the strip shows. It widens to hold the playhead, but not under the pointer.
-fn drag_playhead(ui: &Ui, plot: Rect, edits: &mut Edits) -> f32 {
+fn drag_playhead(ui: &Ui, plot: Rect, lag_s: f32, requests: &mut Requests) -> f32 {
     let id = Id::unique("playhead");
     let response =
         ui.interact(plot.expand2(vec2(SNAP, 0.0)), id, Sense::DRAG).on_hover_cursor(CursorIcon::ResizeHorizontal);
     response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Playhead"));
     let kept = ui.data(|data| data.get_temp(id)).filter(|_| response.dragged());
-    let wanted_s = kept.unwrap_or((1.15 * edits.lag_s).clamp(SHOWN_S, CAPTURE_S));
+    let wanted_s = kept.unwrap_or((1.15 * lag_s).clamp(SHOWN_S, CAPTURE_S));
     let span_s = ui.ctx().animate_value_with_time(id, wanted_s, 0.3);
     ui.data_mut(|data| data.insert_temp(id, span_s));
     if let Some(pointer) =
         response.interact_pointer_pos().filter(|_| response.drag_started() || response.drag_delta().x != 0.0)
     {
         let behind = plot.right() - pointer.x.max(plot.left());
-        edits.sought_lag_s = Some(if behind < SNAP { 0.0 } else { span_s * behind / plot.width() });
+        requests.sought_lag_s = Some(if behind < SNAP { 0.0 } else { span_s * behind / plot.width() });
     }
     span_s
 }
@@ -88,16 +86,10 @@ fn draw_tracks(painter: &Painter, plot: Rect, span_s: f32, columns: &VecDeque<Co
 }
 
 /// Where the playhead is, in words and as a share of the capture.
-fn draw_heading(painter: &Painter, rect: Rect, lag_s: f32, is_frozen: bool) {
-    let y = rect.top() + 13.0;
-    let title = theme::text(painter, pos2(rect.left() + 14.0, y), Align2::LEFT_CENTER, "PLAYHEAD", 10.0, theme::FAINT);
-    let words = match (lag_s > 0.0, is_frozen) {
-        (false, false) => "Live".to_owned(),
-        (false, true) => "Waiting for a steady sound".to_owned(),
-        (true, false) => format!("{lag_s:.1} s behind"),
-        (true, true) => format!("Frozen, {lag_s:.1} s behind"),
-    };
-    theme::text(painter, pos2(title.right() + 10.0, y), Align2::LEFT_CENTER, words, theme::BODY, theme::TEXT);
+fn draw_heading(painter: &Painter, rect: Rect, lag_s: f32) {
+    let y = rect.top() + 14.0;
+    let words = if lag_s > 0.0 { format!("{lag_s:.1} s behind") } else { "Live".to_owned() };
+    theme::text(painter, pos2(rect.left() + 80.0, y), Align2::LEFT_CENTER, words, theme::BODY, theme::TEXT);
     let bar = Rect::from_x_y_ranges(rect.right() - 132.0..=rect.right() - 12.0, y - 2.0..=y + 2.0);
     painter.rect_filled(bar, 2.0, theme::RAISED);
     painter.rect_filled(
@@ -113,18 +105,4 @@ fn draw_heading(painter: &Painter, rect: Rect, lag_s: f32, is_frozen: bool) {
         10.0,
         theme::FAINT,
     );
-}
-
-fn show_controls(ui: &mut Ui, rect: Rect, edits: &mut Edits) {
-    ui.painter().rect_filled(rect, theme::RADIUS, theme::CARD);
-    let mut rest = Rect::from_center_size(rect.center(), vec2(rect.width() - 20.0, (rect.height() - 14.0).min(88.0)));
-    knob(ui, take_left(&mut rest, 64.0), Setting::Speed, edits);
-    let cell = |column: f32, row: f32| {
-        let size = vec2(0.5 * rest.width() - 3.0, 29.0);
-        Rect::from_min_size(pos2(rest.left() + column * (size.x + 6.0), rest.center().y - 32.0 + row * 35.0), size)
-    };
-    switch(ui, cell(0.0, 0.0), Setting::Freeze, theme::FREQUENCY, edits);
-    switch(ui, cell(1.0, 0.0), Setting::CatchUp, theme::NEUTRAL, edits);
-    switch(ui, cell(0.0, 1.0), Setting::KeepVibrato, theme::NEUTRAL, edits);
-    menu(ui, cell(1.0, 1.0), Setting::Retrigger, edits);
 }

@@ -5,9 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use sassafras_engine::Engine;
-use sassafras_engine::body::learn;
-
-use crate::edits::Edits;
+use sassafras_engine::body::{Modes, learn};
 
 const LEARNT_S: f32 = 6.0;
 /// The capture's rate is always below this.
@@ -63,30 +61,30 @@ pub struct LearnReceiver {
 }
 
 impl LearnReceiver {
-    /// Asks for the sound if the button was clicked, and sets the Body controls once it has all come.
-    pub fn receive(&mut self, edits: &mut Edits) {
+    pub fn ask(&mut self, now: f64) {
+        self.heard.clear();
+        self.asked_at = Some(now);
+        self.is_asked.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        self.asked_at.is_some()
+    }
+
+    /// Once all of the sound has come: the resonator that fits it, or a sentence on why none does.
+    pub fn receive(&mut self, now: f64) -> Option<Result<Modes, String>> {
         while let Ok(value) = self.queue.pop() {
             if value.is_nan() { self.heard.clear() } else { self.heard.push(value) }
         }
-        if std::mem::take(&mut edits.wants_to_learn) {
-            self.heard.clear();
-            self.asked_at = Some(edits.now);
-            self.is_asked.store(true, Ordering::Relaxed);
-        }
-        let Some(asked_at) = self.asked_at else { return };
-        match self.heard.split_first() {
+        let waited_s = now - self.asked_at?;
+        let fitted = match self.heard.split_first() {
             Some((rate_hz, sound)) if *rate_hz > 1000.0 && sound.len() == (LEARNT_S * rate_hz) as usize => {
-                match learn(sound, *rate_hz) {
-                    Ok(modes) => {
-                        edits.set_all(&modes.apply_to(edits.settings));
-                        edits.forgive();
-                    }
-                    Err(error) => edits.complain(format!("Learn heard the last {LEARNT_S} seconds, and {error}.")),
-                }
+                learn(sound, *rate_hz).map_err(|error| format!("Learn heard the last {LEARNT_S} seconds, and {error}."))
             }
-            _ if (0.0..PATIENCE_S).contains(&(edits.now - asked_at)) => return edits.wake_at(edits.now + 0.05),
-            _ => edits.complain("Learn heard nothing: the host is not playing this track."),
-        }
+            _ if (0.0..PATIENCE_S).contains(&waited_s) => return None,
+            _ => Err("Learn heard nothing: the host is not playing this track.".to_owned()),
+        };
         (self.asked_at, self.heard) = (None, Vec::new());
+        Some(fitted)
     }
 }

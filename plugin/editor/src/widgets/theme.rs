@@ -32,6 +32,7 @@ pub const GAP: f32 = 8.0;
 pub const RADIUS: f32 = 7.0;
 pub const SMALL: f32 = 11.0;
 pub const BODY: f32 = 12.5;
+pub const LARGE: f32 = 15.5;
 
 pub fn accent(parameter: &Declaration) -> Color32 {
     // A Morph control has the color of what it borrows.
@@ -40,6 +41,7 @@ pub fn accent(parameter: &Declaration) -> Color32 {
         Setting::MorphFrequency => Group::Frequency,
         Setting::MorphColor => Group::Color,
         Setting::MorphWarping => Group::Warping,
+        formant if Setting::VOICE_FORMANTS.contains(&formant) => Group::Color,
         _ => parameter.group,
     };
     match group {
@@ -49,6 +51,12 @@ pub fn accent(parameter: &Declaration) -> Color32 {
         Group::Warping => WARPING,
         _ => NEUTRAL,
     }
+}
+
+/// A panel with a small title.
+pub fn card(painter: &Painter, rect: Rect, title: &str, accent: Color32) {
+    painter.rect_filled(rect, RADIUS, CARD);
+    text(painter, rect.min + vec2(11.0, 8.0), Align2::LEFT_TOP, title, SMALL, accent);
 }
 
 pub fn text(painter: &Painter, at: Pos2, anchor: Align2, words: impl ToString, size: f32, color: Color32) -> Rect {

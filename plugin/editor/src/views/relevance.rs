@@ -1,22 +1,32 @@
 //! Why a control does nothing, with these settings or on this sound.
 
 use sassafras_engine::Setting::{self, *};
-use sassafras_engine::{MidiUse, Settings};
+use sassafras_engine::{DECLARATIONS, MidiUse, Settings};
 
 use crate::edits::Edits;
+use crate::feed::Picture;
 
 const MORPHS: [Setting; 4] = [MorphAmplitude, MorphFrequency, MorphColor, MorphWarping];
 const BODY: [Setting; 6] = [BodyTuning, BodyPitch, BodyDecay, BodyDamping, BodyStiffness, Breath];
 const NO_SIDECHAIN: &str = "No sound reaches the sidechain. Route a second track to it.";
 const NO_MIDI: &str = "No MIDI note has arrived. Route a MIDI track to Sassafras.";
 
+/// For each control, in the order of their declarations.
+pub fn reasons(edits: &Edits, picture: &Picture) -> [Option<&'static str>; DECLARATIONS.len()] {
+    let has_scala = edits.belongings().scala.is_some();
+    std::array::from_fn(|index| why_idle(DECLARATIONS[index].setting, &edits.settings, has_scala, picture))
+}
+
 /// The first reason that holds.
-pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
-    let Edits { settings, missing, has_scala, .. } = edits;
+fn why_idle(control: Setting, settings: &Settings, has_scala: bool, picture: &Picture) -> Option<&'static str> {
+    let missing = picture.missing;
     let is = |controls: &[Setting]| controls.contains(&control);
     let at_rest =
         |controls: &[Setting]| controls.iter().all(|control| settings.get(*control) == control.declaration().default);
     let (steps, levels) = (Setting::VOICES.map(|voice| voice.0), Setting::VOICES.map(|voice| voice.1));
+    let voice =
+        [steps, Setting::VOICE_PANS, Setting::VOICE_FORMANTS].as_flattened().iter().position(|part| *part == control);
+    let voice = voice.map(|index| index % steps.len());
     let uses_scale = !at_rest(&[Tune]) || !at_rest(&levels);
     let is_even = settings.get(Speed) == 100.0 && at_rest(&[Freeze]);
     let reasons = [
@@ -31,16 +41,16 @@ pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
         ),
         (is(&[Speed]) && settings.is_on(Freeze), "Freeze is on."),
         (is(&[KeepVibrato]) && is_even, "Speed is at 100 %, and Freeze is off."),
-        (is(&[CatchUp, Retrigger]) && is_even && edits.lag_s == 0.0, "The playhead is live."),
-        (is(&[TuneTime]) && at_rest(&[Tune]), "Tune is at 0 %."),
+        (is(&[CatchUp, Retrigger]) && is_even && picture.lag_s == 0.0, "The playhead is live."),
+        (is(&[TuneTime, TuneRange]) && at_rest(&[Tune]), "Tune is at 0 %."),
         (
-            (is(&[Key, Scale]) || is(&Setting::NOTE_SWITCHES)) && !uses_scale,
+            (is(&[FollowChords]) || is(&Setting::NOTE_SWITCHES)) && !uses_scale,
             "Tune is at 0 %, and no harmony voice is on.",
         ),
         (is(&[Reference]) && !uses_scale && !wants_midi(settings), "Tune, the harmony voices and MIDI are off."),
-        (is(&[Scale]) && *has_scala, "A Scala file replaces it."),
-        (is(&[Key]) && at_rest(&[Scale]) && !has_scala, "Chromatic has every note in any key."),
-        (steps.iter().zip(levels).any(|(steps, level)| *steps == control && at_rest(&[level])), "Its Level is off."),
+        (is(&[Scale]) && has_scala, "A Scala file replaces it."),
+        (is(&[Key]) && at_rest(&[Scale]) && !has_scala && uses_scale, "Chromatic has every note in any key."),
+        (voice.is_some_and(|voice| at_rest(&[levels[voice]])), "This voice is off."),
         (is(&[VoiceSpread]) && at_rest(&levels), "No harmony voice is on."),
         (is(&[Glide]) && settings.midi_use() != MidiUse::Pitch, "MIDI is not set to Pitch."),
         (
@@ -52,7 +62,7 @@ pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
         (is(&MORPHS) && missing.sidechain, NO_SIDECHAIN),
         (is(&[Midi, Glide, BendRange]) && !at_rest(&[Midi]) && missing.midi, NO_MIDI),
         (
-            (is(&[VoiceSpread]) || is(&steps) || is(&levels)) && missing.melody,
+            (is(&[VoiceSpread]) || voice.is_some() || is(&levels)) && missing.melody,
             "This sound has no melody that stands out. Source on Solo takes one.",
         ),
         (
@@ -60,7 +70,7 @@ pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
             "This sound has no lead that can be parted from the rest. Source on Solo takes one.",
         ),
         (
-            is(&[Tune, TuneTime, Vibrato, MorphFrequency]) && missing.notes,
+            is(&[Tune, TuneTime, TuneRange, Vibrato, MorphFrequency]) && missing.notes,
             "This sound has no notes that can be told apart.",
         ),
         (is(&[Inharmonicity]) && missing.inharmonicity, "This sound's partials lie on the harmonics already."),
@@ -69,13 +79,16 @@ pub fn why_idle(control: Setting, edits: &Edits) -> Option<&'static str> {
 }
 
 /// Names an input that the settings need, and that the host does not send.
-pub fn missing_input(Edits { settings, missing, .. }: &Edits) -> Option<&'static str> {
+pub fn missing_input(settings: &Settings, Picture { missing, .. }: &Picture) -> Option<&'static str> {
     let lacks_sidechain = missing.sidechain && MORPHS.iter().any(|control| settings.is_on(*control));
     lacks_sidechain.then_some(NO_SIDECHAIN).or((missing.midi && wants_midi(settings)).then_some(NO_MIDI))
 }
 
 fn wants_midi(settings: &Settings) -> bool {
-    settings.is_on(Midi) || settings.retrigger() == sassafras_engine::Retrigger::Note || has_midi_body(settings)
+    settings.is_on(Midi)
+        || settings.is_on(FollowChords)
+        || settings.retrigger() == sassafras_engine::Retrigger::Note
+        || has_midi_body(settings)
 }
 
 fn has_midi_body(settings: &Settings) -> bool {

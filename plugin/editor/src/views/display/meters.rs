@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, Ui, pos2};
 
 use crate::feed::Picture;
-use crate::theme;
+use crate::widgets::theme;
 
 pub const WIDTH: f32 = 66.0;
 const RANGE_DB: (f32, f32) = (-60.0, 6.0);

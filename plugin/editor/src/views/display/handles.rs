@@ -4,15 +4,23 @@ use egui::{Align2, Id, Rect, Sense, Stroke, Ui, pos2, vec2};
 use sassafras_engine::Setting;
 use sassafras_engine::model::Filter;
 
+use super::spectrum::x_of;
 use crate::edits::Edits;
 use crate::feed::{CURVE_POINTS, hz_at};
-use crate::spectrum::x_of;
-use crate::theme;
-use crate::widgets::{adjust, value_text};
+use crate::widgets::names::value_text;
+use crate::widgets::{adjust, theme};
+
+/// The room that its own scale takes, left of the plot.
+pub const SCALE_WIDTH: f32 = 40.0;
 
 pub fn show(ui: &mut Ui, plot: Rect, edits: &mut Edits) {
     // The plot's height is the bands' range, so a handle stays under the pointer.
     let y_of = |db: f32| plot.bottom() - Setting::Color1.declaration().normalize(db) * plot.height();
+    for (db, words) in [(24.0, "+24"), (12.0, "+12"), (0.0, "0 dB"), (-12.0, "-12"), (-24.0, "-24"), (-36.0, "-36")] {
+        let (y, color) = (y_of(db), theme::COLOR.gamma_multiply(if db == 0.0 { 1.0 } else { 0.65 }));
+        ui.painter().hline(plot.left() - 4.0..=plot.left(), y, Stroke::new(1.0, color));
+        theme::text(ui.painter(), pos2(plot.left() - 8.0, y), Align2::RIGHT_CENTER, words, theme::SMALL, color);
+    }
     let filter = Filter::new(0.0, Setting::COLOR_BANDS.map(|band| edits.settings.get(band)));
     let curve = (0..CURVE_POINTS).map(|point| hz_at(point as f32 / (CURVE_POINTS - 1) as f32));
     let strength = if filter.is_flat() { 0.3 } else { 0.8 };
@@ -43,7 +51,7 @@ pub fn show(ui: &mut Ui, plot: Rect, edits: &mut Edits) {
                 painter,
                 field.center(),
                 Align2::CENTER_CENTER,
-                value_text(control.declaration(), value),
+                value_text(control, value, edits),
                 theme::SMALL,
                 theme::TEXT,
             );

@@ -4,9 +4,10 @@ use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, Ui, pos2};
 
 use sassafras_engine::body::Modes;
 
+use super::handles;
 use crate::edits::Edits;
 use crate::feed::{Line, NOISE_BANDS, Picture, RANGE_HZ, share_of};
-use crate::{handles, theme};
+use crate::widgets::theme;
 
 /// The levels at the foot and at the top.
 const RANGE_DB: (f32, f32) = (-96.0, 6.0);

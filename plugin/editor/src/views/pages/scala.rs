@@ -6,8 +6,7 @@ use egui::{Button, Popup, PopupCloseBehavior, Rect, ScrollArea, TextEdit, Ui};
 use sassafras_presets::read_scala;
 
 use crate::edits::Edits;
-use crate::theme;
-use crate::widgets::button;
+use crate::widgets::{button, is_entered, theme};
 
 const ROW_HEIGHT: f32 = 18.0;
 const WIDTH: f32 = 380.0;
@@ -19,7 +18,7 @@ pub struct Chooser {
     entries: Vec<(String, PathBuf)>,
 }
 
-pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits) {
+pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits, chooser: &mut Chooser) {
     let scala = edits.belongings().scala;
     let label =
         scala.as_ref().map_or("Scala file…".to_owned(), |scala| format!("Scala: {} notes", scala.degree_count()));
@@ -30,13 +29,11 @@ pub fn show(ui: &Ui, rect: Rect, edits: &mut Edits) {
     if !hint.is_empty() {
         response = response.on_hover_text(hint);
     }
-    let mut chooser = std::mem::take(&mut edits.memory.chooser);
     if response.clicked() && chooser.entries.is_empty() {
         chooser.list(&std::env::home_dir().unwrap_or_default());
     }
     let popup = Popup::from_toggle_button_response(&response).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     popup.show(|ui| chooser.show(ui, edits, scala.is_some()));
-    edits.memory.chooser = chooser;
 }
 
 impl Chooser {
@@ -58,9 +55,7 @@ impl Chooser {
         ui.horizontal(|ui| {
             let label = ui.label("Path");
             let field = ui.add(TextEdit::singleline(&mut self.typed).desired_width(200.0)).labelled_by(label.id);
-            if ui.button("Open").clicked()
-                || (field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)))
-            {
+            if ui.button("Open").clicked() || is_entered(ui, &field) {
                 chosen = Some(self.typed.trim().trim_matches('"').into());
             }
             if ui.add_enabled(has_scala, Button::new("Remove")).clicked() {

@@ -1,12 +1,12 @@
 //! The preset browser: previous and next, the list, and the user's own presets.
 
-use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Button, Key, Modifiers, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui};
 use sassafras_engine::Setting;
 use sassafras_presets::{Entry, Library, Preset, PresetError};
 
 use crate::edits::{Belongings, Edits};
-use crate::widgets::{Icon, button, icon_button};
-use crate::{take_left, take_right, theme};
+use crate::views::Frame;
+use crate::widgets::{Icon, button, icon_button, is_entered, take_left, take_right, theme};
 
 const COLUMN_WIDTH: f32 = 156.0;
 /// Short categories share a column, up to so many presets.
@@ -26,6 +26,10 @@ pub struct Browser {
     texts: Vec<String>,
     /// Whether Delete has been clicked once.
     is_deleting: bool,
+    /// Whether the arrow keys have chosen a preset since the search last changed.
+    has_stepped: bool,
+    /// Whether the preset that this frame loaded returns the playhead to live.
+    returns_to_live: bool,
 }
 
 impl Browser {
@@ -41,6 +45,8 @@ impl Browser {
             search,
             texts,
             is_deleting: false,
+            has_stepped: false,
+            returns_to_live: false,
         }
     }
 
@@ -49,9 +55,9 @@ impl Browser {
         self.preset.as_ref().filter(|preset| is_alike(preset, edits)).map_or("", |preset| &preset.description)
     }
 
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, edits: &mut Edits) {
-        if self.shown_name.as_ref() != Some(&edits.memory.preset_name) {
-            self.look_up(&edits.memory.preset_name);
+    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, Frame { edits, requests, .. }: &mut Frame) {
+        if self.shown_name.as_ref() != Some(edits.preset_name) {
+            self.look_up(edits.preset_name);
         }
         for (part, name, icon, step) in [
             (take_left(&mut rect, 28.0), "Previous preset", Icon::Previous, self.entries.len().saturating_sub(1)),
@@ -66,7 +72,7 @@ impl Browser {
         let label = match &self.preset {
             Some(preset) if is_alike(preset, edits) => preset.name.clone(),
             Some(preset) => format!("{} *", preset.name),
-            None => edits.memory.preset_name.clone(),
+            None => edits.preset_name.clone(),
         };
         let response = button(ui, rect.expand2(egui::vec2(6.0, 0.0)), "Presets", &label, None);
         if response.clicked() {
@@ -76,11 +82,30 @@ impl Browser {
         let popup =
             Popup::from_toggle_button_response(&response).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         popup.align(egui::RectAlign::BOTTOM).gap(4.0).show(|ui| {
+            let has_moved = self.follow_arrows(ui, edits);
             self.show_search(ui, edits, response.clicked());
-            self.show_list(ui, edits);
+            self.show_list(ui, edits, has_moved);
             ui.add_space(6.0);
             ui.horizontal(|ui| self.show_actions(ui, edits));
         });
+        if std::mem::take(&mut self.returns_to_live) {
+            requests.sought_lag_s = Some(0.0);
+        }
+    }
+
+    /// Up and Down load the neighbours among the presets that are found. It says whether one was pressed.
+    fn follow_arrows(&mut self, ui: &Ui, edits: &mut Edits) -> bool {
+        let presses = |key: Key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) as isize;
+        let (step, found) = (presses(Key::ArrowDown) - presses(Key::ArrowUp), self.found());
+        if step == 0 || found.is_empty() {
+            return false;
+        }
+        ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+        let now = found.iter().position(|entry| entry.name == self.cursor);
+        let index = now.map_or(step.min(0), |index| index as isize + step).rem_euclid(found.len() as isize);
+        self.load(&found[index as usize].name, edits);
+        self.has_stepped = true;
+        true
     }
 
     fn look_up(&mut self, name: &str) {
@@ -100,9 +125,7 @@ impl Browser {
         name.clone_into(&mut self.cursor);
         let loaded = self.library.load(name).map(|preset| {
             // A frozen sound is the user's work, and stays for a preset that freezes too.
-            if !(preset.settings.is_on(Setting::Freeze) && edits.settings.is_on(Setting::Freeze)) {
-                edits.sought_lag_s = Some(0.0);
-            }
+            self.returns_to_live = !(preset.settings.is_on(Setting::Freeze) && edits.settings.is_on(Setting::Freeze));
             let (settings, scala) = preset.apply_keeping_tuning(&edits.settings, edits.belongings().scala.as_ref());
             edits.load(&settings, Belongings { scala, preset_name: name.to_owned() });
         });
@@ -114,7 +137,7 @@ impl Browser {
         (self.entries, self.texts) = (self.library.entries(), Vec::new());
         match result {
             Ok(()) => {
-                name.clone_into(&mut edits.memory.preset_name);
+                name.clone_into(edits.preset_name);
                 self.look_up(name);
                 edits.forgive();
             }
@@ -138,7 +161,7 @@ impl Browser {
         self.entries.iter().enumerate().filter(|(index, _)| is_found(*index)).map(|(_, entry)| entry.clone()).collect()
     }
 
-    /// Enter takes the first preset whose name fits, or else the first that is found.
+    /// Enter keeps what the arrows have chosen. Otherwise it takes the first preset whose name fits, or else the first that is found.
     fn show_search(&mut self, ui: &mut Ui, edits: &mut Edits, is_opening: bool) {
         let field = ui.horizontal(|ui| {
             let label = ui.label("Search");
@@ -149,12 +172,12 @@ impl Browser {
             )
             .labelled_by(label.id)
         });
+        self.has_stepped &= !is_opening && !field.inner.changed();
         if is_opening {
             field.inner.request_focus();
-        } else if field.inner.lost_focus()
-            && ui.input(|input| input.key_pressed(egui::Key::Enter))
-            && !self.search.is_empty()
-        {
+        } else if is_entered(ui, &field.inner) && (self.has_stepped || self.search.is_empty()) {
+            ui.close();
+        } else if is_entered(ui, &field.inner) {
             let (found, search) = (self.found(), self.search.trim().to_lowercase());
             if let Some(entry) =
                 found.iter().find(|entry| entry.name.to_lowercase().contains(&search)).or(found.first())
@@ -165,7 +188,7 @@ impl Browser {
         }
     }
 
-    fn show_list(&mut self, ui: &mut Ui, edits: &mut Edits) {
+    fn show_list(&mut self, ui: &mut Ui, edits: &mut Edits, has_moved: bool) {
         let (mut chosen, found) = (None, self.found());
         if found.is_empty() {
             ui.label("No preset has those words.");
@@ -194,10 +217,12 @@ impl Browser {
                                     .color(theme::FAINT),
                             );
                             for entry in category {
-                                if ui
-                                    .add(Button::selectable(entry.name == self.cursor, &entry.name).truncate())
-                                    .clicked()
-                                {
+                                let is_current = entry.name == self.cursor;
+                                let response = ui.add(Button::selectable(is_current, &entry.name).truncate());
+                                if is_current && has_moved {
+                                    response.scroll_to_me(None);
+                                }
+                                if response.clicked() {
                                     chosen = Some(entry.name.clone());
                                 }
                             }
@@ -211,16 +236,20 @@ impl Browser {
 
     fn show_actions(&mut self, ui: &mut Ui, edits: &mut Edits) {
         let label = ui.label("Name");
-        ui.add(TextEdit::singleline(&mut self.typed_name).hint_text("for a preset of your own").desired_width(200.0))
+        let field = ui
+            .add(TextEdit::singleline(&mut self.typed_name).hint_text("for a preset of your own").desired_width(200.0))
             .labelled_by(label.id);
         let (name, current) = (self.typed_name.trim().to_owned(), self.cursor.clone());
         let is_taken = self.entries.iter().any(|entry| entry.is_user && entry.name.eq_ignore_ascii_case(&name));
-        if ui.add_enabled(!name.is_empty(), Button::new(if is_taken { "Replace" } else { "Save" })).clicked() {
-            self.conclude(
-                self.library.save_with_scala(&name, &edits.settings, edits.belongings().scala.as_ref()),
-                &name,
-                edits,
-            );
+        let is_typed = is_entered(ui, &field) && !name.is_empty();
+        if ui.add_enabled(!name.is_empty(), Button::new(if is_taken { "Replace" } else { "Save" })).clicked()
+            || is_typed
+        {
+            let saved = self.library.save_with_scala(&name, &edits.settings, edits.belongings().scala.as_ref());
+            if is_typed && saved.is_ok() {
+                ui.close();
+            }
+            self.conclude(saved, &name, edits);
         }
         let is_users = self.is_users(&current);
         if ui.add_enabled(is_users && !name.is_empty() && name != current, Button::new("Rename")).clicked() {
