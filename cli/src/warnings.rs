@@ -33,11 +33,12 @@ pub fn about_sidechain(settings: &Settings, has_sidechain: bool) -> Vec<String> 
 pub fn about_midi(settings: &Settings, has_midi: bool) -> Option<String> {
     let plays_body = settings.is_on(Setting::Body)
         && (settings.body_tuning() == BodyTuning::Midi || settings.is_on(Setting::Breath));
-    let is_used = settings.midi_use() != MidiUse::Off || settings.retrigger() == Retrigger::Note || plays_body;
+    let is_used = settings.midi_use() != MidiUse::Off || settings.retrigger() == Retrigger::Note || plays_body || settings.is_on(Setting::FollowChords);
     let warning = match (has_midi, settings.midi_use()) {
         (false, MidiUse::Chord) => {
             "midi is Chord and a file has no notes, so the effect is silent; add --midi FILE or --set midi=Off"
         }
+        (false, _) if settings.is_on(Setting::FollowChords) => "follow_chords has no chords to follow; add --midi FILE",
         (true, _) if !is_used => "--midi does nothing while midi is Off; try --set midi=Chord or --set midi=Pitch",
         _ => return None,
     };

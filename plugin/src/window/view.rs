@@ -7,7 +7,7 @@ use sassafras_presets::Library;
 
 use super::Window;
 use super::gestures::Gestures;
-use super::size::{self, Sizer};
+use super::size::Sizer;
 
 pub struct View {
     window: Window,
@@ -42,7 +42,7 @@ impl View {
         ui.ctx().options_mut(|options| options.zoom_with_keyboard = false);
         if let Some(loaded) = self.window.saved().take_loaded() {
             self.window.memory.lock().preset_name = loaded.preset_name;
-            size::ask_for(ui, loaded.size);
+            self.sizer.resize(ui, loaded.size);
         }
         if let Some(fault) = self.window.parameters.frozen.take_fault() {
             self.editor.notify(format!("The settings have loaded, but {fault}. Play a note to freeze it again."));

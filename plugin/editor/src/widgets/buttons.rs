@@ -109,6 +109,8 @@ pub fn menu(ui: &Ui, rect: Rect, control: Setting, edits: &mut Edits) {
     let label = format!("{}: {}", parameter.name, value_text(control, value, edits));
     let lit = (value != parameter.default).then_some(theme::accent(parameter));
     let response = control_button(ui, rect, control, [parameter.name, &label], lit, edits);
+    let tip = rect.right_center() + vec2(-11.0, 2.0);
+    ui.painter().line(vec![tip - vec2(3.5, 3.5), tip, tip + vec2(3.5, -3.5)], Stroke::new(1.2, theme::FAINT));
     Popup::menu(&response).width(rect.width()).show(|ui| {
         for index in (0_u8..).map(f32::from).take(choices(control).len()) {
             if ui.selectable_label(value == index, value_text(control, index, edits)).clicked() {

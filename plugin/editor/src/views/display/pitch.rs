@@ -51,6 +51,7 @@ pub fn show(ui: &Ui, plot: Rect, edits: &Edits, feed: &Watcher) {
     }
     if lines.iter().all(|line| line.0.is_empty()) {
         let words = "Play the track, and its melody appears here";
+        ui.painter().rect_filled(Rect::from_center_size(plot.center(), egui::vec2(340.0, 30.0)), 0.0, theme::WELL);
         theme::text(ui.painter(), plot.center(), Align2::CENTER_CENTER, words, theme::LARGE, theme::FAINT);
     }
 }

@@ -25,7 +25,7 @@ impl KeyOffer {
         let is_listening = self.attempt > 0;
         self.guess = picture.key.filter(|(attempt, _)| *attempt == self.attempt).map(|(_, guess)| guess).or(self.guess);
         let response =
-            button(ui, take_left(&mut row, 76.0), "Find key", "Find key", is_listening.then_some(theme::FREQUENCY));
+            button(ui, take_left(&mut row, 92.0), "Find key", "Find key", is_listening.then_some(theme::FREQUENCY));
         if response
             .on_hover_text("Listens while you play a verse or so, and offers Key, Scale and Reference.")
             .clicked()

@@ -41,7 +41,7 @@ fn middle(rect: Rect, height: f32) -> Rect {
 
 fn show_key(ui: &mut Ui, mut rect: Rect, frame: &mut Frame, offer: &mut KeyOffer) {
     let mut menus = take_top(&mut rect, 34.0);
-    menu(ui, take_left(&mut menus, 76.0), Setting::Key, &mut frame.edits);
+    menu(ui, take_left(&mut menus, 92.0), Setting::Key, &mut frame.edits);
     menu(ui, menus, Setting::Scale, &mut frame.edits);
     offer.show(ui, rect, frame);
 }

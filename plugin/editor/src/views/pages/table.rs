@@ -80,7 +80,7 @@ pub const PAGES: &[Page] = &[
     ]),
     page("Stretch", false, &[
         card("PLAYHEAD", NEUTRAL, &[], Extra::Strip),
-        card("SPEED", NEUTRAL, &[&[Speed, Retrigger], &[KeepVibrato, CatchUp]], Extra::None),
+        card("SPEED", NEUTRAL, &[&[Speed, KeepVibrato], &[Retrigger, CatchUp]], Extra::None),
     ]),
     page("Morph", true, &[
         card("TAKE FROM THE SIDECHAIN", SIDECHAIN, &[&[MorphAmplitude, MorphFrequency, MorphColor, MorphWarping]],
