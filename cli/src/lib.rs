@@ -8,6 +8,7 @@
 //! - `metadata`: tags, markers and loops, from one file to another.
 //! - `midi`: the file of `--midi`.
 //! - `models`: the files of `analyze`, `synth` and `inspect`.
+//! - `notes`: the notes of a file, and the edits of `--notes`.
 //! - `output`: a render's file, and its limit of length.
 //! - `preset`: the value of `--preset`.
 //! - `progress`: the progress bar.
@@ -25,6 +26,7 @@ pub mod learn;
 mod metadata;
 pub mod midi;
 pub mod models;
+pub mod notes;
 pub mod output;
 pub mod preset;
 pub mod progress;

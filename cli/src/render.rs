@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use sassafras_engine::{DECLARATIONS, MultichannelEngine, Scala, Setting, Settings, TimedMidi};
+use sassafras_engine::{DECLARATIONS, MultichannelEngine, Note, Scala, Setting, Settings, TimedMidi};
 
 use crate::audio::Reader;
 use crate::output::Output;
@@ -29,6 +29,8 @@ pub struct Extras<'a> {
     pub midi: &'a [TimedMidi],
     /// The input's beats a minute. In a stretch, what is locked to them follows the new tempo.
     pub tempo_bpm: Option<f64>,
+    /// The notes whose edits apply.
+    pub notes: &'a [Note],
 }
 
 /// What a finished render has to tell.
@@ -52,14 +54,24 @@ pub fn render(job: &Job) -> Result<Report> {
 /// As [`render`].
 pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     let Job { input, sidechain, settings, .. } = *job;
-    let settings = &if is_neutral(settings) { settings.with(Setting::Bypass, 1.0) } else { *settings };
+    let (edits, about_notes) = crate::notes::edits_for(input, extras.notes, settings)?;
+    let settings =
+        &if is_neutral(settings) && edits.is_empty() { settings.with(Setting::Bypass, 1.0) } else { *settings };
     let mut reader = Reader::open(input)?;
     let format = reader.format();
     let mut engine = MultichannelEngine::new(format.sample_rate_hz as f32, format.channels)
         .with_context(|| format!("cannot process {input:?}"))?;
     engine.set_scala(extras.scala);
+    if !edits.is_empty() {
+        engine.set_note_edits(edits);
+    }
     let sidechain = sidechain.map(|path| Sidechain::open(path, format)).transpose()?;
-    let warnings = reader.warning().into_iter().chain(sidechain.as_ref().and_then(Sidechain::warning)).collect();
+    let warnings = reader
+        .warning()
+        .into_iter()
+        .chain(sidechain.as_ref().and_then(Sidechain::warning))
+        .chain(about_notes)
+        .collect();
     let mut report = Report { warnings, ..Report::default() };
     let latency_samples = engine.latency_samples(settings);
     let (midi, rate_hz) = (extras.midi, f64::from(format.sample_rate_hz));

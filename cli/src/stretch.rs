@@ -102,14 +102,16 @@ pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
         return render_with(job, extras);
     }
 
+    let (edits, about_notes) = crate::notes::edits_for(input, extras.notes, settings)?;
     let mut reader = Reader::open(input)?;
     let format = reader.format();
     let mut stretcher = Stretcher::multichannel(format.sample_rate_hz as f32, format.channels, factor, settings)
         .with_context(|| format!("cannot process {input:?}"))?
         .with_scala(extras.scala)
+        .with_note_edits(edits)
         .with_midi(extras.midi)
         .with_tempo(extras.tempo_bpm);
-    let mut warnings = Vec::from_iter(reader.warning());
+    let mut warnings = Vec::from_iter(reader.warning().into_iter().chain(about_notes));
     let mut failure = None;
     if let Some(sidechain) = sidechain.map(|path| Sidechain::open(path, format)).transpose()? {
         warnings.extend(sidechain.warning());

@@ -33,7 +33,10 @@ pub fn about_sidechain(settings: &Settings, has_sidechain: bool) -> Vec<String> 
 pub fn about_midi(settings: &Settings, has_midi: bool) -> Option<String> {
     let plays_body = settings.is_on(Setting::Body)
         && (settings.body_tuning() == BodyTuning::Midi || settings.is_on(Setting::Breath));
-    let is_used = settings.midi_use() != MidiUse::Off || settings.retrigger() == Retrigger::Note || plays_body || settings.is_on(Setting::FollowChords);
+    let is_used = settings.midi_use() != MidiUse::Off
+        || settings.retrigger() == Retrigger::Note
+        || plays_body
+        || settings.is_on(Setting::FollowChords);
     let warning = match (has_midi, settings.midi_use()) {
         (false, MidiUse::Chord) => {
             "midi is Chord and a file has no notes, so the effect is silent; add --midi FILE or --set midi=Off"

@@ -55,7 +55,7 @@ pub mod stopwatch {
 #[doc(hidden)]
 pub use analysis::network::training::feature_table;
 pub use deprecated::root::*;
-pub use model::{Scala, ScalaError};
+pub use model::{Fit, MelodyPoint, Note, NoteEdits, Scala, ScalaError};
 pub use parameters::{BodyTuning, DECLARATIONS, Declaration, MidiUse, Mode, Retrigger, Setting, Settings, Source};
 pub use stream::{
     CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, KeyFinder, KeyGuess,

@@ -9,11 +9,11 @@ use crate::body::Body;
 use crate::dsp::stopwatch::{Stage, lap};
 use crate::dsp::{Block, Clock};
 use crate::effects::{Effects, Morph};
-use crate::model::{MeasuredFrame, Performance, Scala, Schedule};
+use crate::model::{MeasuredFrame, NoteEdits, Performance, Scala, Schedule};
 use crate::parameters::{Settings, Timing};
 use crate::stream::{Bridge, Snapshot};
 use crate::synthesis::{Synthesizer, Waveforms};
-use crate::time::{Capture, Hold, Motion, Time, Unpacker};
+use crate::time::{Capture, Hold, Motion, Time, Timeline, Unpacker};
 
 /// What the host's side asks of a hop. It is the same for all channels.
 #[derive(Clone, Copy)]
@@ -22,6 +22,7 @@ pub struct Request<'a> {
     pub settings: &'a Settings,
     pub performance: &'a Performance,
     pub side_hop: &'a Block,
+    pub edits: &'a NoteEdits,
 }
 
 /// The stages are boxed, since some hosts activate a plugin on a thread with a small stack.
@@ -34,11 +35,14 @@ pub struct Pipeline {
     analyzer: Box<Analyzer>,
     sidechain: Box<SidechainAnalyzer>,
     pub time: Box<Time>,
+    timeline: Timeline,
     unpacker: Box<Unpacker>,
     effects: Box<Effects>,
     synthesizer: Box<Synthesizer>,
     body: Box<Body>,
     is_live: bool,
+    /// Where on the timeline the frame that was played last had been heard.
+    played_s: Option<f64>,
 }
 
 impl Pipeline {
@@ -54,17 +58,21 @@ impl Pipeline {
             analyzer: boxed(|| Analyzer::new(clock, schedule, channels)),
             sidechain: boxed(|| SidechainAnalyzer::new(clock, schedule, channels)),
             time: boxed(|| Time::with_hold(clock, schedule, Hold::empty(clock))),
+            timeline: Timeline::new(clock.rate_hz),
             unpacker: boxed(|| Unpacker::new(clock, schedule, channels)),
             effects: boxed(|| Effects::new(clock)),
             synthesizer: boxed(|| Synthesizer::new(clock, schedule, channels)),
             body: boxed(|| Body::new(clock, schedule.settling, channels)),
             is_live: true,
+            played_s: None,
         }
     }
 
     /// Forgets all sound, but for a freeze that has been detached from the capture.
     pub fn start(&mut self, capture: &mut Capture) {
         capture.start(self.clock.samples(self.schedule.lookahead));
+        self.timeline.reset();
+        self.played_s = None;
         self.reset_stages();
     }
 
@@ -95,6 +103,16 @@ impl Pipeline {
         self.analyzer.make_guide();
     }
 
+    /// Says where on the timeline the hop begins that is analysed next.
+    pub fn place(&mut self, capture: &Capture, time_s: Option<f64>) {
+        self.timeline.place(capture.input.end() + self.bridge.delay() as i64, time_s);
+    }
+
+    /// Where on the timeline the newest frame lies.
+    pub fn live_s(&self) -> Option<f64> {
+        self.timeline.time_at(self.live().position)
+    }
+
     /// Audio to a measured frame, which goes into the capture. That keeps a guide's frames, so all playheads move alike.
     pub fn analyse(&mut self, hop: &Block, settings: &Settings, capture: &mut Capture, guide: Option<&Self>) {
         let options = Options { source: settings.source(), prunes: self.prunes && Effects::keep_the_balance(settings) };
@@ -108,7 +126,7 @@ impl Pipeline {
     /// The frame at the playhead, through the effects, to audio. After a guide, this allocates.
     pub fn play(
         &mut self,
-        Request { motion, settings, performance, side_hop }: Request,
+        Request { motion, settings, performance, side_hop, edits }: Request,
         capture: &Capture,
         guide: Option<&Self>,
         out: &mut Block,
@@ -123,16 +141,19 @@ impl Pipeline {
         self.is_live = reading.is_none();
         unpacked.filter(|_| !self.is_live).into_iter().for_each(|decided| self.unpacker.adopt(decided));
         let frame = if self.is_live { self.analyzer.frame() } else { self.unpacker.frame() };
+        // A freeze's own copy has positions of its own, and stays the note that it was.
+        self.played_s =
+            if self.time.hold.copy().is_some() { self.played_s } else { self.timeline.time_at(frame.position) };
         lap(Stage::Time);
 
         if let Some(guide) = guide {
             self.effects.adopt(&guide.effects, frame);
         } else if Morph::is_wanted(settings) {
             let side = self.sidechain.analyse(self.bridge.sidechain(side_hop));
-            self.effects.apply(settings, performance, frame, Some(side));
+            self.effects.apply(settings, performance, frame, Some(side), (edits, self.played_s));
         } else {
             self.sidechain.stop();
-            self.effects.apply(settings, performance, frame, None);
+            self.effects.apply(settings, performance, frame, None, (edits, self.played_s));
         }
         let targets = self.effects.targets();
         lap(Stage::Effects);

@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use sassafras_engine::{Engine, FrozenMirror, FrozenSound, FrozenSoundError, Mirrored, PreparedFreeze, Settings};
 use triple_buffer::{Input, Output, TripleBuffer};
 
-/// It sorts last, and the patched framework turns a damaged last field of this kind into an empty one named `~`.
+/// The patched framework empties a damaged field whose key starts so, and names it `~` if the key is damaged too.
 const KEY: &str = "~frozen";
 const DAMAGED_KEY: &str = "~";
 

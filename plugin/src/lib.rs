@@ -7,7 +7,7 @@
 //! - `playback`: a block through the engine, with the host's sidechain, transport and MIDI.
 //! - `latency`: when a change of Mode or Monitor may take effect.
 //! - `guard`: the dry sound, should the engine panic.
-//! - `midi`: the host's note events, as the engine's messages.
+//! - `midi`: the host's note events, as the engine's messages. `midi_out` sends the melody's notes back.
 //! - `registered`: the order of the controllers that set a range of bend, which VST3 loses.
 //! - `window`: the editor in the host's window.
 
@@ -15,6 +15,7 @@ mod frozen;
 mod guard;
 mod latency;
 mod midi;
+mod midi_out;
 mod parameters;
 mod playback;
 mod registered;
@@ -31,11 +32,13 @@ use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
 use sassafras_editor::{Feed, Outage, Publisher};
 use sassafras_engine::{Engine, Mode, Scala};
+use sassafras_notes::NoteLink;
 
 use frozen::Receiver;
 use guard::Guard;
 use latency::LatencyKeeper;
 use midi::Translator;
+use midi_out::MidiSender;
 use parameters::{HostParameters, SettingsReader};
 use window::Window;
 
@@ -43,6 +46,7 @@ struct Sassafras {
     parameters: Arc<HostParameters>,
     reader: SettingsReader,
     translator: Translator,
+    sender: MidiSender,
     /// Present while the plugin is active at a sample rate that the engine takes.
     active: Option<Active>,
     /// The engine of the last activation, and its channels. Some hosts reactivate before every playback or bounce, and
@@ -62,6 +66,7 @@ struct Active {
     latency: LatencyKeeper,
     frozen: Receiver,
     scala: triple_buffer::Output<Option<Scala>>,
+    notes: NoteLink,
 }
 
 impl Default for Sassafras {
@@ -71,6 +76,7 @@ impl Default for Sassafras {
             parameters: Arc::default(),
             reader: SettingsReader::default(),
             translator: Translator::default(),
+            sender: MidiSender::default(),
             active: None,
             spare: None,
             publisher,
@@ -108,6 +114,7 @@ impl Plugin for Sassafras {
         layout("Stereo, mono sidechain", 2, MONO),
     ];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
@@ -162,6 +169,7 @@ impl Plugin for Sassafras {
             latency: LatencyKeeper::new(settings),
             frozen,
             scala: self.parameters.scala.connect(),
+            notes: self.parameters.notes.connect(),
         });
         self.publisher.set_outage(None);
         true
@@ -175,6 +183,7 @@ impl Plugin for Sassafras {
             self.spare = Some((engine, channels));
         }
         self.parameters.frozen.disconnect();
+        self.sender.end();
     }
 
     fn reset(&mut self) {
@@ -190,8 +199,11 @@ impl Plugin for Sassafras {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        if buffer.samples() > 0 {
+            self.sender.begin_block(context);
+        }
         // Without an engine, the host gets its input back.
-        let Some(Active { engine, guard, latency, frozen, scala, .. }) = &mut self.active else {
+        let Some(Active { engine, guard, latency, frozen, scala, notes, .. }) = &mut self.active else {
             return ProcessStatus::Normal;
         };
         let settings = &latency.allow(self.reader.read(&self.parameters), context);
@@ -206,16 +218,19 @@ impl Plugin for Sassafras {
                 if scala.update() {
                     engine.set_scala(scala.read().as_ref());
                 }
+                notes.steer(engine);
                 self.publisher.steer(engine);
-                playback::play(engine, buffer, sidechain, settings, &mut self.translator, context);
-                if frozen.report(engine, &self.parameters.frozen) {
+                playback::play(engine, buffer, sidechain, settings, (&mut self.translator, &mut self.sender), context);
+                if frozen.report(engine, &self.parameters.frozen) | notes.report(engine) {
                     context.execute_gui(());
+                    self.repaint.request_repaint();
                 }
                 self.publisher.publish(engine, buffer.samples());
             });
         }
         self.repaint.request_repaint_with(self.publisher.take_news() | self.reader.take_moved());
         if guard.has_tripped() {
+            self.sender.end();
             self.repaint.request_repaint_with(self.feed.outage().is_none());
             self.publisher.set_outage(Some(Outage::Panic));
             return ProcessStatus::Tail(latency_samples as u32);

@@ -10,10 +10,14 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use sassafras_engine::parameters::Kind;
 use sassafras_engine::{DECLARATIONS, Declaration, Setting, Settings};
+use sassafras_notes::Notebook;
 
 use crate::frozen::Frozen;
 use crate::scala::SharedScala;
 use crate::{state, window};
+
+/// The patched framework empties a damaged field whose key starts so, and loads the others.
+const NOTES_KEY: &str = "~notes";
 
 /// Each parameter's unit after a space, since the framework joins it straight to the number.
 static UNITS: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -99,6 +103,7 @@ pub struct HostParameters {
     pub window: window::Saved,
     pub frozen: Frozen,
     pub scala: SharedScala,
+    pub notes: Notebook,
 }
 
 impl Default for HostParameters {
@@ -108,6 +113,7 @@ impl Default for HostParameters {
             window: window::Saved::default(),
             frozen: Frozen::default(),
             scala: SharedScala::default(),
+            notes: Notebook::default(),
         }
     }
 }
@@ -140,6 +146,7 @@ unsafe impl Params for HostParameters {
             .map(|(parameter, knob)| state::field(parameter, parameter.denormalize(knob.set_travel())))
             .chain(self.window.write())
             .chain(self.scala.write())
+            .chain(self.notes.save().map(|text| (NOTES_KEY.to_owned(), text)))
             .chain(self.frozen.write().filter(|_| self.set_travel(Setting::Freeze) > 0.0))
             .collect()
     }
@@ -147,6 +154,7 @@ unsafe impl Params for HostParameters {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.window.read(fields);
         self.scala.read(fields);
+        self.notes.load(fields.get(NOTES_KEY).map(String::as_str));
         self.frozen.read(fields, SettingsReader::default().read(self));
     }
 }

@@ -7,6 +7,7 @@ use sassafras_engine::{Engine, Settings};
 
 use crate::Sassafras;
 use crate::midi::Translator;
+use crate::midi_out::MidiSender;
 
 /// Processes a block in place, in parts that meet where a MIDI message falls.
 pub fn play(
@@ -14,7 +15,7 @@ pub fn play(
     buffer: &mut Buffer,
     sidechain: &[&mut [f32]],
     settings: &Settings,
-    translator: &mut Translator,
+    (translator, sender): (&mut Translator, &mut MidiSender),
     context: &mut impl ProcessContext<Sassafras>,
 ) {
     // The framework has moved the position on to this block, and the engine counts on from there through the parts.
@@ -27,6 +28,7 @@ pub fn play(
         if end > done {
             translator.flush(|channel, message| engine.receive_on(channel, message));
             play_part(engine, buffer.as_slice(), sidechain, done..end, settings);
+            engine.melody_changes().iter().for_each(|(sample, key)| sender.send(done + sample, *key, context));
             done = end;
         }
         let Some(event) = event else { return };

@@ -17,9 +17,9 @@ const HEADER: [&str; 5] = ["version", "name", "category", "description", "scala"
 /// They set the latency, which belongs to the track. A preset leaves them alone unless its file names them.
 const TIMING: [Setting; 2] = [Setting::Mode, Setting::Monitor];
 
-/// Whether it belongs to the song or the keyboard, and not to a sound.
+/// Whether it belongs to the song, the keyboard or the routing, and not to a sound.
 fn is_tuning(setting: Setting) -> bool {
-    [Setting::Key, Setting::Scale, Setting::Reference, Setting::BendRange].contains(&setting)
+    [Setting::Key, Setting::Scale, Setting::Reference, Setting::BendRange, Setting::MidiOut].contains(&setting)
         || Setting::NOTE_SWITCHES.contains(&setting)
 }
 
@@ -48,7 +48,7 @@ impl Preset {
         kept.fold(self.settings, |settings, control| settings.with(control, current.get(control)))
     }
 
-    /// As [`apply_to`](Self::apply_to), but Key, Scale, Reference, the Note switches, Bend Range and the Scala scale stay
+    /// As [`apply_to`](Self::apply_to), but Key, Scale, Reference, the Note switches, Bend Range, MIDI Out and the Scala scale stay
     /// unless the preset names them. A preset that names Scale removes the current Scala scale, which would hide it.
     pub fn apply_keeping_tuning(&self, current: &Settings, scala: Option<&Scala>) -> (Settings, Option<Scala>) {
         let keeps_scale = self.has_example_scale && (current.is_on(Setting::Scale) || scala.is_some());

@@ -6,6 +6,7 @@
 //! - `playhead`: freeze, notes and the transport.
 //! - `sidechain`: a second input, present or absent.
 //! - `midi`: chords, the wheel and the pedal.
+//! - `notes`: MIDI Out, and notes in a saved project.
 //! - `state`: saved projects.
 //! - `frozen`: a frozen sound in a saved project.
 //! - `compatibility`: what released versions have saved.
@@ -20,6 +21,7 @@ mod frozen;
 #[cfg(target_os = "linux")]
 mod loading;
 mod midi;
+mod notes;
 mod parameters;
 mod playhead;
 mod project;

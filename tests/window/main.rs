@@ -1,10 +1,13 @@
 //! The real window of both formats. `cargo xtask hosts` runs these on an X server, and `cargo xtask windows` under Wine.
 //!
 //! - `screen`: a host's window, its pixels, and the mouse and keyboard, on either system.
+//! - `notes`: a take's way from Listen to a bounce.
 //! - `places`: where a control of some name is.
 //! - `vst3_host`: enough of a VST3 host to open the editor while audio runs.
 #![cfg(any(target_os = "linux", windows))]
 
+#[cfg(target_os = "linux")]
+mod notes;
 mod places;
 #[cfg_attr(windows, path = "win32.rs")]
 #[cfg_attr(not(windows), path = "x11.rs")]

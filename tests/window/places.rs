@@ -7,13 +7,19 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{By, NodeT, Queryable};
 use sassafras_editor::{DEFAULT_SIZE, Editor, Host, feed};
 use sassafras_engine::Settings;
+use sassafras_notes::Notebook;
 use sassafras_presets::Library;
 
-struct Idle;
+#[derive(Default)]
+struct Idle(Notebook);
 
 impl Host for Idle {
     fn settings(&self) -> Settings {
         Settings::default()
+    }
+
+    fn notebook(&self) -> Option<&Notebook> {
+        Some(&self.0)
     }
 }
 
@@ -24,7 +30,7 @@ pub fn all() -> BTreeMap<String, (i32, i32)> {
     let mut harness = Harness::builder().with_size(DEFAULT_SIZE).build_ui(|ui| {
         // The harness leaves a margin, and a plugin's window has none.
         let window = egui::UiBuilder::new().max_rect(ui.ctx().content_rect());
-        editor.show(&mut ui.new_child(window), &Idle)
+        editor.show(&mut ui.new_child(window), &Idle::default())
     });
     let tabs: Vec<_> =
         harness.query_all_by_label_contains(" tab").filter_map(|tab| tab.accesskit_node().label()).collect();

@@ -7,6 +7,7 @@ mod metadata;
 mod midi;
 mod models;
 mod multichannel;
+mod notes;
 mod pipes;
 mod sidechain;
 mod system;

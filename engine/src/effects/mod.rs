@@ -1,6 +1,7 @@
 //! A measured frame to targets.
 //!
 //! - `amplitude`, `frequency`, `color` and `warping` each change one SAS parameter and leave the other three alone.
+//! - `editing` changes single notes, by their place on the timeline.
 //! - `morph` takes them from the sidechain, with `formants` for the color.
 //! - `modulation` works out the vibrato and tremolo to add, from the melody and the `tremolo`.
 //! - `tuning` pulls the pitch to the `scale`, and `notes` to the keyboard. `harmony` adds voices in that scale, which
@@ -9,6 +10,7 @@
 mod amplitude;
 mod chords;
 mod color;
+mod editing;
 mod formants;
 mod frequency;
 mod harmony;
@@ -25,10 +27,12 @@ pub use morph::Morph;
 use crate::dsp::math::{gain_of_db, lerp};
 use crate::dsp::{Clock, TrackPoint};
 use crate::model::{
-    Bend, MAX_PARTS, MOST_NOTES, MeasuredFrame, MelodyBend, Part, Performance, Player, Sound, Targets, key_of_hz,
+    Bend, MAX_PARTS, MOST_NOTES, MeasuredFrame, MelodyBend, NoteEdits, Part, Performance, Player, Sound, Targets,
+    key_of_hz,
 };
 use crate::{Setting, Settings};
 use chords::ChordFollower;
+use editing::NoteEditor;
 use harmony::Harmony;
 use modulation::Modulation;
 use notes::Notes;
@@ -44,6 +48,7 @@ pub struct Effects {
     notes: Notes,
     pub scale: Scale,
     chords: ChordFollower,
+    editor: NoteEditor,
     harmony: Harmony,
     lfo_phase: f32,
     targets: Targets,
@@ -76,6 +81,7 @@ impl Effects {
             notes: Notes::new(clock),
             scale: Scale::default(),
             chords: ChordFollower::new(clock),
+            editor: NoteEditor::new(clock),
             harmony: Harmony::new(clock),
             lfo_phase: 0.0,
             targets: Targets::default(),
@@ -88,6 +94,7 @@ impl Effects {
         self.chord.iter_mut().for_each(NoteEffects::reset);
         self.notes.reset();
         self.chords.reset();
+        self.editor.reset();
         self.harmony.reset();
         (self.lfo_phase, self.targets.rest.amplitude) = (0.0, 0.0);
     }
@@ -109,13 +116,17 @@ impl Effects {
         &self.targets
     }
 
+    /// `time_s` is where on the timeline the frame was heard.
     pub fn apply(
         &mut self,
         settings: &Settings,
         performance: &Performance,
         frame: &MeasuredFrame,
         side: Option<&MeasuredFrame>,
+        (edits, time_s): (&NoteEdits, Option<f64>),
     ) {
+        let edit = self.editor.advance(edits, time_s, frame);
+        let settings = &edit.apply_to(settings);
         let chord = self.chords.advance(performance.chord).filter(|_| settings.is_on(Setting::FollowChords));
         self.scale.follow(settings, chord);
         if performance.cues.has_jumped {
@@ -128,7 +139,7 @@ impl Effects {
             (self.morph.advance(settings, frame, side), modulation::lfo(settings, self.hop_s, &mut self.lfo_phase));
         let line = frame.melody().map(|melody| self.morph.melody(melody).line);
         self.notes.hear(
-            line.or(frame.note_hz().map(|hz| key_of_hz(hz) + morphed.semitones)),
+            line.or(frame.note_hz().map(|hz| key_of_hz(hz) + morphed.semitones)).map(|key| key + edit.semitones),
             frame.lead.melody_presence > 0.5,
         );
         let (played, presence) = (self.notes.bend(settings, &performance.cues.keys), frame.lead.presence);
@@ -142,7 +153,9 @@ impl Effects {
             melody,
         );
         let moved = played.semitones + settings.get(Setting::Pitch);
-        let tuned = self.foreground.tuning.advance(settings, &self.scale, melody, moved);
+        let tuned = (1.0 - edit.untuned) * self.foreground.tuning.advance(settings, &self.scale, melody, moved)
+            + edit.semitones;
+        let aim = self.foreground.tuning.aim().filter(|_| edit.untuned < 0.5);
         let chord_tuned = self.bend_chord(settings, frame, played.semitones);
         let has_many_notes = frame.rest.chord.notes().count() > 1;
         let tremolo_db = if has_many_notes { presence * own.db } else { own.db };
@@ -151,10 +164,11 @@ impl Effects {
         targets.wobble = self.foreground.modulation.wobble();
         let bent = played.semitones + lerp(chord_tuned, tuned, frame.lead.melody_presence);
         targets.centre_shift = settings.get(Setting::Pitch) + morphed.semitones + bent;
-        targets.parts = self.notes.parts(settings, performance, bent);
+        targets.parts = self.notes.parts(settings, performance, bent - edit.semitones);
         targets.rest_parts = rest_parts(&targets.parts, presence);
-        targets.voices = self.harmony.advance(settings, &self.scale, melody, moved, self.foreground.tuning.aim());
-        targets.layers = amplitude::layers(settings, gain_of_db(morphed.db + tremolo_db + lfo.db + played.db));
+        targets.voices = self.harmony.advance(settings, &self.scale, melody, moved + edit.semitones, aim);
+        targets.layers =
+            amplitude::layers(settings, edit.gain() * gain_of_db(morphed.db + tremolo_db + lfo.db + played.db));
         targets.rest_gain = lerp(1.0, gain_of_db(settings.get(Setting::Rest)), presence);
         // The sidechain and the keyboard move the rest only while that is the foreground.
         let bend = morphed.semitones + played.semitones;

@@ -1,7 +1,10 @@
 //! All that is measured of one instant. Analysis writes it once, and nothing changes it afterwards.
 
-use super::{Lead, Melody, Rest, Sound, Spectrum};
+use super::{Lead, Melody, MelodyPoint, Rest, Sound, Spectrum, key_of_hz};
 use crate::dsp::math::smoothstep;
+
+/// What an open mouth lets out, and a hum does not.
+const VOWEL_HZ: [f32; 2] = [600.0, 4000.0];
 
 /// An instant as a lead plus the rest. Noise and transients are the parts of the rest's residual that are no partials.
 #[derive(Clone, Debug)]
@@ -72,6 +75,20 @@ impl MeasuredFrame {
             return self.lead.melody;
         }
         self.rest.chord.single().filter(|_| self.player() == Player::Peaks).map(|(_, note)| note.melody)
+    }
+
+    pub fn melody_point(&self) -> MelodyPoint {
+        if !self.has_melody() {
+            return MelodyPoint::default();
+        }
+        let Lead { harmonics, sound, .. } = &self.lead;
+        let ranks = VOWEL_HZ.map(|hz| (hz / harmonics.frequency_hz) as usize);
+        let vowel = harmonics.shape.iter().take(ranks[1].max(2)).skip(ranks[0].max(1));
+        MelodyPoint {
+            key: Some(key_of_hz(sound.frequency_hz)),
+            power: sound.amplitude * sound.amplitude,
+            vowel_power: vowel.map(|phasor| phasor.power()).sum(),
+        }
     }
 
     /// The pitch as finely as it was measured, whether or not it is a note's.

@@ -4,6 +4,7 @@
 //! - `frame`: all that is measured of one instant. It has a `lead`, with its `harmonics`, and a `rest`, with its `spectrum`
 //!   and its `chord`. `peak_picker` cuts a spectrum into peaks.
 //! - `melody`: a pitch as a note, its centre and its vibrato.
+//! - `note`: a note of a take. `note_edits` are those that the user has changed.
 //! - `targets`: what the effects want that instant to be.
 //! - `tracks`: a sound that is known as partials already.
 //! - `keys`: the keyboard, and the parts that sing its notes.
@@ -19,6 +20,8 @@ mod harmonics;
 mod keys;
 mod lead;
 mod melody;
+mod note;
+mod note_edits;
 mod peak_picker;
 mod reading;
 mod rest;
@@ -43,6 +46,8 @@ pub(crate) use keys::hz_of_key;
 pub use keys::{Key, Keys, MAX_PARTS, Part, key_of_hz};
 pub(crate) use lead::{AUDIBILITY_STEPS, Extraction, LONGEST_DELAY_S, Lead, Stiffness};
 pub(crate) use melody::{Melody, USUAL_VIBRATO_HZ};
+pub use note::{Fit, MelodyPoint, Note, velocity_of};
+pub use note_edits::NoteEdits;
 pub(crate) use reading::Performance;
 pub use reading::{Cues, Head, Reading};
 pub(crate) use rest::{Rest, Texture};

@@ -89,7 +89,7 @@ impl Settings {
     }
 
     /// How many semitones Reference lies above 440 Hz.
-    pub(crate) fn reference_semitones(&self) -> f32 {
+    pub fn reference_semitones(&self) -> f32 {
         12.0 * libm::log2f(self.get(Setting::Reference) / 440.0)
     }
 

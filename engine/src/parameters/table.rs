@@ -201,4 +201,6 @@ parameters! {
     Voice4Formant, "voice_4_formant", "Voice 4 Formant", Tuning, VOICE_FORMANT, 0.0, VOICE_FORMANT_HELP;
     FollowChords, "follow_chords", "Follow Chords", Tuning, SWITCH, 0.0,
         "The MIDI keys that are held, in any octave, are the scale of Tune and the voices. With none, Key and Scale are.";
+    MidiOut, "midi_out", "MIDI Out", Output, SWITCH, 0.0,
+        "Sends the melody's notes to the host as MIDI, as they are played.";
 }

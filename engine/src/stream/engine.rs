@@ -1,6 +1,7 @@
 //! The engine's face to a host: blocks of any size in, the same blocks out, later by the latency.
 
 use super::guard::Guard;
+use super::melody_out::MelodyOut;
 use super::mixer::Mixer;
 use super::smoothing::Smoother;
 use super::trace::{Trace, TracePoint};
@@ -9,7 +10,7 @@ use super::{Midi, PreparedFreeze, SetupError, Snapshot, Transport};
 use crate::deprecated::FrameCopies;
 use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, FloatMode, Tape, silent_block};
-use crate::model::Scala;
+use crate::model::{Key, MelodyPoint, NoteEdits, Scala};
 use crate::parameters::{Mode, Setting, Settings, Timing};
 use crate::pipeline::{Pipeline, Request};
 use crate::time::{Capture, Hold};
@@ -48,6 +49,10 @@ pub struct Engine {
     follower: Follower,
     guard: Guard,
     trace: Trace,
+    edits: NoteEdits,
+    melody_out: MelodyOut,
+    /// As the host last gave it.
+    transport: Transport,
     /// The mode that is playing; none before the first block.
     mode: Option<Timing>,
     /// The mode that played last, whose pipeline has the one hold, with any freeze.
@@ -83,6 +88,9 @@ impl Engine {
             follower: Follower::new(sample_rate_hz),
             guard: Guard::new(),
             trace: Trace::new(),
+            edits: NoteEdits::default(),
+            melody_out: MelodyOut::new(inner),
+            transport: Transport::default(),
             mode: None,
             last_mode: Timing::Studio,
             is_leaving: false,
@@ -155,6 +163,30 @@ impl Engine {
     /// Says where the host's transport is at the next sample. Without it, beats run on at the last tempo known.
     pub fn set_transport(&mut self, transport: Transport) {
         self.follower.set(transport);
+        self.transport = transport;
+    }
+
+    /// The transport as it was last set.
+    pub fn transport(&self) -> Transport {
+        self.transport
+    }
+
+    /// Takes the edits of single notes, and gives the last ones back, so that nothing is freed here. They apply while the
+    /// transport is playing and has a position in samples, and they outlive a reset.
+    pub fn swap_note_edits(&mut self, edits: &mut NoteEdits) {
+        std::mem::swap(&mut self.edits, edits);
+    }
+
+    /// Visits the input's melody in each hop since the `cursor`, and moves that on. Each has its time on the timeline while the
+    /// transport plays. About a second is kept.
+    pub fn visit_heard(&self, cursor: &mut u64, visit: impl FnMut(Option<f64>, MelodyPoint)) {
+        self.trace.visit_heard(cursor, visit);
+    }
+
+    /// With MIDI Out on, where in the last block the melody's note changed: from each of these samples on, that key is struck
+    /// or none sounds.
+    pub fn melody_changes(&self) -> &[(usize, Option<Key>)] {
+        &self.melody_out.changes
     }
 
     /// Takes a MIDI message that falls on the next sample.
@@ -263,8 +295,10 @@ impl Engine {
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         let mut done = 0;
         self.copies.outdate();
+        self.melody_out.changes.clear();
         while done < length {
             let mode = self.mode.unwrap_or_else(|| self.start(settings));
+            self.melody_out.flush(done);
             let part = done..length.min(done + self.clock.hop_samples - self.filled);
             done = part.end;
             self.follower.advance(part.len());
@@ -289,11 +323,14 @@ impl Engine {
         let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
         let (settings, performance) =
             self.smoothers[mode as usize].advance(settings, self.follower.take_performance(settings));
+        pipeline.place(capture, self.follower.time_before(self.clock.hop_samples));
         pipeline.analyse(&self.input, settings, capture, guide);
         let motion = pipeline.time.advance(settings, performance.cues, capture);
-        let request = Request { motion, settings, performance: &performance, side_hop: &self.sidechain };
+        let request =
+            Request { motion, settings, performance: &performance, side_hop: &self.sidechain, edits: &self.edits };
         pipeline.play(request, capture, guide, &mut self.output);
-        self.trace.record(&pipeline.snapshot());
+        self.trace.record(&pipeline.snapshot(), pipeline.live_s());
+        self.melody_out.advance(&pipeline.snapshot(), settings);
         if self.guard.catches(&mut self.output) {
             self.recover();
         }
@@ -327,6 +364,7 @@ impl Engine {
             pipeline.time.hold.release();
         }
         pipeline.start(&mut self.capture);
+        self.melody_out.reset();
         self.smoothers[mode as usize].start(settings);
         self.mixers[mode as usize].start(settings);
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));

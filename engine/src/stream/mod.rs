@@ -4,6 +4,7 @@
 //! - `tracks` plays a sound whose partials are known, `offline` stands in for a host, and `multichannel` takes up to 16 channels.
 //! - `smoothing` smooths the parameters, and `transport` and `keyboard`, with its `channels`, follow the host.
 //! - `bridge` lowers a high sample rate, `guard` catches a hop that is not finite, and `mixer` blends the result with the input.
+//! - `melody_out` turns the melody into MIDI notes.
 //! - `frozen` takes a freeze into a saved project and back.
 //! - `snapshot` shows the stages to a display, `trace` keeps their recent pitches, `key` finds the key in what they show,
 //!   and `setup` says what cannot be played.
@@ -16,6 +17,7 @@ mod frozen;
 mod guard;
 mod key;
 mod keyboard;
+mod melody_out;
 mod mixer;
 mod multichannel;
 mod offline;

@@ -1,9 +1,9 @@
 //! More than two channels. Every decision is made once, on a mixdown, so a source keeps its place among them.
 
-use super::{Engine, Midi, SetupError};
+use super::{Engine, Midi, SetupError, Transport};
 use crate::dsp::math::{sanitize, turn};
 use crate::dsp::{Block, silent_block};
-use crate::model::Scala;
+use crate::model::{MelodyPoint, NoteEdits, Scala};
 use crate::parameters::Settings;
 
 /// Third-order ambisonics, or 9.1.6.
@@ -56,6 +56,18 @@ impl MultichannelEngine {
     /// As [`Engine::set_scala`].
     pub fn set_scala(&mut self, scala: Option<&Scala>) {
         self.guide.set_scala(scala);
+    }
+
+    /// Edits single notes, whose times count from the next sample.
+    pub fn set_note_edits(&mut self, mut edits: NoteEdits) {
+        self.guide.swap_note_edits(&mut edits);
+        let transport = Transport { is_playing: true, position_samples: Some(0), ..Transport::default() };
+        self.pairs.iter_mut().chain([&mut self.guide]).for_each(|engine| engine.set_transport(transport));
+    }
+
+    /// As [`Engine::visit_heard`].
+    pub fn visit_heard(&self, cursor: &mut u64, visit: impl FnMut(Option<f64>, MelodyPoint)) {
+        self.guide.visit_heard(cursor, visit);
     }
 
     /// As [`Engine::receive_on`].

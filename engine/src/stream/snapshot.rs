@@ -2,7 +2,7 @@
 
 use crate::body::Modes;
 use crate::effects::Effects;
-use crate::model::{Layer, MeasuredFrame, Player, Sound, Wobble, key_of_hz};
+use crate::model::{Layer, MeasuredFrame, MelodyPoint, Player, Sound, Wobble, key_of_hz};
 use crate::synthesis::Synthesizer;
 
 /// The engine after its last hop.
@@ -139,6 +139,11 @@ impl<'a> FrameView<'a> {
     /// `F` of the melody, or else of a sound that is one note.
     pub fn note_hz(self) -> Option<f32> {
         self.frame.note_hz()
+    }
+
+    /// The melody, for finding its notes.
+    pub fn melody_point(self) -> MelodyPoint {
+        self.frame.melody_point()
     }
 
     /// The lead's partials. One that no one would hear has no amplitude.

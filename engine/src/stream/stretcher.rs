@@ -9,7 +9,7 @@ use super::multichannel::{mix_down, pairs_of};
 use super::offline::{OfflineHost, SidechainReader, TimedMidi};
 use crate::dsp::math::{gain_of_db, sanitize};
 use crate::dsp::{Block, FloatMode, silent_block};
-use crate::model::Scala;
+use crate::model::{NoteEdits, Scala};
 use crate::pipeline::{Pipeline, Request};
 use crate::time::{Capture, Motion};
 use crate::{Mode, Setting, Settings, SetupError, Transport};
@@ -33,6 +33,7 @@ impl Pair {
         let mut pipeline = Pipeline::new(sample_rate_hz, mode.into(), channels);
         let mut capture = Capture::new(pipeline.clock, channels, CAPTURE_S);
         pipeline.start(&mut capture);
+        pipeline.place(&capture, Some(0.0));
         let [input, output] = [(); 2].map(|()| silent_block(pipeline.bridge.outer_clock().hop_samples));
         Self { pipeline, capture, input, output }
     }
@@ -47,6 +48,7 @@ pub struct Stretcher {
     guide: Pair,
     pairs: Vec<Pair>,
     host: OfflineHost,
+    edits: NoteEdits,
     guard: Guard,
     heard_samples: u64,
     /// Where the next frame is played, in the stages' samples.
@@ -85,6 +87,7 @@ impl Stretcher {
             guide,
             pairs,
             host,
+            edits: NoteEdits::default(),
             guard: Guard::new(),
             heard_samples: 0,
             position,
@@ -116,6 +119,13 @@ impl Stretcher {
     #[must_use]
     pub fn with_scala(mut self, scala: Option<&Scala>) -> Self {
         self.guide.pipeline.set_scala(scala);
+        self
+    }
+
+    /// Edits single notes, whose times are the input's.
+    #[must_use]
+    pub fn with_note_edits(mut self, edits: NoteEdits) -> Self {
+        self.edits = edits;
         self
     }
 
@@ -200,10 +210,10 @@ impl Stretcher {
     }
 
     fn play(&mut self, motion: Motion) {
-        let Self { guide, pairs, settings, host, guard, .. } = self;
+        let Self { guide, pairs, settings, host, edits, guard, .. } = self;
         let performance = host.advance(self.position as f64 / f64::from(guide.pipeline.clock.rate_hz), settings);
         let _mode = FloatMode::enter();
-        let request = Request { motion, settings, performance: &performance, side_hop: &host.side_hop };
+        let request = Request { motion, settings, performance: &performance, side_hop: &host.side_hop, edits };
         guide.pipeline.play(request, &guide.capture, None, &mut guide.output);
         for Pair { pipeline, capture, output, .. } in &mut *pairs {
             pipeline.play(request, capture, Some(&guide.pipeline), output);

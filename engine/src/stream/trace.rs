@@ -1,7 +1,8 @@
-//! The pitches of the last hops, so that a display is as fine after a long block as after a short one.
+//! The pitches of the last hops, so that a display, or a search for notes, is as fine after a long block as after a short one.
 
 use super::Snapshot;
 use crate::Setting;
+use crate::model::MelodyPoint;
 
 /// About a second and a half, which is longer than a host's block.
 const KEPT_HOPS: usize = 512;
@@ -18,15 +19,18 @@ pub struct TracePoint {
 
 pub struct Trace {
     points: Vec<TracePoint>,
+    /// The input's melody in the same hops, with its place on the timeline.
+    heard: Vec<(Option<f64>, MelodyPoint)>,
     count: u64,
 }
 
 impl Trace {
     pub fn new() -> Self {
-        Self { points: vec![TracePoint::default(); KEPT_HOPS], count: 0 }
+        Self { points: vec![TracePoint::default(); KEPT_HOPS], heard: vec![Default::default(); KEPT_HOPS], count: 0 }
     }
 
-    pub fn record(&mut self, snapshot: &Snapshot) {
+    pub fn record(&mut self, snapshot: &Snapshot, live_s: Option<f64>) {
+        self.heard[self.count as usize % KEPT_HOPS] = (live_s, snapshot.live().melody_point());
         let mut voices = snapshot.voices_hz();
         self.points[self.count as usize % KEPT_HOPS] = TracePoint {
             sung_hz: snapshot.played().note_hz(),
@@ -34,6 +38,14 @@ impl Trace {
             voices_hz: std::array::from_fn(|_| voices.next().flatten()),
         };
         self.count += 1;
+    }
+
+    pub fn visit_heard(&self, cursor: &mut u64, mut visit: impl FnMut(Option<f64>, MelodyPoint)) {
+        for index in std::mem::replace(cursor, self.count).max(self.count.saturating_sub(KEPT_HOPS as u64))..self.count
+        {
+            let (time_s, point) = self.heard[index as usize % KEPT_HOPS];
+            visit(time_s, point);
+        }
     }
 
     /// The point so many hops before the newest, or else the oldest that is kept.

@@ -133,7 +133,7 @@ impl ModelPlayer {
         let frame = analyzer.analyse(&partials, noise.filter(|(_, power)| *power > 0.0), melody);
 
         let side = Morph::is_wanted(settings).then(|| self.sidechain.analyse(&mut self.host.side_hop));
-        self.effects.apply(settings, &performance, frame, side);
+        self.effects.apply(settings, &performance, frame, side, (&Default::default(), None));
         self.player.play(&partials, frame, self.effects.targets(), &mut self.hop[0]);
         self.body.play(settings, &performance.cues.keys, frame, self.effects.targets(), &mut self.hop);
         if self.guard.catches(&mut self.hop) {

@@ -97,6 +97,11 @@ impl Follower {
         self.beats += samples as f64 * self.tempo_bpm.unwrap_or(USUAL_BPM) / (60.0 * self.rate_hz);
     }
 
+    /// Where the transport was so many samples ago, if it is playing.
+    pub fn time_before(&self, samples: usize) -> Option<f64> {
+        self.expected_samples.map(|position| (position as f64 - samples as f64) / self.rate_hz)
+    }
+
     /// What has happened since the last call.
     pub fn take_performance(&mut self, settings: &Settings) -> Performance {
         self.keyboard.set_bend_range(settings.get(Setting::BendRange));

@@ -1,6 +1,7 @@
 //! Time: which instant of the past is played.
 //!
 //! - `capture` holds the last half minute of frames, `packed`; `playhead` moves through it, and `unpack` gives the frame there.
+//! - `timeline` knows where in the host's song they were heard.
 //! - `tracks` does the same for a sound that is known as partials.
 //! - `attacks` lets attacks pass at their own speed.
 //! - `order2` keeps the lead's vibrato at its own rate, and `bands` those of the rest, wherever there is `repetition` that
@@ -17,12 +18,14 @@ mod place;
 mod playhead;
 mod repetition;
 mod rhythm;
+mod timeline;
 pub(crate) mod tracks;
 mod unpack;
 
 pub use capture::{Capture, Moment};
 pub(crate) use hold::{Hold, KEPT_S};
 pub use playhead::Motion;
+pub(crate) use timeline::Timeline;
 pub(crate) use unpack::Unpacker;
 
 use crate::dsp::Clock;

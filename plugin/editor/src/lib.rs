@@ -70,10 +70,16 @@ impl Editor {
         self.notice = Some(message);
     }
 
+    /// Whether the piano roll has the keyboard, and so a use for Delete and some letters.
+    pub fn is_editing_notes(&self) -> bool {
+        self.screen.is_editing_notes
+    }
+
     pub fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
         let (Memory { preset_name, history, choices }, now) = (&mut *self.memory.lock(), ui.input(|input| input.time));
         let mut edits = Edits::new(host, &mut self.gestures, history, preset_name, now);
-        self.notice.take().into_iter().for_each(|message| edits.complain(message));
+        let notes_trouble = host.notebook().and_then(|notebook| notebook.take_trouble());
+        self.notice.take().into_iter().chain(notes_trouble).for_each(|message| edits.complain(message));
         for news in self.watcher.look(now) {
             match news {
                 News::Trouble(message) => edits.complain(message),

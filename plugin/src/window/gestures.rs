@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nice_plug::context::gui::GuiContext;
 use sassafras_editor::Host;
 use sassafras_engine::{DECLARATIONS, FrozenSound, Scala, Setting, Settings};
+use sassafras_notes::Notebook;
 
 use super::MarkDirty;
 use crate::parameters::HostParameters;
@@ -46,6 +47,14 @@ impl Host for Gestures {
 
     fn set_frozen_sound(&self, sound: Option<FrozenSound>) {
         self.parameters.frozen.set(sound, &self.settings());
+        (self.mark_dirty)();
+    }
+
+    fn notebook(&self) -> Option<&Notebook> {
+        Some(&self.parameters.notes)
+    }
+
+    fn notes_changed(&self) {
         (self.mark_dirty)();
     }
 

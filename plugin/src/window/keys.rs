@@ -6,6 +6,8 @@ use nice_plug_egui::{Key, KeyCapture};
 
 const NAMED: [&str; 7] = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Tab", "Escape"];
 const WITH_COMMAND: [&str; 4] = ["z", "y", "Z", "Y"];
+/// What the piano roll takes besides, without the command key and with it.
+const FOR_NOTES: [&[&str]; 2] = [&["Delete", "Backspace", "m", "s", "j", "q", "M", "S", "J", "Q"], &["a", "A"]];
 /// For so long after a click, the window manager may still give the focus to the host's window instead.
 const CONTESTED_S: f64 = 0.4;
 
@@ -21,6 +23,7 @@ enum Taken {
 #[derive(Default)]
 pub struct Keys {
     taken: Taken,
+    for_notes: &'static [&'static str],
     clicked_at: Option<f64>,
 }
 
@@ -33,14 +36,14 @@ impl Keys {
                 self.taken != Taken::None
             }
             Event::Key { key: Z | Y, .. } if self.taken == Taken::Shortcuts => true,
-            Event::Key { .. } => self.taken == Taken::All,
+            Event::Key { key, .. } => self.taken == Taken::All || self.for_notes.contains(&key.name()),
             _ => true,
         };
         ui.input_mut(|input| input.events.retain(is_ours));
     }
 
     /// After it: says which keys to keep from the host until the next.
-    pub fn capture(&mut self, ui: &Ui) -> KeyCapture {
+    pub fn capture(&mut self, ui: &Ui, edits_notes: bool) -> KeyCapture {
         self.hold_focus(ui);
         self.taken = match () {
             () if ui.ctx().text_edit_focused() => Taken::All,
@@ -48,7 +51,9 @@ impl Keys {
             () if ui.input(|input| input.modifiers.command) => Taken::Shortcuts,
             () => Taken::Named,
         };
-        let names = NAMED.iter().chain(WITH_COMMAND.iter().filter(|_| self.taken == Taken::Shortcuts));
+        self.for_notes = if edits_notes { FOR_NOTES[usize::from(self.taken == Taken::Shortcuts)] } else { &[] };
+        let names =
+            NAMED.iter().chain(self.for_notes).chain(WITH_COMMAND.iter().filter(|_| self.taken == Taken::Shortcuts));
         match self.taken {
             Taken::All => KeyCapture::CaptureAll,
             Taken::None => KeyCapture::IgnoreAll,

@@ -133,7 +133,7 @@ impl NiceEguiApp for App {
         if let Some(view) = &mut *self.view.lock() {
             self.keys.filter(ui);
             view.show(ui, frame.baseview_window().size().logical.cast::<f32>().into());
-            frame.set_key_capture(self.keys.capture(ui));
+            frame.set_key_capture(self.keys.capture(ui, view.editor.is_editing_notes()));
         }
     }
 

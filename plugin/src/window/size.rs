@@ -73,7 +73,9 @@ impl Sizer {
     pub fn show(&mut self, ui: &Ui, window: Rect, size: [f32; 2]) {
         let zoom = self.zoom.replace(ui.ctx().zoom_factor()).unwrap_or(ui.ctx().zoom_factor());
         self.show_grip(ui, window, size, zoom);
-        if let Some(percent) = show_menu(ui, Rect::from_min_size(window.max - vec2(GRIP + 46.0, 23.0), vec2(42.0, 18.0))) {
+        if let Some(percent) =
+            show_menu(ui, Rect::from_min_size(window.max - vec2(GRIP + 46.0, 23.0), vec2(42.0, 18.0)))
+        {
             self.resize(ui, DEFAULT_SIZE.map(|side| side * f32::from(percent) / 100.0));
         }
         self.insist(ui, size);

@@ -11,7 +11,7 @@ use super::size::Sizer;
 
 pub struct View {
     window: Window,
-    editor: Editor,
+    pub(super) editor: Editor,
     pub(super) gestures: Gestures,
     sizer: Sizer,
 }

@@ -114,7 +114,15 @@ fn together_they_use_every_control() {
     assert!(switches.len() < 12);
     assert_eq!(
         unused,
-        [Setting::Bypass, Setting::Mode, Setting::CatchUp, Setting::Key, Setting::Monitor, Setting::BendRange]
+        [
+            Setting::Bypass,
+            Setting::Mode,
+            Setting::CatchUp,
+            Setting::Key,
+            Setting::Monitor,
+            Setting::BendRange,
+            Setting::MidiOut
+        ]
     );
 }
 

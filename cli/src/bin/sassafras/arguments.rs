@@ -51,6 +51,14 @@ pub enum Command {
         #[arg(value_name = "IN")]
         input: PathBuf,
     },
+    /// Writes the notes of a sound's melody into a table that render --notes can take back, or a MIDI file
+    Notes {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+        /// A .csv or .mid file, or - for CSV on standard output
+        #[arg(value_name = "OUT")]
+        output: PathBuf,
+    },
     /// Lists the parameters, one a line: id, range, default and meaning
     Params,
     /// Lists the factory presets and your own, one a line: name, category and what to feed it
@@ -76,6 +84,9 @@ pub struct Render {
     /// The kind of file that --out-dir gets; wav unless it is given
     #[arg(long, value_parser = ["wav", "aiff", "flac"], requires = "out_dir")]
     pub format: Option<String>,
+    /// A table from `sassafras notes`, whose edits of pitch, formant, gain and vibrato are applied
+    #[arg(long, value_name = "FILE")]
+    pub notes: Option<PathBuf>,
     #[command(flatten)]
     pub effect: Effect,
 }

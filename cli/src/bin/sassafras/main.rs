@@ -10,7 +10,8 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
-use sassafras_cli::{atomic, key, learn, models};
+use sassafras_cli::progress::Progress;
+use sassafras_cli::{atomic, key, learn, models, notes};
 use sassafras_engine::DECLARATIONS;
 use sassafras_engine::body::Modes;
 use sassafras_presets::Library;
@@ -46,7 +47,7 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Analyze { input, model } => models::analyze(&input, &model),
         Command::Synth { model, output, effect } => {
             return render_files(
-                Render { files: vec![model, output], out_dir: None, format: None, effect },
+                Render { files: vec![model, output], out_dir: None, format: None, notes: None, effect },
                 Input::Model,
             );
         }
@@ -61,6 +62,12 @@ fn run(command: Command) -> Result<ExitCode> {
             print(vec![[line]]).context("cannot print the result")
         }
         Command::Key { input } => print(vec![[key::find_key(&input)?.to_string()]]).context("cannot print the key"),
+        Command::Notes { input, output } => {
+            let bar = Progress::new(1);
+            let warnings = notes::write_notes(&input, &output, &|fraction| bar.set(0, fraction));
+            warnings
+                .map(|warnings| warnings.iter().for_each(|warning| bar.say(&format!("sassafras: warning: {warning}"))))
+        }
         Command::Params => {
             print(DECLARATIONS.iter().map(parameter_row).collect()).context("cannot print the parameters")
         }

@@ -9,8 +9,8 @@ use sassafras_cli::audio::{is_closed_pipe, is_standard};
 use sassafras_cli::preset::find_preset;
 use sassafras_cli::progress::Progress;
 use sassafras_cli::render::{Extras, Job, Report};
-use sassafras_cli::{batch, midi, stretch, synth, warnings};
-use sassafras_engine::{Declaration, Scala, Settings, TimedMidi};
+use sassafras_cli::{batch, midi, notes, stretch, synth, warnings};
+use sassafras_engine::{Declaration, Note, Scala, Settings, TimedMidi};
 use sassafras_presets::{Library, Preset, read_scala};
 
 use crate::arguments::{Effect, Render};
@@ -35,12 +35,13 @@ struct Plan {
     tempo_bpm: Option<f64>,
     scala: Option<Scala>,
     midi: Vec<TimedMidi>,
+    notes: Vec<Note>,
     /// Said once, if anything is rendered.
     warnings: Vec<String>,
 }
 
 impl Plan {
-    fn new(effect: &Effect) -> Result<Self> {
+    fn new(effect: &Effect, notes: Option<&Path>) -> Result<Self> {
         let preset =
             effect.preset.as_ref().map_or(Ok(Preset::default()), |preset| find_preset(&Library::standard(), preset))?;
         let mut settings = preset.apply_to(&Settings::default());
@@ -60,12 +61,15 @@ impl Plan {
         warnings.extend(warnings::about_sidechain(&settings, effect.sidechain.is_some()));
         warnings.extend(warnings::about_midi(&settings, midi.is_some()));
         warnings.extend(effect.scale.as_ref().and(warnings::about_scale(&settings)));
+        let (notes, about_notes) = notes.map(notes::read_notes).transpose().context("--notes")?.unwrap_or_default();
+        warnings.extend(about_notes);
         Ok(Self {
             settings,
             length: length.unwrap_or(Length::Factor(1.0)),
             tempo_bpm: effect.tempo.as_deref().map(stretch::parse_tempos).transpose()?.map(|(from, _)| from),
             scala,
             midi: midi.unwrap_or_default(),
+            notes,
             warnings,
         })
     }
@@ -73,6 +77,7 @@ impl Plan {
     fn perform(&self, job: &Job, kind: Input) -> Result<Report> {
         let mut extras = Extras::default();
         (extras.scala, extras.midi, extras.tempo_bpm) = (self.scala.as_ref(), &self.midi, self.tempo_bpm);
+        extras.notes = &self.notes;
         let factor = match (self.length, kind) {
             (Length::Factor(factor), _) => factor,
             (Length::Seconds(seconds), Input::Sound) => stretch::factor_for_duration(job.input, seconds)?,
@@ -86,8 +91,8 @@ impl Plan {
     }
 }
 
-pub fn render_files(Render { mut files, out_dir, format, effect }: Render, kind: Input) -> Result<ExitCode> {
-    let (plan, sidechain) = (Plan::new(&effect)?, effect.sidechain.as_deref());
+pub fn render_files(Render { mut files, out_dir, format, notes, effect }: Render, kind: Input) -> Result<ExitCode> {
+    let (plan, sidechain) = (Plan::new(&effect, notes.as_deref())?, effect.sidechain.as_deref());
     let outputs = match &out_dir {
         Some(folder) => {
             files = wildcards::expand(files)?;

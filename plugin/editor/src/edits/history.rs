@@ -1,6 +1,6 @@
 //! Steps that can be undone, and the two sides of A/B.
 
-use sassafras_engine::{DECLARATIONS, FrozenSound, Scala, Setting, Settings};
+use sassafras_engine::{DECLARATIONS, FrozenSound, Note, Scala, Setting, Settings};
 
 use super::Edits;
 
@@ -31,8 +31,11 @@ struct Side {
 }
 
 /// It holds only the controls that it changed, so undoing it leaves automated ones alone.
+#[derive(Default)]
 struct Step {
     changes: Vec<Change>,
+    /// The notes that it took out, and those that it put in.
+    notes: [Vec<Note>; 2],
     /// Before and after, if they differ.
     belongings: Option<[Belongings; 2]>,
     /// Whether the frozen sound may go with it. Any other step leaves alone a sound that has been frozen since.
@@ -120,7 +123,7 @@ impl Edits<'_> {
             || changes.iter().any(|change| [Setting::Freeze, Setting::Retrigger].contains(&change.control));
         let frozen = takes_frozen.then(|| self.frozen()).flatten();
         changes.iter().for_each(|change| self.send(change.control, change.to));
-        Step { changes, belongings, takes_frozen, frozen }
+        Step { changes, belongings, takes_frozen, frozen, ..Step::default() }
     }
 
     pub fn can_undo(&self) -> bool {
@@ -150,6 +153,7 @@ impl Edits<'_> {
         let held = step.takes_frozen.then(|| self.frozen()).flatten();
         step.changes.iter().for_each(|change| self.send(change.control, [change.from, change.to][side]));
         step.belongings.iter().for_each(|both| self.adopt(&both[side]));
+        self.send_notes(&step.notes[1 - side], &step.notes[side]);
         let wanted = std::mem::replace(&mut step.frozen, held);
         self.restore_frozen(step.frozen.as_ref(), wanted);
     }
@@ -165,9 +169,38 @@ impl Edits<'_> {
         }
     }
 
+    /// Takes notes out and puts others in, as one step. All calls with `goes_on` are one step, until
+    /// [`end_note_gesture`](Self::end_note_gesture).
+    pub fn replace_notes(&mut self, removed: Vec<Note>, added: Vec<Note>, goes_on: bool) {
+        if removed == added {
+            return;
+        }
+        self.end_all();
+        let displaced = self.send_notes(&removed, &added);
+        let is_begun = std::mem::replace(&mut self.gestures.is_moving_notes, goes_on) && goes_on;
+        match self.history.done.last_mut().filter(|last| is_begun && last.notes[1].len() == removed.len()) {
+            Some(last) => {
+                last.notes[0].extend(displaced);
+                last.notes[1] = added;
+            }
+            None => {
+                self.record(Step { notes: [removed.into_iter().chain(displaced).collect(), added], ..Step::default() })
+            }
+        }
+    }
+
+    /// Gives the heard notes that the new ones have displaced, which an undo brings back too.
+    fn send_notes(&mut self, removed: &[Note], added: &[Note]) -> Vec<Note> {
+        let Some(notebook) = self.notebook().filter(|_| removed != added) else { return Vec::new() };
+        let displaced = notebook.replace(removed, added);
+        self.host.notes_changed();
+        self.wake_at(self.now);
+        displaced
+    }
+
     /// Makes a gesture that has ended a step.
     pub(super) fn record_change(&mut self, change: Change) {
-        self.record(Step { changes: vec![change], belongings: None, takes_frozen: false, frozen: None });
+        self.record(Step { changes: vec![change], ..Step::default() });
     }
 
     fn adopt(&mut self, belongings: &Belongings) {

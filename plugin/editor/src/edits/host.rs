@@ -2,6 +2,7 @@
 #![allow(deprecated)]
 
 use sassafras_engine::{Control, FrozenSound, Scala, Setting, Settings};
+use sassafras_notes::Notebook;
 
 /// The parameters, as the plugin's host holds them. Values are plain, and every `set_setting` lies between a
 /// `begin_setting` and an `end_setting`.
@@ -34,6 +35,14 @@ pub trait Host {
 
     /// Makes Freeze, which is on, hold this sound. Without one, it waits for the next.
     fn set_frozen_sound(&self, _sound: Option<FrozenSound>) {}
+
+    /// The notes of the take. A host that keeps none needs neither method.
+    fn notebook(&self) -> Option<&Notebook> {
+        None
+    }
+
+    /// The user has edited them.
+    fn notes_changed(&self) {}
 
     /// Whether it has the window drawn when a parameter changes and when the [`Publisher`](crate::Publisher) has news. If
     /// not, the editor draws all the time.

@@ -6,6 +6,7 @@ mod history;
 mod host;
 
 use sassafras_engine::{DECLARATIONS, Setting, Settings};
+use sassafras_notes::Notebook;
 
 pub use history::{Belongings, History};
 pub use host::Host;
@@ -29,6 +30,7 @@ struct Gesture {
 #[derive(Default)]
 pub struct Gestures {
     open: Vec<Gesture>,
+    is_moving_notes: bool,
     message: Option<(String, f64)>,
 }
 
@@ -64,6 +66,14 @@ impl<'a> Edits<'a> {
     /// Whether the project holds a frozen sound, which it can before the host has played anything.
     pub fn has_frozen_sound(&self) -> bool {
         self.host.frozen_sound().is_some()
+    }
+
+    pub fn notebook(&self) -> Option<&'a Notebook> {
+        self.host.notebook()
+    }
+
+    pub fn end_note_gesture(&mut self) {
+        self.gestures.is_moving_notes = false;
     }
 
     /// Part of a drag, which ends in the first frame that does not call this.

@@ -3,7 +3,7 @@
 use sassafras_engine::Setting;
 use sassafras_engine::body::Modes;
 use sassafras_engine::model::{Layer, Wobble, key_of_hz};
-use sassafras_engine::{Engine, FrameView, KeyGuess, MeasuredPartial, Settings, Snapshot, TracePoint};
+use sassafras_engine::{Engine, FrameView, KeyGuess, MeasuredPartial, Settings, Snapshot, TracePoint, Transport};
 
 use super::missing::Missing;
 
@@ -115,6 +115,8 @@ pub struct Picture {
     pub peaks: [[f32; 2]; 2],
     pub lag_s: f32,
     pub is_frozen: bool,
+    /// The host's, with its sample rate; none until the plugin has played.
+    pub transport: Option<(Transport, f32)>,
     /// The key so far, with the editor's attempt that it answers.
     pub key: Option<(u32, KeyGuess)>,
     pub missing: Missing,
@@ -141,6 +143,7 @@ impl Picture {
             peaks: engine.peaks(),
             lag_s: engine.lag_s(),
             is_frozen: engine.is_frozen(),
+            transport: Some((engine.transport(), engine.sample_rate_hz())),
             latencies_ms: Some([(Setting::Mode, 0.0), (Setting::Mode, 1.0), (Setting::Monitor, 1.0)].map(
                 |(control, value)| {
                     1e3 * engine.latency_with(&Settings::default().with(control, value)) as f32
@@ -163,10 +166,15 @@ impl Picture {
         Self { bands: Some(bands), ..picture }
     }
 
+    /// Where the host's transport is.
+    pub fn song_s(&self) -> Option<f64> {
+        self.transport.and_then(|(transport, rate_hz)| Some(transport.position_samples? as f64 / f64::from(rate_hz)))
+    }
+
     /// What still holds once the sound has stopped.
     pub fn without_sound(&self) -> Self {
-        let Self { latencies_ms, lag_s, is_frozen, missing, .. } = *self;
-        Self { latencies_ms, lag_s, is_frozen, missing, ..Self::default() }
+        let Self { latencies_ms, lag_s, is_frozen, transport, missing, .. } = *self;
+        Self { latencies_ms, lag_s, is_frozen, transport, missing, ..Self::default() }
     }
 }
 

@@ -21,6 +21,8 @@ pub struct Publisher {
     absences: Absences,
     /// As last published; none for a window that has seen nothing yet.
     missing: Option<Missing>,
+    /// The transport, as last seen.
+    position_samples: Option<i64>,
     due_s: f32,
     count: u64,
     /// For how much longer something moves on the screen.
@@ -37,8 +39,22 @@ impl Publisher {
         columns: rtrb::Producer<(u64, Column)>,
         learn: LearnSender,
     ) -> Self {
-        let (key, absences, missing, due_s, count, lively_s, has_news, faults) = Default::default();
-        Self { shared, pictures, columns, learn, key, absences, missing, due_s, count, lively_s, has_news, faults }
+        let (key, absences, missing, position_samples, due_s, count, lively_s, has_news, faults) = Default::default();
+        Self {
+            shared,
+            pictures,
+            columns,
+            learn,
+            key,
+            absences,
+            missing,
+            position_samples,
+            due_s,
+            count,
+            lively_s,
+            has_news,
+            faults,
+        }
     }
 
     /// Says why the engine is not playing. A window that opens later learns it too.
@@ -67,7 +83,10 @@ impl Publisher {
         }
         let seconds = self.publish_columns(engine);
         let missing = self.absences.follow(engine, seconds);
-        let is_moving = engine.lag_s() > 0.0 || engine.peaks().as_flattened().iter().any(|peak| *peak > AUDIBLE);
+        let position = engine.transport().position_samples;
+        let is_moving = std::mem::replace(&mut self.position_samples, position) != position
+            || engine.lag_s() > 0.0
+            || engine.peaks().as_flattened().iter().any(|peak| *peak > AUDIBLE);
         self.lively_s = if is_moving { SHOWN_S } else { (self.lively_s - seconds).max(0.0) };
         if self.missing != Some(missing) || (self.lively_s > 0.0 && self.pictures.consumed()) {
             let key = self.key.1.guess().map(|guess| (self.key.0, guess));

@@ -6,12 +6,13 @@
 //! - `pages`: all others, under tabs.
 //! - `footer`: the status line, and the mode.
 //!
-//! `relevance` says why a control does nothing.
+//! `notes` is the piano roll, which takes the display's place, with its page. `relevance` says why a control does nothing.
 
 mod display;
 mod footer;
 mod front;
 mod header;
+mod notes;
 mod pages;
 mod relevance;
 
@@ -35,6 +36,7 @@ pub struct Frame<'a> {
 pub struct Choices {
     page: usize,
     shows_spectrum: bool,
+    roll: notes::Roll,
     chooser: pages::Chooser,
 }
 
@@ -43,11 +45,17 @@ pub struct Screen {
     browser: header::Browser,
     key: front::KeyOffer,
     is_styled: bool,
+    pub is_editing_notes: bool,
 }
 
 impl Screen {
     pub fn new(library: Library) -> Self {
-        Self { browser: header::Browser::new(library), key: front::KeyOffer::default(), is_styled: false }
+        Self {
+            browser: header::Browser::new(library),
+            key: front::KeyOffer::default(),
+            is_styled: false,
+            is_editing_notes: false,
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, frame: &mut Frame) {
@@ -64,7 +72,12 @@ impl Screen {
         let front = take_bottom(&mut rest, (0.205 * window.height()).clamp(126.0, 180.0));
 
         header::show(ui, header, frame, &mut self.browser);
-        display::show(ui, rest, frame);
+        let shows_roll = pages::shows_notes(frame.choices.page);
+        display::show_lag(ui, &mut rest, frame);
+        self.is_editing_notes = shows_roll && notes::show_roll(ui, rest, frame);
+        if !shows_roll {
+            display::show(ui, rest, frame);
+        }
         front::show(ui, front, frame, &mut self.key);
         pages::show(ui, pages, frame);
         footer::show(ui, footer, frame, self.browser.description(&frame.edits));

@@ -31,7 +31,7 @@ fn why_idle(control: Setting, settings: &Settings, has_scala: bool, picture: &Pi
     let is_even = settings.get(Speed) == 100.0 && at_rest(&[Freeze]);
     let reasons = [
         (!is(&[Bypass, Mode, Monitor]) && settings.is_on(Bypass), "Bypass is on."),
-        (!is(&[Bypass, Mode, Monitor, Mix]) && !settings.is_on(Mix), "Mix is at 0 %."),
+        (!is(&[Bypass, Mode, Monitor, Mix, MidiOut]) && !settings.is_on(Mix), "Mix is at 0 %."),
         (is(&[LfoRate]) && at_rest(&[LfoPitch, LfoLevel]), "LFO Pitch and LFO Level are at 0."),
         (
             is(&[FormantFollow])
@@ -73,6 +73,7 @@ fn why_idle(control: Setting, settings: &Settings, has_scala: bool, picture: &Pi
             is(&[Tune, TuneTime, TuneRange, Vibrato, MorphFrequency]) && missing.notes,
             "This sound has no notes that can be told apart.",
         ),
+        (is(&[MidiOut]) && missing.melody, "This sound has no melody that stands out. Source on Solo takes one."),
         (is(&[Inharmonicity]) && missing.inharmonicity, "This sound's partials lie on the harmonics already."),
     ];
     reasons.into_iter().find(|(holds, _)| *holds).map(|(_, reason)| reason)

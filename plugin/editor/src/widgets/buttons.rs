@@ -43,6 +43,16 @@ pub fn button(ui: &Ui, rect: Rect, name: &str, label: &str, lit: Option<Color32>
     response
 }
 
+/// A button that is grey while there is nothing for it to do. It says whether it was clicked.
+pub fn action_button(ui: &Ui, rect: Rect, label: &str, hint: &str, is_enabled: bool) -> bool {
+    let (response, ink) = face(ui, rect, label, None, is_enabled);
+    let (fill, ink) =
+        if is_enabled { (Color32::TRANSPARENT, ink) } else { (theme::WELL, theme::FAINT.gamma_multiply(0.6)) };
+    ui.painter().rect_filled(rect, 5.0, fill);
+    theme::text(ui.painter(), rect.center(), Align2::CENTER_CENTER, label, theme::BODY, ink);
+    response.on_hover_text(hint).clicked()
+}
+
 pub fn icon_button(ui: &Ui, rect: Rect, name: &str, icon: Icon, is_enabled: bool) -> Response {
     let (response, ink) = face(ui, rect, name, None, is_enabled);
     let side = if matches!(icon, Icon::Previous | Icon::Undo) { 1.0 } else { -1.0 };

@@ -27,3 +27,9 @@ pub fn take_right(rest: &mut Rect, width: f32) -> Rect {
     rest.max.x -= width + GAP;
     taken
 }
+
+/// Parts of equal width, side by side.
+pub fn columns<const COUNT: usize>(mut rect: Rect) -> [Rect; COUNT] {
+    let width = (rect.width() + GAP) / COUNT as f32 - GAP;
+    [(); COUNT].map(|()| take_left(&mut rect, width))
+}

@@ -10,10 +10,10 @@ mod layout;
 pub mod names;
 pub mod theme;
 
-pub use buttons::{Icon, button, choice, control_button, icon_button, menu, switch};
+pub use buttons::{Icon, action_button, button, choice, control_button, icon_button, menu, switch};
 pub use gesture::adjust;
 pub use knob::{KnobSize, knob};
-pub use layout::{take_bottom, take_left, take_right, take_top};
+pub use layout::{columns, take_bottom, take_left, take_right, take_top};
 
 use egui::{Align, Key, Label, Layout, Rect, Response, RichText, Tooltip, Ui, UiBuilder};
 use sassafras_engine::Setting;

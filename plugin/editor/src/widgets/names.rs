@@ -36,6 +36,11 @@ impl Spelling {
         format!("{}{}", self.class(nearest), (nearest - self.spell(nearest).1).div_euclid(12) - 1)
     }
 
+    /// As in "A4 +12 ct".
+    pub fn pitch(self, key: f32) -> String {
+        format!("{} {:+} ct", self.note(key), (100.0 * (key - key.round())).round() as i32)
+    }
+
     fn spell(self, note: i32) -> (char, i32) {
         // The signature's seven notes, with two flatter ones and three sharper.
         let lowest = self.sharps - 3;
@@ -133,6 +138,7 @@ mod tests {
     fn notes_are_written_as_their_key_writes_them() {
         let notes = [(5, 1, 70.0), (11, 1, 70.0), (2, 3, 61.0), (3, 2, 59.0), (0, 0, 23.4)];
         assert_eq!(notes.map(|(key, scale, note)| spelling(key, scale).note(note)), ["B♭4", "A♯4", "C♯4", "C♭4", "B0"]);
+        assert_eq!([69.0, 22.51, 69.47].map(|key| spelling(0, 0).pitch(key)), ["A4 +0 ct", "B0 -49 ct", "A4 +47 ct"]);
         assert_eq!([(10.0, 1.0), (1.0, 1.0), (1.0, 2.0)].map(key_name), ["B♭ Major", "D♭ Major", "C♯ Minor"]);
     }
 

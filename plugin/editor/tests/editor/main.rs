@@ -1,6 +1,7 @@
 //! Real gestures on the editor, and what its host receives.
 
 mod gestures;
+mod notes;
 mod playing;
 mod presets;
 mod tuning;
@@ -12,6 +13,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use sassafras_editor::{Editor, Feed, Host, MIN_SIZE, Outage, feed};
 use sassafras_engine::{DECLARATIONS, Engine, Scala, Setting, Settings};
+use sassafras_notes::Notebook;
 use sassafras_presets::Library;
 
 /// Holds the editor to the order of begin, set and end.
@@ -21,6 +23,8 @@ struct Daw {
     open: RefCell<Vec<Setting>>,
     ended: RefCell<Vec<Setting>>,
     scala: RefCell<Option<Scala>>,
+    notebook: Notebook,
+    note_changes: Cell<u32>,
 }
 
 impl Host for Daw {
@@ -32,6 +36,12 @@ impl Host for Daw {
     }
     fn set_scala(&self, scala: Option<Scala>) {
         self.scala.replace(scala);
+    }
+    fn notebook(&self) -> Option<&Notebook> {
+        Some(&self.notebook)
+    }
+    fn notes_changed(&self) {
+        self.note_changes.update(|count| count + 1);
     }
     fn begin_setting(&self, control: Setting) {
         assert!(!self.open.borrow().contains(&control));

@@ -19,7 +19,7 @@ fn the_host_hears_once_of_a_drag_and_of_a_scala_file_and_not_of_a_look() {
     let (counter, marks) = (count.clone(), || count.swap(0, Ordering::Relaxed));
     let mark_dirty = Arc::new(move || _ = counter.fetch_add(1, Ordering::Relaxed));
     let mut open = Open::new(&Window { mark_dirty, ..closed() });
-    ["Tuning tab", "Sound tab", "B"].into_iter().for_each(|name| open.click(Role::Button, name));
+    ["Tuning tab", "Harmony tab", "B"].into_iter().for_each(|name| open.click(Role::Button, name));
     open.settle();
     assert_eq!(marks(), 0);
 

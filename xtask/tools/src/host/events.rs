@@ -109,3 +109,19 @@ pub(super) fn buffer(changes: &[Change], block_start: usize, transport: Transpor
     }
     events
 }
+
+/// A note on or off that the plugin has sent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SentNote {
+    pub sample: usize,
+    pub key: u16,
+    pub is_on: bool,
+}
+
+pub(super) fn notes_in(events: &EventBuffer, block_start: usize) -> impl Iterator<Item = SentNote> {
+    events.iter().filter_map(move |event| {
+        let on = event.as_event::<NoteOnEvent>().map(|on| (on.key(), true));
+        let (key, is_on) = on.or(event.as_event::<NoteOffEvent>().map(|off| (off.key(), false)))?;
+        Some(SentNote { sample: block_start + event.header().time() as usize, key: key.into_specific()?, is_on })
+    })
+}

@@ -31,7 +31,7 @@ use clack_host::process::PluginAudioProcessor;
 
 pub use callbacks::Notice;
 use callbacks::{Callbacks, MainThread, Notices};
-pub use events::Change;
+pub use events::{Change, SentNote};
 pub use parameters::ParameterInfo;
 use transport::Transport;
 pub use window::Gui;
@@ -45,6 +45,8 @@ pub struct Host {
     processor: Option<PluginAudioProcessor<Callbacks>>,
     instance: PluginInstance<Callbacks>,
     transport: Transport,
+    /// While the last sound was played.
+    pub sent_notes: Vec<SentNote>,
 }
 
 impl Host {
@@ -56,7 +58,7 @@ impl Host {
         let id = factory.plugin_descriptors().find_map(|plugin| plugin.id()).context("the bundle has no plugin")?;
         let about = HostInfo::new("Sassafras tools", "Sassafras", "", env!("CARGO_PKG_VERSION"))?;
         let instance = PluginInstance::new(|_| Notices::default(), |notices| MainThread(notices), &entry, id, &about)?;
-        Ok(Self { processor: None, instance, transport: Transport::default() })
+        Ok(Self { processor: None, instance, transport: Transport::default(), sent_notes: Vec::new() })
     }
 
     /// Prepares the plugin for a track, deactivating it first if need be.

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
 
-use super::{Callbacks, Change, Host, MAX_BLOCK_SAMPLES, Transport, events};
+use super::{Callbacks, Change, Host, MAX_BLOCK_SAMPLES, SentNote, Transport, events};
 use crate::Sound;
 
 /// A block size that DAWs commonly use.
@@ -52,10 +52,16 @@ impl Host {
         automation.sort_by_key(|change| change.sample);
         let transport = self.transport;
         self.transport = transport.after(length);
+        let mut sent = Vec::new();
         let processor = self.active()?;
         // On a thread of its own, as in a DAW, the plugin has to ask for the main thread when it needs it.
-        let work = || play_blocks(processor.ensure_processing_started()?, ports, &automation, transport, block_samples);
-        thread::scope(|scope| scope.spawn(work).join()).unwrap_or_else(|cause| panic::resume_unwind(cause))
+        let work = || {
+            play_blocks(processor.ensure_processing_started()?, ports, &automation, transport, block_samples, &mut sent)
+        };
+        let output =
+            thread::scope(|scope| scope.spawn(work).join()).unwrap_or_else(|cause| panic::resume_unwind(cause));
+        self.sent_notes = sent;
+        output
     }
 
     /// Plays a sound and removes the reported latency, so that the output is in time with the input and as long.
@@ -73,6 +79,7 @@ pub(super) fn play_blocks(
     mut automation: &[Change],
     transport: Transport,
     block_samples: &[usize],
+    sent: &mut Vec<SentNote>,
 ) -> Result<Sound> {
     let length = ports[0].first().map_or(0, Vec::len);
     let mut output = vec![vec![0.0; length]; ports[0].len()];
@@ -87,7 +94,7 @@ pub(super) fn play_blocks(
         done = block.end;
         let (due, later) = automation.split_at(automation.partition_point(|change| change.sample < block.end));
         automation = later;
-        let events = events::buffer(due, start, transport);
+        let (events, mut answers) = (events::buffer(due, start, transport), EventBuffer::with_capacity(64));
         let inputs = ports.iter_mut().map(|port| AudioPortBuffer {
             latency: 0,
             channels: AudioPortBufferType::f32_input_only(
@@ -102,10 +109,11 @@ pub(super) fn play_blocks(
                 channels: AudioPortBufferType::f32_output_only(outputs),
             }]),
             &InputEvents::from_buffer(&events),
-            &mut OutputEvents::void(),
+            &mut answers.as_output(),
             None,
             transport.after(start).event().as_ref(),
         )?;
+        sent.extend(events::notes_in(&answers, start));
     }
     Ok(output)
 }

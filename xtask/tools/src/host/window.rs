@@ -26,7 +26,14 @@ impl Host {
         thread::scope(|scope| {
             let audio = scope.spawn(|| -> Result<()> {
                 while !is_over.load(Ordering::Relaxed) {
-                    play_blocks(processor.ensure_processing_started()?, vec![sound.clone()], &[], transport, &[512])?;
+                    play_blocks(
+                        processor.ensure_processing_started()?,
+                        vec![sound.clone()],
+                        &[],
+                        transport,
+                        &[512],
+                        &mut Vec::new(),
+                    )?;
                     thread::sleep(Duration::from_secs_f64(sound[0].len() as f64 / 48e3));
                 }
                 Ok(())

@@ -18,10 +18,6 @@ const LEAST_LAG_S: f32 = 0.05;
 
 pub fn show(ui: &mut Ui, mut rect: Rect, frame: &mut Frame) {
     let (picture, settings) = (&frame.feed.picture, frame.edits.settings);
-    // A frozen sound is not late, and with Retrigger the playhead comes back by itself.
-    if picture.lag_s > LEAST_LAG_S && !settings.is_on(Setting::Freeze) && settings.retrigger() == Retrigger::Off {
-        show_lag(ui, take_top(&mut rect, 36.0), frame);
-    }
     meters::show(ui, take_right(&mut rect, meters::WIDTH), picture);
     ui.painter().rect_filled(rect, theme::RADIUS, theme::WELL);
     let (top, rest) = rect.shrink2(vec2(12.0, 0.0)).split_top_bottom_at_y(rect.top() + 52.0);
@@ -43,7 +39,16 @@ pub fn show(ui: &mut Ui, mut rect: Rect, frame: &mut Frame) {
     }
 }
 
-fn show_lag(ui: &mut Ui, rect: Rect, Frame { feed, edits, requests, .. }: &mut Frame) {
+/// Takes the banner's room from `rest`, while it is needed.
+pub fn show_lag(ui: &mut Ui, rest: &mut Rect, Frame { feed, edits, requests, .. }: &mut Frame) {
+    // A frozen sound is not late, and with Retrigger the playhead comes back by itself.
+    if feed.picture.lag_s < LEAST_LAG_S
+        || edits.settings.is_on(Setting::Freeze)
+        || edits.settings.retrigger() != Retrigger::Off
+    {
+        return;
+    }
+    let rect = take_top(rest, 36.0);
     let fill = theme::WELL.lerp_to_gamma(theme::AMPLITUDE, 0.22);
     ui.painter().rect(rect, theme::RADIUS, fill, Stroke::new(1.0, theme::AMPLITUDE), StrokeKind::Inside);
     let mut room = rect.shrink2(vec2(14.0, 5.0));

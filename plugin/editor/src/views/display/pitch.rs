@@ -90,7 +90,7 @@ fn draw_scale(
     y_of: impl Fn(f32) -> f32,
 ) {
     let settings = edits.settings;
-    let reference = 12.0 * (settings.get(Setting::Reference) / 440.0).log2();
+    let reference = settings.reference_semitones();
     let keys = match chord {
         Some(chord) => with_chord(settings, chord).scale_keys(None, keys),
         None => settings.scale_keys(edits.belongings().scala.as_ref(), keys),

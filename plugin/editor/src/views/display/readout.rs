@@ -1,7 +1,7 @@
 //! What the engine hears, in words, and the key to the live view.
 
 use egui::{Align2, Color32, Id, Painter, Rect, RichText, Stroke, Ui, pos2, vec2};
-use sassafras_engine::{Setting, Settings};
+use sassafras_engine::Settings;
 
 use crate::feed::Picture;
 use crate::widgets::names::Spelling;
@@ -14,11 +14,6 @@ const MEAN_S: f32 = 0.25;
 const NEW_NOTE: f32 = 0.5;
 /// What it shows stays until that mean has moved by this many semitones.
 const STILL: f32 = 0.05;
-
-/// As in "A4 +12 ct".
-fn pitch_name(key: f32, spelling: Spelling) -> String {
-    format!("{} {:+} ct", spelling.note(key), (100.0 * (key - key.round())).round() as i32)
-}
 
 /// A pitch that holds still for as long as its note does.
 fn steadied(ui: &Ui, id: Id, key: Option<f32>) -> Option<f32> {
@@ -50,10 +45,10 @@ pub fn show(ui: &mut Ui, rect: Rect, picture: &Picture, settings: &Settings) {
         () if wobble.depth_cents < 3.0 => ("TREMOLO", format!("{:.1} Hz ±{:.1} dB", wobble.rate_hz, wobble.depth_db)),
         () => ("VIBRATO", format!("{:.1} Hz ±{:.0} ct", wobble.rate_hz, wobble.depth_cents)),
     };
-    let reference = 12.0 * (settings.get(Setting::Reference) / 440.0).log2();
+    let reference = settings.reference_semitones();
     let [heard, played] = [0, 1].map(|side| {
         let key = steadied(ui, Id::unique(("readout", side)), picture.centres.map(|keys| keys[side] - reference));
-        key.map_or(NONE.to_owned(), |key| pitch_name(key, Spelling::of(settings)))
+        key.map_or(NONE.to_owned(), |key| Spelling::of(settings).pitch(key))
     });
     let fields = [
         ("HEARS", source.to_owned(), theme::TEXT, 112.0),
@@ -94,16 +89,5 @@ pub fn show_key(painter: &Painter, rect: Rect, picture: &Picture, is_pitch: bool
         let centre = pos2(left - 6.0 - half.x, at.y);
         painter.line_segment([centre - half, centre + half], Stroke::new(2.0, color));
         at.x = centre.x - half.x - 13.0;
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_pitch_is_its_nearest_note_and_so_many_cents() {
-        assert_eq!(
-            [69.0, 60.0, 22.51, 69.47].map(|key| super::pitch_name(key, super::Spelling::of(&Default::default()))),
-            ["A4 +0 ct", "C4 +0 ct", "B0 -49 ct", "A4 +47 ct"]
-        );
     }
 }

@@ -8,12 +8,12 @@ mod strip;
 mod table;
 
 use egui::{Align2, Rect, Ui, pos2, vec2};
-use sassafras_engine::Setting;
 use sassafras_engine::parameters::Kind;
+use sassafras_engine::{Note, Setting};
 
 pub use scala::Chooser;
 
-use super::Frame;
+use super::{Frame, notes};
 use crate::edits::Edits;
 use crate::widgets::{
     KnobSize, button, choice, control_button, knob, menu, switch, take_bottom, take_left, take_top, theme,
@@ -36,6 +36,10 @@ pub fn show(ui: &mut Ui, mut rect: Rect, frame: &mut Frame) {
     }
 }
 
+pub fn shows_notes(page: usize) -> bool {
+    PAGES[page].has(Extra::Take)
+}
+
 /// A tab has a dot while something on its page is off its default.
 fn show_tabs(ui: &Ui, mut rect: Rect, Frame { edits, choices, .. }: &mut Frame) {
     let width = (rect.width() + 2.0) / PAGES.len() as f32 - 2.0;
@@ -55,8 +59,10 @@ fn show_tabs(ui: &Ui, mut rect: Rect, Frame { edits, choices, .. }: &mut Frame) 
 }
 
 fn is_changed(page: &Page, edits: &Edits) -> bool {
-    let has_scala = page.cards.iter().any(|card| card.extra == Extra::Keyboard) && edits.belongings().scala.is_some();
-    has_scala || page.controls().any(|control| edits.settings.get(control) != control.declaration().default)
+    let has_edits = || edits.notebook().is_some_and(|notebook| notebook.table().notes().iter().any(Note::is_edited));
+    page.has(Extra::Keyboard) && edits.belongings().scala.is_some()
+        || page.has(Extra::Take) && has_edits()
+        || page.controls().any(|control| edits.settings.get(control) != control.declaration().default)
 }
 
 fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, frame: &mut Frame) {
@@ -80,6 +86,8 @@ fn show_card(ui: &mut Ui, rect: Rect, card: &Card, column: f32, frame: &mut Fram
         }
         Extra::Keyboard => scale::show(ui, room.shrink2(vec2(11.0, 5.0)), frame),
         Extra::Strip => strip::show(ui, rect, frame),
+        Extra::Take => notes::show_take(ui, room.shrink2(vec2(11.0, 6.0)), frame),
+        Extra::Selection => notes::show_selection(ui, room.shrink2(vec2(11.0, 6.0)), frame),
         Extra::None => {}
     }
     let height = room.height() / card.rows.len() as f32;

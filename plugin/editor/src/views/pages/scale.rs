@@ -28,7 +28,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, Frame { feed, edits, choices, .. }: &mu
 
 /// A note of the scale is lit, one that is switched off is struck out, and the one that is played has a dot.
 fn show_keyboard(ui: &Ui, rect: Rect, edits: &mut Edits, picture: &Picture) {
-    let (width, reference) = (rect.width() / 7.0, 12.0 * (edits.settings.get(Setting::Reference) / 440.0).log2());
+    let (width, reference) = (rect.width() / 7.0, edits.settings.reference_semitones());
     let played = picture.centres.map(|[_, key]| ((key - reference).round() as i32).rem_euclid(12) as usize);
     let in_scale = picture.chord.unwrap_or_else(|| edits.settings.scale_notes(edits.belongings().scala.as_ref()));
     let spelling = Spelling::of(&edits.settings);

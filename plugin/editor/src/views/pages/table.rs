@@ -27,9 +27,11 @@ pub enum Extra {
     /// A switch for the voice with this Level.
     Voice(Setting),
     Learn,
-    /// These two fill a card.
+    /// These fill a card.
     Keyboard,
     Strip,
+    Take,
+    Selection,
     None,
 }
 
@@ -42,6 +44,10 @@ const fn page(name: &'static str, is_spectral: bool, cards: &'static [Card]) -> 
 }
 
 impl Page {
+    pub fn has(&self, extra: Extra) -> bool {
+        self.cards.iter().any(|card| card.extra == extra)
+    }
+
     pub fn controls(&self) -> impl Iterator<Item = Setting> {
         let switches = |card: &Card| if card.extra == Extra::Keyboard { &Setting::NOTE_SWITCHES[..] } else { &[] };
         self.cards.iter().flat_map(move |card| card.rows.iter().copied().flatten().chain(switches(card))).copied()
@@ -59,8 +65,12 @@ pub const PAGES: &[Page] = &[
     ]),
     page("Tuning", false, &[
         card("TUNE", FREQUENCY, &[&[TuneTime, TuneRange, Reference]],
-            Extra::Hint("For hard tuning: Tune Time at 0, and Vibrato at 0 on the next tab")),
+            Extra::Hint("For hard tuning: Tune Time at 0, and Vibrato at 0 on its own tab")),
         card("NOTES OF THE SCALE", FREQUENCY, &[], Extra::Keyboard),
+    ]),
+    page("Notes", false, &[
+        card("TAKE", FREQUENCY, &[], Extra::Take),
+        card("SELECTED NOTES", FREQUENCY, &[], Extra::Selection),
     ]),
     page("Vibrato", false, &[
         card("THE SINGER'S OWN", FREQUENCY, &[&[Vibrato, VibratoRate, Tremolo]],
@@ -89,6 +99,7 @@ pub const PAGES: &[Page] = &[
     page("MIDI", false, &[
         card("PLAY FROM A KEYBOARD", FREQUENCY, &[&[Midi, Glide, BendRange]],
             Extra::Hint("Route a MIDI track here. Pitch follows the last key, and Chord sings every key.")),
+        card("SEND THE MELODY", FREQUENCY, &[&[MidiOut]], Extra::Hint("Record it on a MIDI track")),
     ]),
     page("Resonator", true, &[
         card("BODY", AMPLITUDE, &[&[Body, BodyPitch, BodyDecay, BodyDamping, BodyStiffness, BodyTuning]], Extra::Learn),

@@ -1,6 +1,9 @@
-//! Enough of a VST3 host to open the editor while audio runs, and to hear its gestures.
+//! Enough of a VST3 host to open the editor while audio runs, and to hear its gestures. `project` saves and bounces.
 //!
 //! SAFETY: every call follows the order of the VST3 documentation, on pointers that the plugin has handed out.
+
+#[cfg(target_os = "linux")]
+mod project;
 
 use std::ffi::c_void;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -162,7 +165,7 @@ impl Vst3 {
         let flag = is_stopped.clone();
         let audio = thread::spawn(move || {
             while !flag.load(Ordering::Relaxed) {
-                process(&processor, [block.clone(), block.clone()]);
+                process(&processor, [block.clone(), block.clone()], ptr::null_mut());
                 thread::sleep(Duration::from_secs_f64(block.len() as f64 / 48e3));
             }
         });
@@ -261,7 +264,11 @@ fn create() -> Result<ComPtr<IComponent>> {
     }
 }
 
-fn process(processor: &ComPtr<IAudioProcessor>, mut block: [Vec<f32>; 2]) {
+fn process(
+    processor: &ComPtr<IAudioProcessor>,
+    mut block: [Vec<f32>; 2],
+    context: *mut ProcessContext,
+) -> [Vec<f32>; 2] {
     let (length, mut channels) = (block[0].len() as i32, block.each_mut().map(|channel| channel.as_mut_ptr()));
     let mut bus = AudioBusBuffers {
         numChannels: 2,
@@ -272,6 +279,8 @@ fn process(processor: &ComPtr<IAudioProcessor>, mut block: [Vec<f32>; 2]) {
     unsafe {
         let mut data =
             ProcessData { numSamples: length, numInputs: 1, numOutputs: 1, inputs: bus, outputs: bus, ..mem::zeroed() };
+        data.processContext = context;
         assert_eq!(processor.process(&mut data), kResultOk);
     }
+    block
 }
