@@ -40,9 +40,11 @@ impl Table {
     pub fn replace(&mut self, removed: &[Note], added: &[Note]) -> Vec<Note> {
         let removed = Self::new(removed.to_vec());
         let displaces = |new: &Note, note: &Note| new.fit != Fit::Other && overlap_s(note, new) > 0.5 * length_s(note);
-        self.notes
-            .retain(|note| !removed.has(note) && (is_users(note) || !added.iter().any(|new| displaces(new, note))));
+        self.notes.retain(|note| !removed.has(note));
+        let displaced =
+            self.notes.extract_if(.., |note| !is_users(note) && added.iter().any(|new| displaces(new, note))).collect();
         *self = Self::new([&self.notes, added].concat());
+        displaced
     }
 
     /// Marks each of the user's notes in a passage by whether it is still what sounds there. It says whether any has changed.

@@ -35,7 +35,7 @@ pub fn show_take(ui: &mut Ui, mut rect: Rect, Frame { feed, edits, choices, .. }
     let (notes, status) = (table.notes(), take_bottom(&mut rect, 18.0));
     let stale: Vec<Note> = notes.iter().filter(|note| note.fit != Fit::Same).cloned().collect();
 
-    let [listen, rest] = columns(rect);
+    let [listen, rest, _] = columns(rect.with_max_y(rect.top() + 3.0 * ROW_HEIGHT + 2.0 * theme::GAP));
     let [follow, out, closer, all] = columns(take_top(&mut rect, ROW_HEIGHT).with_min_x(rest.left()));
     let response = button(
         ui,
