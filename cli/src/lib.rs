@@ -3,6 +3,7 @@
 //! - `atomic`: a file that takes its name only once it is whole.
 //! - `audio`: sound files, read and written block by block.
 //! - `batch`: many files into one folder.
+//! - `job`: what a render is given, and what it has to tell.
 //! - `key`: the key of a file.
 //! - `learn`: a recorded note into a preset for the body.
 //! - `metadata`: tags, markers and loops, from one file to another.
@@ -13,14 +14,17 @@
 //! - `preset`: the value of `--preset`.
 //! - `progress`: the progress bar.
 //! - `render`: a file through the engine.
+//! - `seam`: a loop that stays seamless.
 //! - `sidechain`: the file of `--sidechain`.
 //! - `stretch`: a file made longer or shorter.
 //! - `synth`: a model through the effects.
+//! - `transfer`: a sound's way from its reader to its output.
 //! - `warnings`: settings that will not do what was meant, and clipping.
 
 pub mod atomic;
 pub mod audio;
 pub mod batch;
+mod job;
 pub mod key;
 pub mod learn;
 mod metadata;
@@ -31,9 +35,11 @@ pub mod output;
 pub mod preset;
 pub mod progress;
 pub mod render;
+mod seam;
 pub mod sidechain;
 pub mod stretch;
 pub mod synth;
+mod transfer;
 pub mod warnings;
 
 #[cfg(fuzzing)]

@@ -4,11 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use sassafras_engine::Setting;
-
 use crate::audio::{Format, Reader, Writer};
-use crate::metadata::{Losses, Metadata};
-use crate::render::{Job, Report};
+use crate::job::{Job, Report};
+use crate::metadata::{Change, Losses, Metadata};
 
 /// The longest output. At 384 kHz, FLAC cannot count to 50 hours.
 pub const MOST_HOURS: f64 = 48.0;
@@ -22,11 +20,10 @@ pub(crate) struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    /// Begins an output `factor` times as long as the input, unless that is known to be too long.
-    pub fn create(job: &'a Job, reader: &Reader, factor: f64) -> Result<Self> {
-        let frames = reader.frames().unwrap_or(0) as f64 * factor;
-        let semitones = if job.settings.is_on(Setting::Bypass) { 0.0 } else { job.settings.get(Setting::Pitch) };
-        Self::with_metadata(job, reader.format(), frames, &reader.metadata().moved(factor, semitones.into()))
+    /// Begins the output of a changed input, unless that is known to be too long.
+    pub fn create(job: &'a Job, reader: &Reader, change: Change) -> Result<Self> {
+        let frames = reader.frames().unwrap_or(0) as f64 * change.factor;
+        Self::with_metadata(job, reader.format(), frames, &reader.metadata().after(change))
     }
 
     /// Begins one of about so many frames.

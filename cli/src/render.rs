@@ -1,50 +1,14 @@
 //! Streams a file through the engine, and removes the engine's latency.
 
-use std::path::Path;
-
 use anyhow::{Context, Result};
-use sassafras_engine::{DECLARATIONS, MultichannelEngine, Note, Scala, Setting, Settings, TimedMidi};
+use sassafras_engine::{MultichannelEngine, Setting, Settings, TimedMidi};
 
 use crate::audio::Reader;
-use crate::output::Output;
+use crate::job::about_faults;
+pub use crate::job::{Extras, Job, Report};
+use crate::metadata::Change;
 use crate::sidechain::Sidechain;
-
-/// One file to render.
-pub struct Job<'a> {
-    pub input: &'a Path,
-    pub sidechain: Option<&'a Path>,
-    pub output: &'a Path,
-    pub settings: &'a Settings,
-    /// Is told how much is done, from 0 to 1.
-    pub progress: &'a dyn Fn(f64),
-}
-
-/// What a render takes besides.
-#[derive(Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct Extras<'a> {
-    /// The scale that replaces Scale.
-    pub scala: Option<&'a Scala>,
-    /// In the order of time.
-    pub midi: &'a [TimedMidi],
-    /// The input's beats a minute. In a stretch, what is locked to them follows the new tempo.
-    pub tempo_bpm: Option<f64>,
-    /// The notes whose edits apply.
-    pub notes: &'a [Note],
-}
-
-/// What a finished render has to tell.
-#[derive(Default)]
-pub struct Report {
-    /// Samples that were too loud for the output's integer encoding.
-    pub clipped_samples: u64,
-    /// The output's largest magnitude, before clipping.
-    pub peak: f32,
-    /// The input's largest magnitude, where Mix can let it through.
-    pub dry_peak: f32,
-    /// About the files that were read.
-    pub warnings: Vec<String>,
-}
+use crate::transfer::{Sink, transfer};
 
 /// Writes the input as the engine plays it, in time with the input and of the same length and format.
 pub fn render(job: &Job) -> Result<Report> {
@@ -55,9 +19,10 @@ pub fn render(job: &Job) -> Result<Report> {
 pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     let Job { input, sidechain, settings, .. } = *job;
     let (edits, about_notes) = crate::notes::edits_for(input, extras.notes, settings)?;
-    let settings =
-        &if is_neutral(settings) && edits.is_empty() { settings.with(Setting::Bypass, 1.0) } else { *settings };
-    let mut reader = Reader::open(input)?;
+    let change = Change::new(settings, 1.0, !edits.is_empty());
+    // The engine's rounding, 130 dB down, would still change the last of 24 bits.
+    let settings = &if change.is_neutral { settings.with(Setting::Bypass, 1.0) } else { *settings };
+    let reader = Reader::open(input)?;
     let format = reader.format();
     let mut engine = MultichannelEngine::new(format.sample_rate_hz as f32, format.channels)
         .with_context(|| format!("cannot process {input:?}"))?;
@@ -77,34 +42,18 @@ pub fn render_with(job: &Job, extras: Extras) -> Result<Report> {
     let (midi, rate_hz) = (extras.midi, f64::from(format.sample_rate_hz));
     let mut aligned =
         Aligned { engine, sidechain, settings, midi, rate_hz, position: 0, samples_to_skip: latency_samples };
-    let mut writer = Output::create(job, &reader, 1.0)?;
-
-    let mut block = Vec::new();
-    while reader.read(&mut block)? {
-        report.dry_peak = block.iter().flatten().fold(report.dry_peak, |peak, sample| peak.max(sample.abs()));
-        aligned.play(&mut block, &mut writer)?;
-        (job.progress)(reader.progress());
-    }
-    writer.close(reader);
-    // Silence pushes out what the engine still holds.
-    aligned.play(&mut vec![vec![0.0; latency_samples]; format.channels], &mut writer)?;
-    report.warnings.extend(about_faults(aligned.engine.fault_count()));
-    // The output may replace the sidechain too.
-    drop(aligned);
-
-    writer.finish(report)
-}
-
-/// For a render in which the engine's guard has had to act.
-pub(crate) fn about_faults(count: u32) -> Option<String> {
-    (count > 0).then(|| format!("an internal error made Sassafras start afresh in {count} places; check the output"))
-}
-
-/// Whether the settings change nothing. The engine's rounding, 130 dB down, would still change the last of 24 bits.
-fn is_neutral(settings: &Settings) -> bool {
-    DECLARATIONS
-        .iter()
-        .all(|parameter| settings.get(parameter.setting) == parameter.default || !parameter.is_automatable())
+    // The engine goes with the closure, since the output may replace the sidechain too.
+    transfer(job, extras, reader, change, move |read, write| {
+        let mut block = Vec::new();
+        while read(&mut block)? {
+            report.dry_peak = block.iter().flatten().fold(report.dry_peak, |peak, sample| peak.max(sample.abs()));
+            aligned.play(&mut block, write)?;
+        }
+        // Silence pushes out what the engine still holds.
+        aligned.play(&mut vec![vec![0.0; latency_samples]; format.channels], write)?;
+        report.warnings.extend(about_faults(aligned.engine.fault_count()));
+        Ok(report)
+    })
 }
 
 /// The engine without the first samples of its output, which come before the input's start.
@@ -120,7 +69,7 @@ struct Aligned<'a> {
 }
 
 impl Aligned<'_> {
-    fn play(&mut self, block: &mut [Vec<f32>], writer: &mut Output) -> Result<()> {
+    fn play(&mut self, block: &mut [Vec<f32>], write: &mut Sink) -> Result<()> {
         let (length, mut side) = (block[0].len(), Vec::new());
         if let Some(sidechain) = &mut self.sidechain {
             side = vec![vec![0.0; length]; block.len().min(2)];
@@ -136,7 +85,7 @@ impl Aligned<'_> {
         }
         let skipped = self.samples_to_skip.min(length);
         self.samples_to_skip -= skipped;
-        writer.write(&block.iter().map(|channel| &channel[skipped..]).collect::<Vec<_>>())
+        write(&block.iter().map(|channel| &channel[skipped..]).collect::<Vec<_>>())
     }
 
     /// Sends the messages that are due, and gives the samples until the next.

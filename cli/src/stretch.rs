@@ -6,9 +6,11 @@ use anyhow::{Context, Result, ensure};
 use sassafras_engine::{STRETCH_RANGE, Setting, Settings, Stretcher};
 
 use crate::audio::{Reader, is_standard};
-use crate::output::Output;
-use crate::render::{Extras, Job, Report, render_with};
+use crate::job::{Extras, Job, Report, about_faults};
+use crate::metadata::Change;
+use crate::render::render_with;
 use crate::sidechain::Sidechain;
+use crate::transfer::transfer;
 
 /// A stretch has no input in time with it to mix in, and moves the playhead itself.
 const MEANINGLESS: [Setting; 6] =
@@ -103,7 +105,7 @@ pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
     }
 
     let (edits, about_notes) = crate::notes::edits_for(input, extras.notes, settings)?;
-    let mut reader = Reader::open(input)?;
+    let reader = Reader::open(input)?;
     let format = reader.format();
     let mut stretcher = Stretcher::multichannel(format.sample_rate_hz as f32, format.channels, factor, settings)
         .with_context(|| format!("cannot process {input:?}"))?
@@ -118,18 +120,15 @@ pub fn stretch_with(job: &Job, factor: f64, extras: Extras) -> Result<Report> {
         let (read, failures) = sidechain.into_reader();
         (stretcher, failure) = (stretcher.with_sidechain(read), Some(failures));
     }
-    let mut writer = Output::create(job, &reader, factor)?;
-    let check = || failure.as_ref().and_then(|failure| failure.try_recv().ok()).map_or(Ok(()), Err);
-
-    let mut block = Vec::new();
-    while reader.read(&mut block)? {
-        let channels: Vec<_> = block.iter().map(Vec::as_slice).collect();
-        stretcher.push(&channels, |stretched| check().and_then(|()| writer.write(stretched)))?;
-        (job.progress)(reader.progress());
-    }
-    writer.close(reader);
-    warnings.extend(crate::render::about_faults(stretcher.fault_count()));
-    stretcher.finish(|stretched| check().and_then(|()| writer.write(stretched)))?;
-
-    writer.finish(Report { warnings, ..Report::default() })
+    transfer(job, extras, reader, Change::new(settings, factor, false), move |read, write| {
+        let check = || failure.as_ref().and_then(|failure| failure.try_recv().ok()).map_or(Ok(()), Err);
+        let mut block = Vec::new();
+        while read(&mut block)? {
+            let channels: Vec<_> = block.iter().map(Vec::as_slice).collect();
+            stretcher.push(&channels, |stretched| check().and_then(|()| write(stretched)))?;
+        }
+        warnings.extend(about_faults(stretcher.fault_count()));
+        stretcher.finish(|stretched| check().and_then(|()| write(stretched)))?;
+        Ok(Report { warnings, ..Report::default() })
+    })
 }

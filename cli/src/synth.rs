@@ -7,10 +7,10 @@ use sassafras_engine::{ModelPlayer, Setting};
 use sassafras_models::IndexedModel;
 
 use crate::audio::{Encoding, Format};
+use crate::job::{Extras, Job, Report};
 use crate::metadata::Metadata;
 use crate::models::read_model;
 use crate::output::Output;
-use crate::render::{Extras, Job, Report};
 use crate::sidechain::Sidechain;
 use crate::stretch::factor_between;
 

@@ -35,8 +35,28 @@ impl Preset {
 
 /// Reads a Scala file.
 pub fn read_scala(path: &Path) -> Result<Scala, PresetError> {
-    Scala::parse(&read_start(path, Scala::MOST_BYTES as u64 + 1)?)
-        .map_err(|error| PresetError::new(error).in_file(path))
+    let bytes = read_start(path, Scala::MOST_BYTES as u64 + 1)?;
+    let scala = match is_keyboard_map(&bytes, path) {
+        true => Err(PresetError::new(
+            "this is a keyboard map (.kbm), which only lays a scale out on keys; give that scale's .scl file",
+        )),
+        false => Scala::parse(&bytes).map_err(PresetError::new),
+    };
+    scala.map_err(|error| error.in_file(path))
+}
+
+/// A keyboard map opens with its size, four keys, a frequency and a degree. A scale's first line is its description.
+fn is_keyboard_map(bytes: &[u8], path: &Path) -> bool {
+    let text = String::from_utf8_lossy(bytes).replace(['\0', '\u{feff}', '\u{fffd}'], "");
+    let lines = text
+        .split(['\r', '\n'])
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|word| !word.starts_with('!'));
+    let words: Vec<&str> = lines.take(7).collect();
+    let are_keys = |words: &[&str]| words.iter().all(|word| word.parse::<u8>().is_ok_and(|key| key < 128));
+    let is_like_one = words.len() == 7 && are_keys(&words[..5]) && words[5].parse::<f64>().is_ok();
+    is_like_one && text.lines().find(|line| !line.starts_with('!')).is_some_and(|first| !first.trim().is_empty())
+        || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("kbm"))
 }
 
 fn read_start(path: &Path, most_bytes: u64) -> Result<Vec<u8>, PresetError> {

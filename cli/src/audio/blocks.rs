@@ -1,4 +1,4 @@
-//! The samples of a WAV or AIFF file, cut into packets.
+//! The samples of a WAV, AIFF or CAF file, cut into packets.
 
 use std::io::{self, Cursor, Read};
 
@@ -45,12 +45,12 @@ impl Blocks {
         Ok((frames > 0).then(|| Packet::new(0, 0.into(), frames.into(), bytes)))
     }
 
-    /// A pipe's stated length may be a guess, so only a chunk after it ends the sound.
+    /// A pipe's stated length may be a guess, except in CAF, so only a chunk after it ends the sound.
     fn look_past(&mut self, skipped: u64) -> io::Result<()> {
         let (mut rest, mut next) = (std::mem::replace(&mut self.stream, Box::new(io::empty())), Vec::new());
         rest.by_ref().take(skipped + 8).read_to_end(&mut next)?;
         let Some(head) = next.get(skipped as usize..).filter(|head| !head.is_empty()) else { return Ok(()) };
-        self.has_late_chunks = is_chunk_or_tag(self.form, head, MOST_HEADER_BYTES);
+        self.has_late_chunks = self.form == Form::Caf || is_chunk_or_tag(self.form, head, MOST_HEADER_BYTES);
         if self.has_late_chunks {
             io::copy(&mut rest, &mut io::sink())?;
         } else {

@@ -5,9 +5,9 @@
 
 use anyhow::{Context, Result, ensure};
 
+use super::errors::DAMAGED;
 use super::source::{MOST_HEADER_BYTES, Source};
 
-pub const DAMAGED: &str = "its header is damaged or cut short; save or copy it again";
 /// Writers to a pipe state a size of zero, or one of about 2 or 4 GB.
 const LEAST_PLACEHOLDER: u64 = 0x7f00_0000;
 /// More than any description of a format needs.
@@ -21,6 +21,7 @@ pub enum Form {
     BigEndianWav,
     Aiff,
     Aifc,
+    Caf,
 }
 
 impl Form {
@@ -67,7 +68,7 @@ pub struct Chunk {
 
 pub struct Layout {
     pub form: Form,
-    /// The body of `fmt ` or `COMM`.
+    /// The body of `fmt `, `COMM` or `desc`.
     pub description: Vec<u8>,
     /// Where the samples begin, and how many bytes they take if that is known.
     pub start: u64,
@@ -77,6 +78,13 @@ pub struct Layout {
     pub others: Vec<Chunk>,
     /// Whether some were too large to hold.
     pub has_dropped_chunks: bool,
+}
+
+impl Layout {
+    pub fn empty(form: Form) -> Self {
+        let (description, others) = Default::default();
+        Self { form, description, start: 0, bytes: None, is_unfinished: false, others, has_dropped_chunks: false }
+    }
 }
 
 /// None for a file of another kind.
@@ -89,12 +97,9 @@ pub fn survey(source: &mut Source) -> Result<Option<Layout>> {
         Some((b"FORM", b"AIFC")) => Form::Aifc,
         _ => return Ok(None),
     };
-    let (description, others) = Default::default();
-    let layout =
-        Layout { form, description, start: 0, bytes: None, is_unfinished: false, others, has_dropped_chunks: false };
     let mut walk = Walk {
         source,
-        layout,
+        layout: Layout::empty(form),
         declared_length: 8 + form.number(&start[4..8]),
         long_size: None,
         room: MOST_HEADER_BYTES,

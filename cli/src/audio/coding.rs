@@ -1,11 +1,14 @@
-//! How the samples of a WAV or AIFF file are coded, from its `fmt ` or `COMM` chunk.
+//! How the samples of a WAV, AIFF or CAF file are coded, from the chunk that describes them.
 
 use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
 
-use super::chunks::{DAMAGED, Form};
+use super::caf;
+use super::chunks::Form;
+use super::errors::DAMAGED;
+use super::speakers::Speakers;
 
 /// WAV's codecs.
 pub const INTEGERS: u16 = 1;
@@ -16,18 +19,39 @@ const A_LAW: u16 = 6;
 const MU_LAW: u16 = 7;
 const IMA_ADPCM: u16 = 0x11;
 const MPEG: [u16; 2] = [0x50, 0x55];
+/// What follows the codec in the GUID of Ambisonic B-format.
+pub const B_FORMAT_GUID_END: [u8; 14] = [0, 0, 0x21, 0x07, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0, 0, 0];
 
 /// Blocks of one size.
 pub struct Coding {
     pub parameters: AudioCodecParameters,
     pub block_bytes: u64,
     pub block_frames: u64,
-    pub channel_mask: Option<u32>,
+    pub speakers: Speakers,
 }
 
-/// None for MPEG audio, which has frames of its own.
+/// None for packets that differ in size, as those of MPEG audio do.
 pub fn read(form: Form, description: &[u8]) -> Result<Option<Coding>> {
-    if form.is_aiff() { of_aiff(form, description).map(Some) } else { of_wav(form, description) }
+    match form {
+        Form::Aiff | Form::Aifc => of_aiff(form, description).map(Some),
+        Form::Wav | Form::BigEndianWav => of_wav(form, description),
+        Form::Caf => of_caf(description),
+    }
+}
+
+fn of_caf(description: &[u8]) -> Result<Option<Coding>> {
+    let field = |at: usize| Form::Caf.field(description, at, 4).context(DAMAGED);
+    let (flags, block_bytes, channels) = (field(12)?, field(16)?, field(24)?);
+    ensure!((1..=0xffff).contains(&channels), DAMAGED);
+    let (codec, width, block_frames) = match &description[8..12] {
+        b"lpcm" => (pcm(flags & 1 != 0, block_bytes / channels, flags & 2 == 0)?, block_bytes / channels, 1),
+        b"alaw" => (CODEC_ID_PCM_ALAW, 1, 1),
+        b"ulaw" => (CODEC_ID_PCM_MULAW, 1, 1),
+        b"ima4" => (CODEC_ID_ADPCM_IMA_QT, 34, 64),
+        _ => return Ok(None),
+    };
+    ensure!(block_bytes == channels * width, DAMAGED);
+    coding(codec, caf::rate_of(description)?, channels, block_bytes, block_frames).map(Some)
 }
 
 fn of_wav(form: Form, description: &[u8]) -> Result<Option<Coding>> {
@@ -53,8 +77,12 @@ fn of_wav(form: Form, description: &[u8]) -> Result<Option<Coding>> {
         _ => bail!("its codec, number {tag:#06x}, cannot be decoded; convert it to plain WAV"),
     };
     ensure!(block_bytes % channels == 0 && (width == 1 || ![A_LAW, MU_LAW].contains(&tag)), DAMAGED);
-    let channel_mask = is_extensible.then(|| field(20, 4)).transpose()?.map(|mask| mask as u32);
-    Ok(Some(Coding { channel_mask, ..coding(codec, rate_hz as u32, channels, block_bytes, block_frames)? }))
+    let speakers = match is_extensible {
+        true if description.get(26..40) == Some(&B_FORMAT_GUID_END) => Speakers::BFormat,
+        true => Speakers::Mask(field(20, 4)? as u32),
+        false => Speakers::Unknown,
+    };
+    Ok(Some(Coding { speakers, ..coding(codec, rate_hz as u32, channels, block_bytes, block_frames)? }))
 }
 
 fn of_aiff(form: Form, description: &[u8]) -> Result<Coding> {
@@ -100,5 +128,5 @@ fn coding(codec: AudioCodecId, rate_hz: u32, channels: u64, block_bytes: u64, bl
     let mut parameters = AudioCodecParameters::new();
     parameters.for_codec(codec).with_sample_rate(rate_hz).with_channels(Channels::Discrete(channels as u16));
     parameters.with_frames_per_block(block_frames).with_max_frames_per_packet(block_frames);
-    Ok(Coding { parameters, block_bytes, block_frames, channel_mask: None })
+    Ok(Coding { parameters, block_bytes, block_frames, speakers: Speakers::Unknown })
 }

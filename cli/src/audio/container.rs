@@ -11,8 +11,8 @@ use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 
-use super::framing::{WithoutId3, is_caf_or_matroska, length_without_tags, mp4_delay};
-use super::reader::{READABLE, damaged};
+use super::errors::{READABLE, damaged};
+use super::framing::{WithoutId3, is_caf_or_matroska, is_open_ended, length_without_tags};
 use super::source::{Source, Stream};
 
 pub enum Next {
@@ -25,27 +25,31 @@ pub enum Next {
 pub struct Container {
     /// None at the end.
     demuxer: Option<Box<dyn FormatReader>>,
-    track_id: u32,
+    pub track_id: u32,
     pub parameters: AudioCodecParameters,
     /// The length that this part states, and how much of it has come.
     pub frames: Option<u64>,
     read_frames: u64,
     /// What is left of that in an MP3 file, with the encoder's delay and padding.
     mpeg_frames_left: Option<u64>,
-    /// The samples at the start that neither the demuxer nor the decoder leaves out.
-    pub delay: u64,
+    /// Whether it ends wherever the file does.
+    is_open_ended: bool,
 }
 
 impl Container {
     pub fn open(mut source: Source) -> Result<Self> {
+        let is_open_ended = is_open_ended(&mut source)?;
+        Ok(Self { is_open_ended, ..Self::of_source(source)? })
+    }
+
+    fn of_source(mut source: Source) -> Result<Self> {
         let start = source.read_at(0, 8)?;
         // Only these keep an index that may come after the sound. The others are read from start to end, so that no
         // length is guessed.
         let is_indexed = is_caf_or_matroska(&start) || start.ends_with(b"ftyp");
         if let Some(mut file) = source.file().filter(|_| is_indexed) {
-            let delay = mp4_delay(&mut source)?.unwrap_or(0);
             std::io::Seek::rewind(&mut file)?;
-            return Ok(Self { delay, ..Self::probe(Box::new(file))? });
+            return Self::probe(Box::new(file));
         }
         let length = length_without_tags(&mut source)?;
         let stream = source.into_stream(0, length)?;
@@ -70,7 +74,15 @@ impl Container {
         let is_mpeg = demuxer.format_info().short_name == "mp3";
         let unplayed = u64::from(track.delay.unwrap_or(0)) + u64::from(track.padding.unwrap_or(0));
         let mpeg_frames_left = frames.filter(|_| is_mpeg).map(|frames| frames + unplayed);
-        Ok(Self { demuxer: Some(demuxer), track_id, parameters, frames, mpeg_frames_left, read_frames: 0, delay: 0 })
+        Ok(Self {
+            demuxer: Some(demuxer),
+            track_id,
+            parameters,
+            frames,
+            mpeg_frames_left,
+            read_frames: 0,
+            is_open_ended: false,
+        })
     }
 
     /// Whether it is a FLAC file that does not state its length.
@@ -84,8 +96,10 @@ impl Container {
             let rest = self.demuxer.take().and_then(|demuxer| demuxer_of(demuxer.into_inner()).ok());
             return rest.map_or(Ok(Next::End), |demuxer| self.begin(demuxer));
         }
-        let (is_unfinished, mpeg_frame) =
-            (self.is_unfinished(), if self.parameters.sample_rate < Some(32_000) { 576 } else { 1152 });
+        let (may_end, mpeg_frame) = (
+            self.is_unfinished() || self.is_open_ended,
+            if self.parameters.sample_rate < Some(32_000) { 576 } else { 1152 },
+        );
         while let Some(demuxer) = &mut self.demuxer {
             match demuxer.next_packet() {
                 Ok(Some(packet)) if packet.track_id != self.track_id => {}
@@ -98,7 +112,7 @@ impl Container {
                 Err(Error::ResetRequired) => {
                     return self.demuxer.take().map_or(Ok(Next::End), |demuxer| self.begin(demuxer));
                 }
-                Err(Error::IoError(error)) if is_unfinished && error.kind() == ErrorKind::UnexpectedEof => break,
+                Err(Error::IoError(error)) if may_end && error.kind() == ErrorKind::UnexpectedEof => break,
                 Err(Error::IoError(error)) if error.kind() == ErrorKind::Other => return Err(error.into()),
                 Err(error) => return Err(damaged(error)),
             }

@@ -1,35 +1,31 @@
-//! Packets to samples: Opus by `opus-rs`, and all else by `symphonia`.
+//! Packets to samples: Opus by `opus-rs`, Vorbis by `vorbis`, and all else by `symphonia`.
 
 use anyhow::{Context, Result, anyhow};
 use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
-use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
 use super::chunks::Form;
-use super::reader::{READABLE, damaged};
+use super::errors::{READABLE, damaged};
+use super::speakers::Speakers;
+use super::vorbis::Vorbis;
 
 const OPUS_RATE_HZ: u32 = 48_000;
 /// 120 ms.
 const LONGEST_OPUS_PACKET: usize = 5760;
-/// For 3 to 8 channels, where each of WAV's lies in Vorbis's order, which Opus has too.
-const VORBIS_ORDERS: [&[usize]; 6] = [
-    &[0, 2, 1],
-    &[0, 1, 2, 3],
-    &[0, 2, 1, 3, 4],
-    &[0, 2, 1, 5, 3, 4],
-    &[0, 2, 1, 6, 5, 3, 4],
-    &[0, 2, 1, 7, 5, 6, 3, 4],
-];
 
 pub enum Decoder {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Opus),
+    Vorbis(Box<Vorbis>),
 }
 
 pub struct Opus {
     decoder: MultistreamDecoder,
+    speakers: Speakers,
     order: Vec<usize>,
     gain: f32,
     /// What is left of the encoder's delay.
@@ -42,8 +38,38 @@ impl Decoder {
             let opus = parameters.extra_data.as_deref().and_then(Opus::new);
             return opus.map(Self::Opus).context("its Opus header is damaged, or of a kind that cannot be decoded");
         }
+        if parameters.codec == CODEC_ID_VORBIS {
+            let vorbis = parameters.extra_data.as_deref().and_then(Vorbis::new);
+            return vorbis.map(Box::new).map(Self::Vorbis).context("its Vorbis header is damaged");
+        }
         let decoder = symphonia::default::get_codecs().make_audio_decoder(parameters, &AudioDecoderOptions::default());
         decoder.map(Self::Symphonia).map_err(|error| anyhow!("its codec cannot be decoded ({error}); {READABLE}"))
+    }
+
+    /// Leaves the encoder's delay in, for a container that counts it into its own trim.
+    pub fn keep_delay(&mut self) {
+        if let Self::Opus(opus) = self {
+            opus.delay = 0;
+        }
+    }
+
+    /// The speakers that the codec itself gives its channels. For any other, `symphonia` guesses them from their count.
+    pub fn speakers(&self) -> Speakers {
+        match self {
+            Self::Opus(Opus { speakers, .. }) => *speakers,
+            Self::Vorbis(vorbis) => vorbis.speakers,
+            Self::Symphonia(decoder) => {
+                match (decoder.codec_params().codec, decoder.last_decoded().spec().channels()) {
+                    // It numbers the first 18 speakers as WAV does. Mono and stereo need no mask.
+                    (CODEC_ID_FLAC | CODEC_ID_ALAC, Channels::Positioned(all))
+                        if all.bits().count_ones() > 2 && all.bits() < 1 << 18 =>
+                    {
+                        Speakers::Mask(all.bits() as u32)
+                    }
+                    _ => Speakers::Unknown,
+                }
+            }
+        }
     }
 
     /// Replaces `block` with a packet's samples, and gives their rate.
@@ -60,6 +86,7 @@ impl Decoder {
                 Ok(sound.spec().rate())
             }
             Self::Opus(opus) => opus.decode(packet, block).map(|()| OPUS_RATE_HZ),
+            Self::Vorbis(vorbis) => vorbis.decode(packet, block),
         }
     }
 }
@@ -78,9 +105,9 @@ impl Opus {
         };
         let table = ChannelMappingTable { channels: header[9], stream_count, coupled_count, mapping: mapping.to_vec() };
         let decoder = MultistreamDecoder::new(OPUS_RATE_HZ as i32, table).ok()?;
-        let order = VORBIS_ORDERS.iter().find(|order| family == 1 && order.len() == channels);
-        let order = order.map_or_else(|| (0..channels).collect(), |order| order.to_vec());
-        Some(Self { decoder, order, gain: 10_f32.powf(gain_db / 20.0), delay: delay as usize })
+        let (speakers, order) =
+            if family == 1 { Speakers::of_vorbis(channels) } else { (Speakers::Unknown, (0..channels).collect()) };
+        Some(Self { decoder, speakers, order, gain: 10_f32.powf(gain_db / 20.0), delay: delay as usize })
     }
 
     fn decode(&mut self, packet: &Packet, block: &mut Vec<Vec<f32>>) -> Result<()> {

@@ -9,9 +9,10 @@ use super::source::{Source, Stream};
 
 /// An ID3v2 tag's header, and the name of its first frame.
 const TAG_HEAD: usize = 13;
+const MATROSKA: &[u8] = b"\x1a\x45\xdf\xa3";
 
 pub fn is_caf_or_matroska(start: &[u8]) -> bool {
-    start.starts_with(b"caff") || start.starts_with(b"\x1a\x45\xdf\xa3")
+    start.starts_with(b"caff") || start.starts_with(MATROSKA)
 }
 
 /// The length of a file without the ID3v1 and APE tags at its end.
@@ -28,43 +29,18 @@ pub fn length_without_tags(source: &mut Source) -> Result<u64> {
     Ok(length)
 }
 
-/// How many samples an MP4 file's edit list leaves out at the start: the encoder's delay.
-pub fn mp4_delay(source: &mut Source) -> Result<Option<u64>> {
-    let Some(length) = source.length() else { return Ok(None) };
-    let mut within = 0..length;
-    for name in [b"moov", b"trak", b"edts", b"elst"] {
-        let Some(body) = find_box(source, within.clone(), name)? else { return Ok(None) };
-        // With a second track, the first may be a picture's.
-        if name == b"trak" && find_box(source, body.end..within.end, name)?.is_some() {
-            return Ok(None);
-        }
-        within = body;
-    }
-    let list = source.read_at(within.start, 24)?;
-    let delay = if list.first() == Some(&1) { Form::Aiff.field(&list, 16, 8) } else { Form::Aiff.field(&list, 12, 4) };
-    // A longer one is an edit, and all of the sound is played.
-    Ok(delay.filter(|delay| *delay < 1 << 13))
-}
-
-fn find_box(
-    source: &mut Source,
-    mut within: std::ops::Range<u64>,
-    name: &[u8; 4],
-) -> Result<Option<std::ops::Range<u64>>> {
-    for _ in 0..64 {
-        let head = source.read_at(within.start, 16)?;
-        let size = Form::Aiff
-            .field(&head, 0, 4)
-            .and_then(|size| if size == 1 { Form::Aiff.field(&head, 8, 8) } else { Some(size) });
-        let Some(size) = size.filter(|size| *size >= 8 && *size <= within.end.saturating_sub(within.start)) else {
-            break;
-        };
-        if head.get(4..8) == Some(name) {
-            return Ok(Some(within.start + 8..within.start + size));
-        }
-        within.start += size;
-    }
-    Ok(None)
+/// Whether it is a Matroska or WebM file whose length was not known as it was written, as a browser records it.
+pub fn is_open_ended(source: &mut Source) -> Result<bool> {
+    let start = source.read_at(0, 256)?;
+    let segment = start.windows(4).position(|id| id == b"\x18\x53\x80\x67").filter(|_| start.starts_with(MATROSKA));
+    // A size says its own width by its leading zeros, and is unknown if all its other bits are set.
+    let is_unknown = |size: &[u8]| {
+        let more = size.first().map_or(8, |first| first.leading_zeros() as usize);
+        more < 8
+            && size[0] == 0xff >> more
+            && size.get(1..=more).is_some_and(|rest| rest.iter().all(|byte| *byte == 0xff))
+    };
+    Ok(segment.is_some_and(|at| is_unknown(&start[at + 4..])))
 }
 
 /// A stream without its ID3v2 tags. Where MP3 files are joined there is one in the middle, and a picture in it would pass

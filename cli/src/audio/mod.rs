@@ -1,23 +1,32 @@
 //! Sound files, read and written block by block. A block is one `Vec<f32>` for each channel, with full scale at 1.
 //!
-//! - `reader` takes a `source`'s packets to a `decoder`, and `resampled` is a reader at another rate.
-//! - WAV and AIFF are read by their `chunks`, `coding` and `blocks`. Other files are a `container`, less its `framing`.
+//! - `reader` takes a `source`'s packets to a `decoder`, or to that of `vorbis`, and leaves out what a `trim` says.
+//!   `resampled` is a reader at another rate.
+//! - WAV, AIFF and plain `caf` are read by their `chunks`, `coding` and `blocks`. Other files are a `container`, less its
+//!   `framing`. `mp4` has the edit list and the chapters of an M4A file.
+//! - `speakers` says what the channels are, and `errors` what is wrong with a file.
 //! - `writer` makes a file under a temporary name until it is whole, with `dither`. Its encoders are `flac`, and `pcm` under
 //!   the headers of `wav` and `aiff`.
 
 mod aiff;
 mod blocks;
+pub(crate) mod caf;
 pub(crate) mod chunks;
 pub(crate) mod coding;
 mod container;
 mod decoder;
 mod dither;
+mod errors;
 mod flac;
 pub(crate) mod framing;
+pub(crate) mod mp4;
 mod pcm;
 mod reader;
 mod resampled;
 pub(crate) mod source;
+pub(crate) mod speakers;
+pub(crate) mod trim;
+mod vorbis;
 mod wav;
 mod writer;
 

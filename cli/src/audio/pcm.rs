@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Seek, Stdout, Write};
 
 use anyhow::{Result, ensure};
 
+use super::speakers::Speakers;
 use super::{Encoding, Format, aiff, wav};
 
 pub enum Sink {
@@ -26,7 +27,7 @@ pub struct Pcm {
     pub sink: Sink,
     pub format: Format,
     pub is_aiff: bool,
-    pub channel_mask: Option<u32>,
+    pub speakers: Speakers,
     /// The chunks that go before the sound.
     pub others: Vec<u8>,
     pub data_bytes: u64,
@@ -35,9 +36,9 @@ pub struct Pcm {
 impl Pcm {
     pub fn write_header(&mut self) -> Result<()> {
         let header = match &mut self.sink {
-            Sink::Pipe(_) => wav::header(self.format, self.channel_mask, &self.others, None),
+            Sink::Pipe(_) => wav::header(self.format, self.speakers, &self.others, None),
             Sink::File(_) if self.is_aiff => aiff::header(self.format, &self.others, self.data_bytes)?,
-            Sink::File(_) => wav::header(self.format, self.channel_mask, &self.others, Some(self.data_bytes)),
+            Sink::File(_) => wav::header(self.format, self.speakers, &self.others, Some(self.data_bytes)),
         };
         Ok(self.sink.stream().write_all(&header)?)
     }

@@ -1,27 +1,24 @@
 //! Decodes a sound file one packet at a time.
 
-use std::fmt::Display;
 use std::fs::File;
 use std::io::Seek;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use sassafras_engine::MOST_CHANNELS;
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, well_known as codec};
 
 use super::blocks::Blocks;
+use super::chunks::{Form, Layout};
 use super::container::{Container, Next};
 use super::decoder::Decoder;
+use super::errors::READABLE;
+use super::mp4::Movie;
 use super::source::Source;
-use super::{Encoding, Format, chunks, coding};
+use super::trim::Trim;
+use super::{Encoding, Format, caf, chunks, coding};
 use crate::metadata::Metadata;
-
-pub(super) const READABLE: &str = "use a WAV, AIFF, CAF, FLAC, MP3, M4A, Ogg Vorbis or Opus file";
-
-pub(super) fn damaged(error: impl Display) -> anyhow::Error {
-    anyhow!("it is damaged or cut short ({error}); save or copy it again")
-}
 
 enum Packets {
     Blocks(Blocks),
@@ -29,6 +26,16 @@ enum Packets {
 }
 
 impl Packets {
+    fn open(source: Source, layout: Option<&Layout>) -> Result<Self> {
+        let Some(layout) = layout else { return Container::open(source).map(Self::Container) };
+        match coding::read(layout.form, &layout.description)? {
+            Some(coding) => Blocks::new(source, layout, coding).map(Self::Blocks),
+            None if layout.form == Form::Caf => Container::open(source).map(Self::Container),
+            None => Container::of_stream(source.into_stream(layout.start, layout.bytes.unwrap_or(u64::MAX))?)
+                .map(Self::Container),
+        }
+    }
+
     fn parameters(&self) -> &AudioCodecParameters {
         match self {
             Self::Blocks(blocks) => &blocks.coding.parameters,
@@ -53,7 +60,7 @@ pub struct Reader {
     /// The first block, which tells the format where a header does not.
     first: Option<Vec<Vec<f32>>>,
     frames: Option<u64>,
-    delay: u64,
+    trim: Option<Trim>,
     is_unfinished: bool,
     metadata: Metadata,
     /// For the position in it, and its length.
@@ -69,28 +76,23 @@ impl Reader {
     fn probe(path: &Path) -> Result<Self> {
         ensure!(!path.is_dir(), "it is a folder; {READABLE}");
         let mut source = Source::open(path)?;
-        let (file, layout) = (source.file().zip(source.length()), chunks::survey(&mut source)?);
+        let (file, movie) = (source.file().zip(source.length()), Movie::read(&mut source));
+        let layout = chunks::survey(&mut source)?.or(caf::survey(&mut source)?);
         let mut metadata = layout.as_ref().map_or_else(|| Metadata::of_tagged(&mut source), Metadata::of_chunks);
-        let packets = match &layout {
-            None => Packets::Container(Container::open(source)?),
-            Some(layout) => match coding::read(layout.form, &layout.description)? {
-                Some(coding) => Packets::Blocks(Blocks::new(source, layout, coding)?),
-                None => Packets::Container(Container::of_stream(
-                    source.into_stream(layout.start, layout.bytes.unwrap_or(u64::MAX))?,
-                )?),
-            },
-        };
-        let (frames, delay, is_unfinished, mask) = match (&packets, &layout) {
-            (Packets::Container(container), _) => {
-                (container.frames, container.delay, container.is_unfinished(), mask_of(&container.parameters))
+        movie.iter().for_each(|movie| metadata.take_chapters(movie.chapters(&mut source)));
+        let packets = Packets::open(source, layout.as_ref())?;
+        let (frames, is_unfinished, trim) = match &packets {
+            Packets::Container(container) => {
+                let trim = movie.map(|movie| movie.trim(container.track_id)).transpose()?.flatten();
+                (container.frames, container.is_unfinished(), trim)
             }
-            (Packets::Blocks(Blocks { coding, .. }), layout) => {
+            Packets::Blocks(Blocks { coding, .. }) => {
+                metadata.speakers = metadata.speakers.or(coding.speakers);
                 let frames =
                     layout.as_ref().and_then(|layout| Some(layout.bytes? / coding.block_bytes * coding.block_frames));
-                (frames, 0, layout.as_ref().is_some_and(|layout| layout.is_unfinished), coding.channel_mask)
+                (frames, layout.as_ref().is_some_and(|layout| layout.is_unfinished), None)
             }
         };
-        metadata.channel_mask = metadata.channel_mask.or(mask);
         let parameters = packets.parameters();
         let (sample_rate_hz, channels) =
             (parameters.sample_rate.unwrap_or(0), parameters.channels.as_ref().map_or(0, Channels::count));
@@ -98,8 +100,9 @@ impl Reader {
             channels <= MOST_CHANNELS,
             "it has {channels} channels, and the limit is {MOST_CHANNELS}; split it first"
         );
-        let (format, decoder) =
+        let (format, mut decoder) =
             (Format { sample_rate_hz, channels, encoding: encoding_of(parameters.codec) }, Decoder::new(parameters)?);
+        trim.iter().for_each(|_| decoder.keep_delay());
         let mut reader = Self {
             path: path.to_owned(),
             format,
@@ -107,7 +110,7 @@ impl Reader {
             decoder,
             first: None,
             frames,
-            delay,
+            trim: trim.or(layout.as_ref().and_then(caf::trim)),
             is_unfinished,
             metadata,
             file,
@@ -118,6 +121,9 @@ impl Reader {
             (reader.format, reader.first) = (Format { sample_rate_hz, channels: first.len(), ..format }, Some(first));
         }
         ensure!(reader.format.sample_rate_hz > 0 && reader.format.channels > 0, "it holds no sound; {READABLE}");
+        // A codec that names its speakers has put the channels in their order, unless a tag names others.
+        let (named, decoded) = (reader.metadata.speakers, reader.decoder.speakers());
+        reader.metadata.speakers = if layout.is_some() { decoded.or(named) } else { named.or(decoded) };
         reader.metadata.place_chapters(reader.format.sample_rate_hz);
         Ok(reader)
     }
@@ -172,6 +178,10 @@ impl Reader {
 
     /// All that is left of the file, as one block.
     pub fn read_to_end(mut self) -> Result<Vec<Vec<f32>>> {
+        self.read_rest()
+    }
+
+    pub(crate) fn read_rest(&mut self) -> Result<Vec<Vec<f32>>> {
         let (mut sound, mut block) = (vec![Vec::new(); self.format.channels], Vec::new());
         while self.read(&mut block)? {
             sound.iter_mut().zip(&block).for_each(|(whole, part)| whole.extend_from_slice(part));
@@ -187,20 +197,12 @@ impl Reader {
                 Next::Part => self.decoder = Decoder::new(self.packets.parameters())?,
                 Next::Packet(packet) => {
                     let rate_hz = self.decoder.decode(&packet, block)?;
-                    let skipped = self.delay.min(block.first().map_or(0, Vec::len) as u64);
-                    block.iter_mut().for_each(|channel| drop(channel.drain(..skipped as usize)));
-                    self.delay -= skipped;
+                    self.trim.iter_mut().for_each(|trim| trim.apply(block, rate_hz));
                     return Ok(Some(rate_hz));
                 }
             }
         }
     }
-}
-
-/// `symphonia` numbers the first 18 speakers as WAV does. Mono and stereo need no mask.
-fn mask_of(parameters: &AudioCodecParameters) -> Option<u32> {
-    let Some(Channels::Positioned(speakers)) = parameters.channels else { return None };
-    Some(speakers.bits()).filter(|mask| mask.count_ones() > 2 && *mask < 1 << 18).map(|mask| mask as u32)
 }
 
 fn encoding_of(codec: AudioCodecId) -> Encoding {

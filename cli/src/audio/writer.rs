@@ -68,8 +68,8 @@ impl Writer {
             handle => {
                 let sink = handle
                     .map_or_else(|| Sink::Pipe(BufWriter::new(io::stdout())), |file| Sink::File(BufWriter::new(file)));
-                let others = if is_aiff { metadata.to_aiff(losses) } else { metadata.to_wav(format, losses) };
-                let mut pcm = Pcm { sink, format, is_aiff, channel_mask: metadata.channel_mask, others, data_bytes: 0 };
+                let others = if is_aiff { metadata.to_aiff(format, losses) } else { metadata.to_wav(format, losses) };
+                let mut pcm = Pcm { sink, format, is_aiff, speakers: metadata.speakers, others, data_bytes: 0 };
                 pcm.write_header()?;
                 Encoder::Pcm(pcm)
             }

@@ -1,13 +1,15 @@
 //! AIFF's chunks: `MARK` for markers, `INST` for samplers, `CHAN` for the speakers, and those of text.
 
 use super::{Loop, Losses, Marker, Metadata, Zone, short, text_of};
+use crate::audio::Format;
 use crate::audio::chunks::Form;
+use crate::audio::speakers::Speakers;
+
+pub const B_FORMAT: &str = "the mark of Ambisonic B-format";
 
 /// Each with the name that a Vorbis comment has for it.
 pub const TEXTS: [(&[u8; 4], &str); 4] =
     [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT"), (b"ANNO", "COMMENT")];
-/// The layout of `CHAN` that is given as WAV's mask.
-const BY_MASK: u32 = 1 << 16;
 const EVERY_KEY: Zone = Zone { ranges: [0, 127, 1, 127], gain_db: 0 };
 const LOOP_NAMES: [&[u8]; 2] = [b"beg loop", b"end loop"];
 
@@ -40,9 +42,7 @@ impl Metadata {
                 |position: u64| self.loops.iter().any(|each| [each.span.start, each.span.end].contains(&position));
             self.markers.retain(|marker| !is_edge(marker.position) || !LOOP_NAMES.contains(&&marker.name[..]));
         }
-        self.channel_mask = self
-            .take_chunk(|chunk| &chunk.id == b"CHAN" && mask_of(&chunk.body).is_some())
-            .and_then(|body| mask_of(&body));
+        self.take_speakers(b"CHAN");
         for (chunk, (_, name)) in
             self.chunks.iter().filter_map(|chunk| Some((chunk, TEXTS.iter().find(|(id, _)| **id == chunk.id)?)))
         {
@@ -50,8 +50,14 @@ impl Metadata {
         }
     }
 
+    /// A layout that WAV has no words for stays a chunk.
+    pub(super) fn take_speakers(&mut self, id: &[u8; 4]) {
+        let body = self.take_chunk(|chunk| &chunk.id == id && Speakers::of_core_audio(&chunk.body).is_some());
+        self.speakers = body.and_then(|body| Speakers::of_core_audio(&body)).unwrap_or_default();
+    }
+
     /// The chunks that go before the sound.
-    pub fn to_aiff(&self, losses: &mut Losses) -> Vec<u8> {
+    pub fn to_aiff(&self, format: Format, losses: &mut Losses) -> Vec<u8> {
         let mut bytes = self.own_chunks(Some(Form::Aiff), &[], losses);
         if !self.form.is_some_and(Form::is_aiff) || self.tags.has_id3() {
             bytes.extend(
@@ -61,8 +67,9 @@ impl Metadata {
                     .flat_map(|tag| Form::Aiff.chunk(b"ID3 ", tag)),
             );
         }
-        if let Some(mask) = self.channel_mask.filter(|mask| *mask != 0) {
-            bytes.extend(Form::Aiff.chunk(b"CHAN", [BY_MASK, mask, 0].map(u32::to_be_bytes).as_flattened()));
+        match self.speakers.to_core_audio(format.channels) {
+            Some(layout) => bytes.extend(Form::Aiff.chunk(b"CHAN", &layout)),
+            None => losses.extend((self.speakers == Speakers::BFormat).then(|| B_FORMAT.into())),
         }
         let mut marks = Vec::new();
         for marker in self.markers.iter().take(i16::MAX as usize - 4) {
@@ -99,17 +106,6 @@ impl Metadata {
         }
         body.resize(20, 0);
         Form::Aiff.chunk(b"INST", &body)
-    }
-}
-
-/// Of the layouts that have a name, those in WAV's order: mono, stereo, quadraphonic and 5.1.
-fn mask_of(speakers: &[u8]) -> Option<u32> {
-    match Form::Aiff.field(speakers, 0, 4)? as u32 {
-        BY_MASK => Form::Aiff.field(speakers, 4, 4).map(|mask| mask as u32),
-        layout => [(100, 0x4), (101, 0x3), (108, 0x33), (121, 0x3f)]
-            .into_iter()
-            .find(|(name, _)| *name == layout >> 16)
-            .map(|(_, mask)| mask),
     }
 }
 

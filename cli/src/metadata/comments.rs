@@ -6,6 +6,7 @@ use flac_codec::encode::Options;
 
 use super::{Loop, Losses, Metadata, aiff, text_of};
 use crate::audio::Format;
+use crate::audio::speakers::Speakers;
 
 const TIME_STAMP: &str = "TIME_REFERENCE";
 const MASK: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
@@ -27,7 +28,7 @@ impl Metadata {
         }
         self.root_key = self.root_key.or(self.tags.take(ROOT_KEY, |text| text.parse().ok()));
         let mask = self.tags.take(MASK, |text| u32::from_str_radix(text.to_lowercase().strip_prefix("0x")?, 16).ok());
-        self.channel_mask = self.channel_mask.or(mask);
+        self.speakers = self.speakers.or(mask.map_or(Speakers::Unknown, Speakers::Mask));
 
         let is_chapter = |name: &str| {
             name.strip_prefix("CHAPTER").is_some_and(|rest| rest.trim_end_matches("NAME").parse::<u32>().is_ok())
@@ -54,7 +55,13 @@ impl Metadata {
     pub fn to_flac(&self, format: Format, losses: &mut Losses) -> Options {
         self.own_chunks(None, &aiff::TEXTS.map(|(id, _)| id), losses);
         let mut fields = Vec::from_iter(self.time_stamp_field());
-        fields.extend(self.channel_mask.map(|mask| (MASK.into(), format!("0x{mask:04X}"))));
+        // Without the field, FLAC would give the channels speakers by their count.
+        fields.extend(
+            self.speakers
+                .mask()
+                .or((format.channels > 2).then_some(0))
+                .map(|mask| (MASK.into(), format!("0x{mask:04X}"))),
+        );
         fields.extend(self.root_key.map(|key| (ROOT_KEY.into(), format!("{key:.2}"))));
         if let Some(Loop { span, .. }) = self.loops.first() {
             let values = [("LOOPSTART", span.start), ("LOOPLENGTH", span.end.saturating_sub(span.start))];
@@ -76,6 +83,7 @@ impl Metadata {
             ),
             (self.loops.len() > 1, "loops beyond the first"),
             (self.loops.iter().any(|each| each.direction > 0 || each.count > 0), "the directions and counts of loops"),
+            (self.speakers == Speakers::BFormat, aiff::B_FORMAT),
             (self.zone.is_some(), "the sampler's range of keys"),
         ];
         losses.extend(has_more.into_iter().filter(|(is_lost, _)| *is_lost).map(|(_, name)| name.into()));

@@ -1,9 +1,13 @@
 //! All that a file holds beside its sound, on its way from one format to another.
 //!
 //! - `tags`: its text and its pictures.
-//! - `wav`, `aiff` and `comments`: markers, loops, the root note and the time stamp, as WAV, AIFF and FLAC keep them.
+//! - `wav`, `aiff` and `comments`: markers, loops, the root note and the time stamp, as WAV, AIFF and FLAC keep them. `caf`
+//!   is only read.
+//! - `change`: what a change of the sound does to all that.
 
 mod aiff;
+mod caf;
+mod change;
 mod comments;
 mod tags;
 mod wav;
@@ -13,19 +17,20 @@ use std::ops::Range;
 
 use crate::audio::chunks::{Chunk, Form, Layout};
 use crate::audio::source::Source;
+use crate::audio::speakers::Speakers;
+pub use change::Change;
 use tags::Tags;
 
 /// What has not been kept, in a user's words.
 pub type Losses = BTreeSet<String>;
 
 /// Padding, and what other programs have worked out from the samples: peaks, overviews and checksums.
-const STALE: [&[u8; 4]; 15] = [
+const STALE: [&[u8; 4]; 18] = [
     b"JUNK", b"junk", b"FLLR", b"PAD ", b"filr", b"fact", b"FVER", b"PEAK", b"levl", b"MD5 ", b"hash", b"ovwf",
-    b"DGDA", b"elm1", b"minf",
+    b"DGDA", b"elm1", b"minf", b"pakt", b"peak", b"ovvw",
 ];
-/// Chunks with positions that are not understood here: Pro Tools' regions, Logic's tempo map and transients, ACID's slices,
-/// and a broadcast cart's timers.
-const TIMED: [&[u8; 4]; 6] = [b"regn", b"ResU", b"trns", b"strc", b"cart", b"basc"];
+/// Windows-1252 from 0x80 to 0x9f. Elsewhere it is Latin-1.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
 #[derive(Clone, Default)]
 pub struct Metadata {
@@ -37,7 +42,7 @@ pub struct Metadata {
     zone: Option<Zone>,
     /// Where the file begins in its session, in samples since midnight.
     time_stamp: Option<u64>,
-    pub channel_mask: Option<u32>,
+    pub speakers: Speakers,
     /// Chunks that only a file of their own form can hold.
     chunks: Vec<Chunk>,
     form: Option<Form>,
@@ -73,7 +78,7 @@ struct Zone {
 }
 
 impl Metadata {
-    /// Of a WAV or AIFF file.
+    /// Of a WAV, AIFF or CAF file.
     pub fn of_chunks(layout: &Layout) -> Self {
         let mut metadata = Self { form: Some(layout.form), ..Self::default() };
         if layout.has_dropped_chunks {
@@ -83,10 +88,10 @@ impl Metadata {
             layout.others.iter().partition(|chunk| chunk.id.eq_ignore_ascii_case(b"id3 "));
         id3.iter().for_each(|chunk| metadata.tags.take_id3_bytes(&chunk.body, &mut metadata.losses));
         metadata.chunks = others.into_iter().filter(|chunk| !STALE.contains(&&chunk.id)).cloned().collect();
-        if layout.form.is_aiff() {
-            metadata.read_aiff()
-        } else {
-            metadata.read_wav(layout.form)
+        match layout.form {
+            Form::Aiff | Form::Aifc => metadata.read_aiff(),
+            Form::Wav | Form::BigEndianWav => metadata.read_wav(layout.form),
+            Form::Caf => metadata.read_caf(),
         }
         metadata.read_comments();
         metadata
@@ -100,32 +105,28 @@ impl Metadata {
         metadata
     }
 
+    /// Takes a movie's chapters, in seconds; none if it has some that cannot be read.
+    pub fn take_chapters(&mut self, chapters: Option<Vec<(f64, String)>>) {
+        self.losses.extend(chapters.is_none().then(|| "the chapters".into()));
+        self.tags.chapters.extend(chapters.into_iter().flatten());
+    }
+
+    /// The first loop that plays forwards. A file that ACID's chunk calls a loop is one as a whole.
+    pub fn first_loop(&self, frames: u64) -> Option<Range<u64>> {
+        let is_one_shot = |chunk: &Chunk| chunk.body.first().is_none_or(|flags| flags & 1 != 0);
+        let is_acid_loop = self.chunks.iter().any(|chunk| &chunk.id == b"acid" && !is_one_shot(chunk));
+        let marked = self.loops.iter().find(|each| each.direction == 0).map(|each| each.span.clone());
+        // Some programs give the sample after the last as a loop's end.
+        let span = marked.or(is_acid_loop.then_some(0..frames))?;
+        Some(span.start..span.end.min(frames)).filter(|span| !span.is_empty())
+    }
+
     /// Turns the chapters, which are timed in seconds, into markers.
     pub fn place_chapters(&mut self, rate_hz: u32) {
         for (time_s, name) in std::mem::take(&mut self.tags.chapters) {
             let (id, position) = (self.markers.len() as u32 + 1, (time_s * f64::from(rate_hz)).round() as u64);
             self.markers.push(Marker { id, position, name: name.into_bytes(), ..Marker::default() });
         }
-    }
-
-    /// As it is after the sound has been made `factor` times as long, and moved by so many semitones.
-    pub fn moved(&self, factor: f64, semitones: f64) -> Self {
-        let (mut moved, scale) = (self.clone(), |position: u64| (position as f64 * factor).round() as u64);
-        for Marker { position, length, .. } in &mut moved.markers {
-            (*position, *length) = (scale(*position), scale(position.saturating_add(*length)) - scale(*position));
-        }
-        moved.loops.iter_mut().for_each(|each| each.span = scale(each.span.start)..scale(each.span.end));
-        moved.root_key = self.root_key.map(|key| key + semitones).filter(|key| (0.0..127.5).contains(key));
-        if moved.root_key.is_none() && self.root_key.is_some() {
-            moved.losses.insert("the root note, which has left the keyboard".into());
-        }
-        moved.move_acid(factor, semitones);
-        if factor != 1.0 {
-            moved.tags.stretch(factor);
-            let timed = moved.chunks.extract_if(.., |chunk| TIMED.contains(&&chunk.id));
-            moved.losses.extend(timed.map(|chunk| name_of(&chunk)));
-        }
-        moved
     }
 
     /// The chunks that a file of this form can hold, as they stand in it. The others are lost, but for those in `read`,
@@ -150,6 +151,8 @@ impl Metadata {
 fn name_of(chunk: &Chunk) -> String {
     match &chunk.id {
         b"bext" => "the BWF details other than the time stamp".into(),
+        b"chan" | b"CHAN" => "the speakers, which WAV has no mask for in their order".into(),
+        b"axml" => "the ADM description".into(),
         id => format!("the {} chunk", id.trim_ascii().escape_ascii()),
     }
 }
@@ -159,10 +162,13 @@ fn until_zero(bytes: &[u8]) -> &[u8] {
     bytes.split(|byte| *byte == 0).next().unwrap_or_default()
 }
 
-/// UTF-8, or else Latin-1.
+/// UTF-8, or else Windows-1252.
 fn text_of(bytes: &[u8]) -> String {
     let bytes = until_zero(bytes);
-    String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect())
+    let letter = |byte: &u8| {
+        byte.checked_sub(0x80).and_then(|at| WINDOWS_1252.chars().nth(at.into())).unwrap_or(char::from(*byte))
+    };
+    String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(letter).collect())
 }
 
 /// A position as WAV and AIFF count it.

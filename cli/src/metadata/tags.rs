@@ -88,31 +88,46 @@ impl Tags {
     pub fn take_file(&mut self, source: &mut Source, losses: &mut Losses) {
         let start = source.read_at(0, 4).unwrap_or_default();
         match source.file() {
-            _ if start == b"caff" => _ = self.take_caf(source),
             _ if is_caf_or_matroska(&start) => _ = losses.insert("any tags of a Matroska or WebM file".into()),
             Some(mut file) => _ = file.rewind().map(|()| self.take_any(BufReader::new(file), losses)),
             // Tags come first in most files, and a megabyte holds all but a large picture.
             None => self.take_any(Cursor::new(source.read_at(0, 1 << 20).unwrap_or_default()), losses),
         }
+        self.drop_stale();
+    }
+
+    pub fn drop_stale(&mut self) {
         self.fields.retain(|(name, _)| !STALE.contains(&name.to_uppercase().as_str()));
     }
 
-    /// CAF's `info` chunk has names and texts in turn, each ended by a zero.
-    fn take_caf(&mut self, source: &mut Source) -> Option<()> {
-        let mut position = 8_u64;
-        for _ in 0..64 {
-            let head = source.read_at(position, 12).ok()?;
-            let size = Form::Aiff.field(&head, 4, 8)?;
-            if head.starts_with(b"info") {
-                let body = source.read_at(position + 12, size.min(1 << 20)).ok()?;
-                let mut texts = body.get(4..)?.split(|byte| *byte == 0).map(super::text_of);
-                while let Some((name, text)) = texts.next().zip(texts.next()) {
-                    self.offer(&name.to_uppercase(), text);
+    /// Gives each field and ID3 frame with such a name, in upper case, a new text or none. It says whether any got none.
+    pub fn rewrite(&mut self, is_named: impl Fn(&str) -> bool, new_text: impl Fn(&str) -> Option<String>) -> bool {
+        let mut has_dropped = false;
+        let mut rewritten = |name: &str, text: &str| match is_named(&name.to_uppercase()) {
+            true => new_text(text).or_else(|| {
+                has_dropped = true;
+                None
+            }),
+            false => Some(text.to_owned()),
+        };
+        self.fields.retain_mut(|(name, text)| rewritten(name, text).map(|new| *text = new).is_some());
+        for (tag, _) in self.id3.iter_mut() {
+            tag.retain_mut(|frame| {
+                let id = frame.id().as_str().to_owned();
+                match frame {
+                    Frame::Text(frame) => rewritten(&id, &frame.value).map(|new| frame.value = new.into()),
+                    Frame::UserText(frame) => {
+                        rewritten(&frame.description, &frame.content).map(|new| frame.content = new.into())
+                    }
+                    Frame::Comment(frame) => {
+                        rewritten(&frame.description, &frame.content).map(|new| frame.content = new.into())
+                    }
+                    _ => rewritten(&id, "").map(drop),
                 }
-            }
-            position = position.checked_add(size.checked_add(12)?)?;
+                .is_some()
+            });
         }
-        None
+        has_dropped
     }
 
     fn take_any(&mut self, reader: impl Read + Seek, losses: &mut Losses) {

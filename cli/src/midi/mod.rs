@@ -1,4 +1,6 @@
-//! The file of `--midi`.
+//! The file of `--midi`. `tidy` mends what programs get slightly wrong in one.
+
+mod tidy;
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -26,7 +28,9 @@ pub fn read_midi(path: &Path) -> Result<Vec<TimedMidi>> {
 }
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<TimedMidi>> {
-    let file = Smf::parse(bytes).map_err(|error| anyhow!("it is no Standard MIDI File, or is damaged ({error})"))?;
+    let tidied = tidy::tidy(bytes);
+    let file = Smf::parse(tidied.as_deref().unwrap_or(bytes))
+        .map_err(|error| anyhow!("it is no Standard MIDI File, or is damaged ({error})"))?;
     let mut events = Vec::new();
     for track in &file.tracks {
         let (mut tick, mut struck_at) = (0, None);
