@@ -65,9 +65,10 @@ impl Peak {
         self.floor == f32::MAX
     }
 
-    /// `powers` are those of its spectrum's bins.
+    /// `powers` are those of its spectrum's bins. A sound that is known as tracks has peaks and no bins.
     pub(crate) fn is_surely_partial(&self, powers: &[f32]) -> bool {
-        (self.held_s > Self::SURE_HELD_S) | (powers[self.bin] > Self::SURE_PROMINENCE * self.floor)
+        let power = powers.get(self.bin).copied().unwrap_or(0.0);
+        (self.held_s > Self::SURE_HELD_S) | (power > Self::SURE_PROMINENCE * self.floor)
     }
 }
 
