@@ -10,6 +10,8 @@ use crate::{bundle, cargo, run};
 
 /// The commit of version 0.2.0.
 const RELEASE: &str = "9a4cb9d";
+/// The library crates that it does not have.
+const NEW_SINCE: [&str; 1] = ["sassafras-notes"];
 const TOOL: &str = "cargo-semver-checks";
 /// It reads rustdoc's JSON, whose format changes, so a much newer Rust needs a newer version.
 const TOOL_VERSION: &str = "0.51.0";
@@ -23,7 +25,8 @@ pub fn check() -> Result<()> {
     command.env("CARGO_RESOLVER_INCOMPATIBLE_RUST_VERSIONS", "fallback");
     for package in workspace.workspace_packages() {
         let is_published = package.publish.as_ref().is_none_or(|registries| !registries.is_empty());
-        if is_published && package.targets.iter().any(|target| target.is_lib()) {
+        let is_new = NEW_SINCE.contains(&package.name.as_str());
+        if is_published && !is_new && package.targets.iter().any(|target| target.is_lib()) {
             command.args(["--package", &package.name]);
         }
     }
