@@ -27,7 +27,7 @@ fn each_codec_gives_its_tone_in_time() {
         ("tone.flac", 0.0),
         ("tone.ogg", 0.0),
         ("tone.opus", 0.0),
-        ("aac.m4a", 0.064),
+        ("aac.m4a", 0.0),
         ("alac.m4a", 0.0),
         ("alac.caf", 0.0),
         ("ima4.aifc", 0.0),

@@ -1,8 +1,10 @@
 //! The `sassafras` command, run as a user runs it. Its files are written and read back by another library, `hound`.
 
 mod batch;
+mod containers;
 mod files;
 mod formats;
+mod loops;
 mod metadata;
 mod midi;
 mod models;

@@ -4,23 +4,23 @@ use lofty::prelude::*;
 
 use super::{Folder, fixture, folder_with_tone};
 
-fn words(values: &[u32]) -> Vec<u8> {
+pub fn words(values: &[u32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
 
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &words(&[body.len() as u32])[..], body, &[0][..body.len() % 2]].concat()
 }
 
 /// The body of the first chunk with this name, or with a name that is followed by its size and then by the rest.
-fn body_of(file: &[u8], id: &[u8; 4]) -> Vec<u8> {
+pub fn body_of(file: &[u8], id: &[u8; 4]) -> Vec<u8> {
     let at = file.windows(4).position(|name| name == id).unwrap_or_else(|| panic!("no {}", id.escape_ascii()));
     let size = *file[at + 4..].first_chunk().unwrap();
     let size = if file.starts_with(b"FORM") { u32::from_be_bytes(size) } else { u32::from_le_bytes(size) };
     file[at + 8..][..size as usize].to_vec()
 }
 
-fn has(file: &[u8], text: &str) -> bool {
+pub fn has(file: &[u8], text: &str) -> bool {
     file.windows(text.len()).any(|bytes| bytes == text.as_bytes())
 }
 
@@ -119,4 +119,57 @@ fn tags_and_cover_art_go_from_every_format_into_every_other() {
             assert_eq!(has(&folder.bytes(output), "TAKE"), has_own_field, "{input} to {output}");
         }
     }
+}
+
+/// The tone, with these chunks before it.
+fn folder_with_chunks(chunks: &[Vec<u8>]) -> Folder {
+    let folder = folder_with_tone();
+    folder.put("in.wav", chunk(b"RIFF", &[b"WAVE", &chunks.concat()[..], &folder.bytes("in.wav")[12..]].concat()));
+    folder
+}
+
+/// An ID3 tag of short text frames.
+fn id3(frames: &[(&str, &str)]) -> Vec<u8> {
+    let frame = |(id, text): &(&str, &str)| [id.as_bytes(), &[0, 0, 0, text.len() as u8 + 1, 0, 0, 3], text.as_bytes()].concat();
+    let body: Vec<u8> = frames.iter().flat_map(frame).collect();
+    chunk(b"id3 ", &[b"ID3\x04\0\0\0\0\0", &[body.len() as u8][..], &body].concat())
+}
+
+#[test]
+fn a_loudness_is_kept_only_with_the_sound_that_it_measures() {
+    let mut broadcast = vec![0; 602];
+    broadcast[346] = 2;
+    broadcast[412..414].copy_from_slice(&(-2300_i16).to_le_bytes());
+    let folder = folder_with_chunks(&[chunk(b"bext", &broadcast), id3(&[("TXXX", "REPLAYGAIN_TRACK_GAIN\0-3.10 dB")])]);
+    for (gain, loudness, is_kept) in [("gain=0", -2300, true), ("gain=-12", i16::MAX, false)] {
+        let warnings = folder.warnings(&["render", "in.wav", "out.wav", "--set", gain]);
+        let file = folder.bytes("out.wav");
+        assert_eq!(body_of(&file, b"bext")[412..414], loudness.to_le_bytes());
+        assert_eq!((has(&file, "REPLAYGAIN"), warnings.contains("loudness")), (is_kept, !is_kept), "{warnings}");
+    }
+}
+
+#[test]
+fn the_key_moves_with_pitch_or_is_dropped_between_two_keys() {
+    let folder = folder_with_chunks(&[id3(&[("TKEY", "Am")])]);
+    assert_eq!(folder.warnings(&["render", "in.wav", "out.flac", "--set=pitch=2"]), "");
+    assert!(has(&folder.bytes("out.flac"), "KEY=Bm"));
+    assert!(folder.warnings(&["render", "in.wav", "out.flac", "--set=pitch=0.5"]).contains("the key"));
+    assert!(!has(&folder.bytes("out.flac"), "KEY="));
+}
+
+#[test]
+fn adm_times_outlive_a_transposition_and_not_a_stretch() {
+    let folder = folder_with_chunks(&[chunk(b"axml", b"<audioObject duration=\"00:00:01.00000\"/>")]);
+    for (option, is_kept) in [("--set=pitch=2", true), ("--stretch=2", false)] {
+        let warnings = folder.warnings(&["render", "in.wav", "out.wav", option]);
+        assert_eq!((has(&folder.bytes("out.wav"), "audioObject"), warnings.contains("axml")), (is_kept, !is_kept));
+    }
+}
+
+#[test]
+fn text_that_is_not_utf_8_is_windows_1252() {
+    let folder = folder_with_chunks(&[chunk(b"LIST", &[b"INFO", &chunk(b"INAM", b"Don\x92t \x80 \xe9\0")[..]].concat())]);
+    folder.succeed(&["render", "in.wav", "out.flac"]);
+    assert!(has(&folder.bytes("out.flac"), "TITLE=Don’t € é"));
 }

@@ -39,3 +39,13 @@ fn key_prints_the_key_and_the_tuning_or_says_that_it_is_unsure() {
     folder.write_tone("empty.wav", MONO, 10);
     folder.refuse(&["key", "empty.wav"], &["no notes"]);
 }
+
+#[test]
+fn a_keyboard_map_is_refused_as_what_it_is_under_any_name() {
+    let folder = folder_with_tone();
+    let map = "! Size\n12\n0\n127\n60\n69\n440.0\n12\n! Mapping\n0\n1\n2\n3\n4\n5\n6\n7\n8\n9\n10\n11\n";
+    for name in ["white.kbm", "renamed.scl"] {
+        folder.put(name, map);
+        folder.refuse(&["render", "in.wav", "out.wav", "--scale", name], &[name, "keyboard map"]);
+    }
+}
