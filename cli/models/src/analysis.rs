@@ -6,6 +6,7 @@ use std::f32::consts::TAU;
 use anyhow::Result;
 use sassafras_engine::{FrameReader, MeasuredPartial};
 
+use crate::fitting::fit;
 use crate::model::{BANDS, Model, Noise, Point, Track, band_of};
 use crate::survey::{Sample, Survey};
 
@@ -36,7 +37,10 @@ pub fn analyze(sound: &[f32], rate_hz: u32) -> Result<(Model, Survey)> {
         frames
             .visit_noise(|hz, power| band_of(hz).into_iter().for_each(|band| bands[band] += power / NOISE_HOPS as f32));
     }
-    model.tracks = [lead, rest].into_iter().flat_map(Gatherer::finish).collect();
+    model.tracks = lead.finish();
+    let first_of_rest = model.tracks.len();
+    model.tracks.extend(rest.finish());
+    fit(&mut model, first_of_rest, sound)?;
     model.tracks.sort_by(|a, b| a[0].time_s.total_cmp(&b[0].time_s));
     Ok((model, survey))
 }

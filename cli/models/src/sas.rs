@@ -3,7 +3,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::model::{BANDS, Model, Noise, Point, Track, point_at};
+use crate::model::{BANDS, Model, Noise, Point, Track, band_of, point_at};
 
 const MAGIC: &[u8; 4] = b"SASF";
 const VERSION: u8 = 1;
@@ -19,6 +19,9 @@ const HIGHEST_CENTS: i64 = 21_600;
 const TOLERATED_CENTS: f32 = 2.0;
 const TOLERATED_DB: (f32, f32) = (0.6, 0.035);
 const TOLERATED_NOISE_DB: f32 = 3.0;
+/// A track of so few points, a tenth of a second, is as short as a chance peak of noise in the long window. If it also stays so
+/// many decibels under the loudest, it is stored as noise.
+const NOISELIKE: (usize, f32) = (8, 20.0);
 /// The most that a body may unpack to. Deflate itself cannot grow by more than 1032 times.
 const LARGEST_BODY: usize = 1 << 26;
 
@@ -74,6 +77,23 @@ fn subsample(track: &Track) -> Option<(i64, Vec<(f32, f32)>)> {
     Some((*steps.start(), steps.map(mean).collect::<Vec<_>>())).filter(|(_, points)| !points.is_empty())
 }
 
+/// Moves the tracks that are like noise into the noise, as far as that reaches.
+fn thin_out(tracks: &mut Vec<(i64, Vec<(f32, f32)>)>, loudest: &[f32], noise: &mut Noise) {
+    let (step_s, frame_count) = (noise.step_s, noise.frames.len());
+    let frame_of = |step: i64| (step as f64 * STEP_S / step_s).round() as usize;
+    let is_noiselike = |(start, points): &mut (i64, Vec<(f32, f32)>)| {
+        let is_weak =
+            points.iter().zip(&loudest[*start as usize..]).all(|((_, level), loudest)| loudest - level > NOISELIKE.1);
+        is_weak && points.len() <= NOISELIKE.0 && frame_of(*start + points.len() as i64 - 1) < frame_count
+    };
+    for (start, points) in tracks.extract_if(.., is_noiselike) {
+        for (step, (cents, level)) in (start..).zip(points) {
+            let power = 10_f32.powf((level + FLOOR_DB) / 10.0) * (STEP_S / step_s) as f32;
+            band_of((cents / 1200.0).exp2()).into_iter().for_each(|band| noise.frames[frame_of(step)][band] += power);
+        }
+    }
+}
+
 fn write_body(model: &Model) -> Vec<u8> {
     let mut tracks: Vec<_> = model.tracks.iter().filter_map(subsample).collect();
     tracks.sort_by_key(|(start, _)| *start);
@@ -86,12 +106,15 @@ fn write_body(model: &Model) -> Vec<u8> {
             .for_each(|(loudest, (_, level))| *loudest = loudest.max(*level));
     }
 
-    let noise_step_us = (1e6 * model.noise.step_s).round() as i64;
+    let mut noise = model.noise.clone();
+    thin_out(&mut tracks, &loudest, &mut noise);
+
+    let noise_step_us = (1e6 * noise.step_s).round() as i64;
     let mut head = vec![
         model.rate_hz.into(),
         model.sample_count() as i64,
         tracks.len() as i64,
-        model.noise.frames.len() as i64,
+        noise.frames.len() as i64,
         noise_step_us,
     ];
     let (mut glides, mut last_start, mut pitches, mut levels) = (vec![0; step_count], 0, Vec::new(), Vec::new());
@@ -114,7 +137,7 @@ fn write_body(model: &Model) -> Vec<u8> {
     }
     for band in 0..BANDS {
         let mut level = 0;
-        for frame in &model.noise.frames {
+        for frame in &noise.frames {
             let stored = quantize(level_of(frame[band].sqrt()), level, TOLERATED_NOISE_DB).clamp(0, HIGHEST_LEVEL);
             levels.push(stored - std::mem::replace(&mut level, stored));
         }

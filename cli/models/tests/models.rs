@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sassafras_models::{Model, analyze, draw, play, point_at, sas, sdif};
+use sassafras_models::{BANDS, Model, Noise, Point, analyze, draw, play, point_at, sas, sdif};
 
 const RATE: u32 = 44_100;
 
@@ -58,6 +58,30 @@ fn sas_is_far_smaller_and_keeps_pitch_level_and_breath() {
     }
     let breath_db = 10.0 * (power(&play(&kept, 0.0, 1.0).unwrap()) / (0.02 * 0.02 / 12.0)).log10();
     assert!(breath_db.abs() < 3.0, "{breath_db}");
+}
+
+#[test]
+fn sas_stores_a_short_weak_track_as_noise_of_its_power_and_keeps_any_other() {
+    let track = |frequency_hz: f32, amplitude: f32, length_s: f64| {
+        [0.2, 0.2 + length_s].map(|time_s| Point { time_s, frequency_hz, amplitude, ..Point::default() }).to_vec()
+    };
+    let tracks =
+        vec![track(200.0, 0.5, 0.5), track(900.0, 0.2, 0.05), track(3000.0, 0.01, 0.5), track(5000.0, 0.01, 0.075)];
+    let mut model = Model { rate_hz: RATE, duration_s: 1.0, tracks, ..Model::default() };
+    assert_eq!(sas::read(&sas::write(&model)).unwrap().tracks.len(), 4, "it has no noise to put one in");
+    model.noise = Noise { step_s: 0.025, frames: vec![[0.0; BANDS]; 40] };
+    let kept = sas::read(&sas::write(&model)).unwrap();
+    assert_eq!(kept.tracks.iter().map(|track| (track[1].frequency_hz / 100.0).round() as u32).max(), Some(30));
+    let energy = kept.noise.frames.as_flattened().iter().sum::<f32>() * 0.025;
+    assert!(kept.tracks.len() == 3 && (10.0 * (energy / (0.01 * 0.01 * 0.075)).log10()).abs() < 3.0, "{energy}");
+}
+
+#[test]
+fn sdif_follows_a_tremolo_that_the_long_window_smooths() {
+    let note = |hz: f64, time: f64| 0.1 * (1.0 + 0.6 * (TAU * 9.0 * time + hz).sin()) * (TAU * hz * time).sin();
+    let input = sound(|time| [233.0, 587.0, 941.0, 1409.0].iter().map(|hz| note(*hz, time)).sum());
+    let error = error_db(&play(&analyze(&input, RATE).unwrap().0, 1.0, 0.0).unwrap(), &input);
+    assert!(error < -27.0, "{error}");
 }
 
 #[test]

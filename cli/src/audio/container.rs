@@ -87,7 +87,7 @@ impl Container {
 
     /// Whether it is a FLAC file that does not state its length.
     pub fn is_unfinished(&self) -> bool {
-        self.parameters.codec == CODEC_ID_FLAC && self.frames.is_none()
+        self.frames.is_none() && self.demuxer.as_ref().is_some_and(|demuxer| demuxer.format_info().short_name == "flac")
     }
 
     pub fn next(&mut self) -> Result<Next> {

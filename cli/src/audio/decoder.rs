@@ -1,26 +1,33 @@
-//! Packets to samples: Opus by `opus-rs`, Vorbis by `vorbis`, and all else by `symphonia`.
+//! Packets to samples: Opus by `opus-rs`, Vorbis by `vorbis`, IMA4 by `audio-codec-algorithms`, and all else by `symphonia`.
 
 use anyhow::{Context, Result, anyhow};
+use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima_ima4};
 use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
 use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_ADPCM_IMA_QT, CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS,
+};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
 use super::chunks::Form;
-use super::errors::{READABLE, damaged};
+use super::errors::{DAMAGED, READABLE, damaged};
 use super::speakers::Speakers;
 use super::vorbis::Vorbis;
 
 const OPUS_RATE_HZ: u32 = 48_000;
 /// 120 ms.
 const LONGEST_OPUS_PACKET: usize = 5760;
+/// ALAC's channels from seven on. `symphonia` orders their surround pair as side speakers, but names it as back speakers.
+const ALAC_MASKS: [u32; 2] = [0x70f, 0x6cf];
 
 pub enum Decoder {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Opus),
     Vorbis(Box<Vorbis>),
+    /// With its rate. A block's head has only nine bits of the last sample, and `symphonia` forgets the others, which buzzes.
+    Ima4(Vec<AdpcmImaState>, u32),
 }
 
 pub struct Opus {
@@ -42,6 +49,10 @@ impl Decoder {
             let vorbis = parameters.extra_data.as_deref().and_then(Vorbis::new);
             return vorbis.map(Box::new).map(Self::Vorbis).context("its Vorbis header is damaged");
         }
+        if parameters.codec == CODEC_ID_ADPCM_IMA_QT {
+            let (channels, rate_hz) = parameters.channels.as_ref().zip(parameters.sample_rate).context(DAMAGED)?;
+            return Ok(Self::Ima4(vec![AdpcmImaState::new(); channels.count()], rate_hz));
+        }
         let decoder = symphonia::default::get_codecs().make_audio_decoder(parameters, &AudioDecoderOptions::default());
         decoder.map(Self::Symphonia).map_err(|error| anyhow!("its codec cannot be decoded ({error}); {READABLE}"))
     }
@@ -58,8 +69,10 @@ impl Decoder {
         match self {
             Self::Opus(Opus { speakers, .. }) => *speakers,
             Self::Vorbis(vorbis) => vorbis.speakers,
+            Self::Ima4(..) => Speakers::Unknown,
             Self::Symphonia(decoder) => {
                 match (decoder.codec_params().codec, decoder.last_decoded().spec().channels()) {
+                    (CODEC_ID_ALAC, all) if matches!(all.count(), 7 | 8) => Speakers::Mask(ALAC_MASKS[all.count() - 7]),
                     // It numbers the first 18 speakers as WAV does. Mono and stereo need no mask.
                     (CODEC_ID_FLAC | CODEC_ID_ALAC, Channels::Positioned(all))
                         if all.bits().count_ones() > 2 && all.bits() < 1 << 18 =>
@@ -87,6 +100,15 @@ impl Decoder {
             }
             Self::Opus(opus) => opus.decode(packet, block).map(|()| OPUS_RATE_HZ),
             Self::Vorbis(vorbis) => vorbis.decode(packet, block),
+            Self::Ima4(states, rate_hz) => {
+                let channel = |(bytes, state)| {
+                    let mut samples = [0; 64];
+                    decode_adpcm_ima_ima4(bytes, state, &mut samples);
+                    samples.map(|sample| f32::from(sample) / 32_768.0).to_vec()
+                };
+                *block = packet.data.as_chunks().0.iter().zip(states).map(channel).collect();
+                Ok(*rate_hz)
+            }
         }
     }
 }

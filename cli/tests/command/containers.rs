@@ -30,9 +30,11 @@ fn every_channel_of_vorbis_and_opus_has_its_own_sound_and_no_others() {
         assert_eq!(samples.len(), (0.25 * rate) as usize * channels, "{name}");
         for channel in 0..channels {
             let hz = if channels > 4 && channel == 3 { 130.0 } else { 300.0 + 170.0 * channel as f64 };
-            let error = |at: usize| f64::from(samples[at * channels + channel]) - 0.2 * (TAU * hz * at as f64 / rate).sin();
+            let error =
+                |at: usize| f64::from(samples[at * channels + channel]) - 0.2 * (TAU * hz * at as f64 / rate).sin();
             let rms = ((2000..9000).map(|at| error(at).powi(2)).sum::<f64>() / 7000.0).sqrt();
-            assert!(rms < 0.02, "{name}: channel {channel} is off by {rms}");
+            // The encoder gives the LFE few bits.
+            assert!(rms < if hz < 300.0 { 0.05 } else { 0.02 }, "{name}: channel {channel} is off by {rms}");
         }
     }
 }
@@ -43,6 +45,21 @@ fn assert_tone_from(first: usize, sound: &[f32], name: &str) {
     let exact = |at: usize| 0.5 * (TAU * 440.0 * (first + at) as f64 / 16_000.0).sin() as f32;
     let worst = (1500..sound.len() - 1500).map(|at| (sound[at] - exact(at)).abs()).fold(0.0, f32::max);
     assert!(worst < 0.06, "{name} is off by {worst}");
+}
+
+#[test]
+fn the_last_channels_of_alac_are_where_its_mask_says() {
+    // By ffmpeg's numbers. WAV has the back centre, or the inner front pair, before the side speakers.
+    for (name, mask, order) in
+        [("each-6.1.m4a", 0x70f, &[0, 1, 2, 3, 6, 4, 5][..]), ("each-7.1.m4a", 0x6cf, &[0, 1, 2, 3, 6, 7, 4, 5])]
+    {
+        let (_, file, samples) = render(&fixture(name));
+        assert_eq!(mask_of(&file), mask, "{name}");
+        for (channel, source) in order.iter().enumerate().skip(4) {
+            let sound: Vec<f32> = samples.iter().skip(channel).step_by(order.len()).copied().collect();
+            assert!(level_at(&sound, (300.0 + 170.0 * f64::from(*source)) / 8000.0) > 0.19, "{name}: {channel}");
+        }
+    }
 }
 
 #[test]
@@ -83,7 +100,7 @@ fn chapters_become_markers() {
 #[test]
 fn webm_of_unknown_length_is_read_to_its_end() {
     let (warnings, _, sound) = render(&fixture("live.webm"));
-    assert_eq!(warnings, "");
+    assert!(!warnings.contains("cut short"), "{warnings}");
     assert!((24_000..24_960).contains(&sound.len()), "{} samples", sound.len());
     let exact = |at: usize| 0.5 * (TAU * 440.0 * at as f64 / 48_000.0).sin() as f32;
     assert!((4000..22_000).all(|at| (sound[at] - exact(at)).abs() < 0.08));

@@ -25,6 +25,7 @@ fn each_codec_gives_its_tone_in_time() {
     for (name, padding_s) in [
         ("tone.mp3", 0.0),
         ("tone.flac", 0.0),
+        ("flac.oga", 0.0),
         ("tone.ogg", 0.0),
         ("tone.opus", 0.0),
         ("aac.m4a", 0.0),
@@ -40,6 +41,13 @@ fn each_codec_gives_its_tone_in_time() {
         let worst = (2000..6000).map(|at| (sound[at] - exact(at)).abs()).fold(0.0, f32::max);
         assert!(worst < 0.08, "{name} is off by {worst}");
     }
+}
+
+#[test]
+fn quiet_ima4_does_not_buzz() {
+    let (rate, sound) = render(&fixture("quiet-ima4.aifc"));
+    let exact = |at: usize| 0.005 * (std::f64::consts::TAU * 440.0 * at as f64 / rate).sin() as f32;
+    assert!((2000..6000).all(|at| (sound[at] - exact(at)).abs() < 5e-4));
 }
 
 #[test]

@@ -20,7 +20,10 @@ fn pad(frames: usize, first: usize, length: usize, seed: u64) -> Vec<u8> {
     };
     let chunks = [
         chunk(b"fmt ", &words(&[0x1_0003, RATE as u32, 4 * RATE as u32, 0x20_0004])),
-        chunk(b"smpl", &words(&[0, 0, 22_675, 45, 0, 0, 0, 1, 0, 0, 0, first as u32, (first + length - 1) as u32, 0, 0])),
+        chunk(
+            b"smpl",
+            &words(&[0, 0, 22_675, 45, 0, 0, 0, 1, 0, 0, 0, first as u32, (first + length - 1) as u32, 0, 0]),
+        ),
         chunk(b"data", &(0..frames).flat_map(|at| sample(at).to_le_bytes()).collect::<Vec<_>>()),
     ];
     chunk(b"RIFF", &[b"WAVE", &chunks.concat()[..]].concat())

@@ -130,7 +130,9 @@ fn folder_with_chunks(chunks: &[Vec<u8>]) -> Folder {
 
 /// An ID3 tag of short text frames.
 fn id3(frames: &[(&str, &str)]) -> Vec<u8> {
-    let frame = |(id, text): &(&str, &str)| [id.as_bytes(), &[0, 0, 0, text.len() as u8 + 1, 0, 0, 3], text.as_bytes()].concat();
+    let frame = |(id, text): &(&str, &str)| {
+        [id.as_bytes(), &[0, 0, 0, text.len() as u8 + 1, 0, 0, 3], text.as_bytes()].concat()
+    };
     let body: Vec<u8> = frames.iter().flat_map(frame).collect();
     chunk(b"id3 ", &[b"ID3\x04\0\0\0\0\0", &[body.len() as u8][..], &body].concat())
 }
@@ -163,13 +165,14 @@ fn adm_times_outlive_a_transposition_and_not_a_stretch() {
     let folder = folder_with_chunks(&[chunk(b"axml", b"<audioObject duration=\"00:00:01.00000\"/>")]);
     for (option, is_kept) in [("--set=pitch=2", true), ("--stretch=2", false)] {
         let warnings = folder.warnings(&["render", "in.wav", "out.wav", option]);
-        assert_eq!((has(&folder.bytes("out.wav"), "audioObject"), warnings.contains("axml")), (is_kept, !is_kept));
+        assert_eq!((has(&folder.bytes("out.wav"), "audioObject"), warnings.contains("ADM")), (is_kept, !is_kept));
     }
 }
 
 #[test]
 fn text_that_is_not_utf_8_is_windows_1252() {
-    let folder = folder_with_chunks(&[chunk(b"LIST", &[b"INFO", &chunk(b"INAM", b"Don\x92t \x80 \xe9\0")[..]].concat())]);
+    let folder =
+        folder_with_chunks(&[chunk(b"LIST", &[b"INFO", &chunk(b"INAM", b"Don\x92t \x80 \xe9\0")[..]].concat())]);
     folder.succeed(&["render", "in.wav", "out.flac"]);
     assert!(has(&folder.bytes("out.flac"), "TITLE=Don’t € é"));
 }

@@ -83,7 +83,14 @@ fn a_stray_last_byte_and_a_running_status_across_a_meta_event_change_nothing() {
     let running = file_of(&[b"\x0a\x90\x45\x7f\0\xff\x01\x01a\x3c\x45\0"]);
     let sounds = [plain.clone(), [&plain[..], &[0]].concat(), running].map(|file| {
         folder.put("notes.mid", file);
-        folder.succeed(&["render", "in.wav", "out.wav", "--midi=notes.mid", "--set=midi=Chord", "--set=formant_follow=100"]);
+        folder.succeed(&[
+            "render",
+            "in.wav",
+            "out.wav",
+            "--midi=notes.mid",
+            "--set=midi=Chord",
+            "--set=formant_follow=100",
+        ]);
         folder.read("out.wav").1
     });
     assert!(level_at(&sounds[0][11_025..22_050], 440.0 / 44_100.0) > 0.2);
