@@ -1,7 +1,7 @@
 //! Shares the keyboard with the host. A text field takes every key, a control with the focus or an open panel takes
 //! those that work it, and all others are the host's.
 
-use egui::{Event, Popup, Ui, ViewportCommand};
+use egui::{Event, Id, Popup, Rect, Sense, Ui, ViewportCommand};
 use nice_plug_egui::{Key, KeyCapture};
 
 const NAMED: [&str; 7] = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Tab", "Escape"];
@@ -45,9 +45,10 @@ impl Keys {
     /// After it: says which keys to keep from the host until the next.
     pub fn capture(&mut self, ui: &Ui, edits_notes: bool) -> KeyCapture {
         self.hold_focus(ui);
+        focus_open_panel(ui);
         self.taken = match () {
             () if ui.ctx().text_edit_focused() => Taken::All,
-            () if ui.memory(|memory| memory.focused().is_none()) && !Popup::is_any_open(ui.ctx()) => Taken::None,
+            () if ui.memory(|memory| memory.focused().is_none()) => Taken::None,
             () if ui.input(|input| input.modifiers.command) => Taken::Shortcuts,
             () => Taken::Named,
         };
@@ -67,6 +68,16 @@ impl Keys {
         self.clicked_at = is_released.then_some(now).or(self.clicked_at).filter(|time| now - time < CONTESTED_S);
         if is_released || (self.clicked_at.is_some() && !is_focused) {
             ui.send_viewport_cmd(ViewportCommand::Focus);
+        }
+    }
+}
+
+/// The adapter keeps a key from the host only while some widget has the focus. An unseen one holds it for a panel that has none.
+fn focus_open_panel(ui: &Ui) {
+    if Popup::is_any_open(ui.ctx()) {
+        let holder = ui.interact(Rect::ZERO, Id::unique("open panel"), Sense::focusable_noninteractive());
+        if ui.memory(|memory| memory.focused().is_none()) {
+            holder.request_focus();
         }
     }
 }
