@@ -33,7 +33,7 @@ pub fn chunks(bytes: &[u8], file: &std::path::Path) {
             _ = crate::audio::Reader::open(file).and_then(crate::audio::Reader::read_to_end);
         }
     }
-    std::io::copy(&mut framing::WithoutId3::new(Box::new(Cursor::new(bytes.to_vec()))), &mut std::io::sink()).unwrap();
+    _ = std::io::copy(&mut framing::WithoutId3::new(Box::new(Cursor::new(bytes.to_vec()))), &mut std::io::sink());
 }
 
 pub fn midi(bytes: &[u8]) {

@@ -58,15 +58,14 @@ pub fn morph(sound: &[Vec<f32>], starts: [usize; 2], length: usize, rate_hz: f64
         let (mut way, mut piece) = (vec![0.0; length], inverse.make_output_vec());
         for end in ends() {
             let ([from, to], covered) = (spectra(channel, end), end.saturating_sub(size)..end.min(length));
-            for stage in places[covered.start] as usize..=places[covered.end - 1].ceil() as usize {
+            let (first, last) = (places[covered.start] as usize, places[covered.end - 1].ceil() as usize);
+            for (stage, weights) in (first..).zip(&stages[first..=last]) {
                 let mix = |(weights, (from, to)): (&[Complex32; 2], (&Complex32, &Complex32))| {
                     weights[0] * from + weights[1] * to
                 };
                 // It complains of a phase at 0 Hz, and rightly leaves that out.
-                _ = inverse.process(
-                    &mut stages[stage].iter().zip(from.iter().zip(&to)).map(mix).collect::<Vec<_>>(),
-                    &mut piece,
-                );
+                _ = inverse
+                    .process(&mut weights.iter().zip(from.iter().zip(&to)).map(mix).collect::<Vec<_>>(), &mut piece);
                 for at in covered.clone() {
                     let (share, within) = ((1.0 - (places[at] - stage as f32).abs()).max(0.0), at + size - end);
                     // The squared windows add up to 1.5.
