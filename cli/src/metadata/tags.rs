@@ -242,6 +242,8 @@ impl Tags {
     /// None if there is nothing to say.
     pub fn to_id3(&self, more: &[(String, String)], losses: &mut Losses) -> Option<Vec<u8>> {
         let mut tag = self.id3.as_ref().map_or_else(|| self.new_id3(), |(tag, _)| tag.clone());
+        // A checksum or a restriction was the old tag's, and `lofty` miswrites them.
+        tag.set_flags(Default::default());
         more.iter().for_each(|(name, text)| drop(tag.insert_user_text(name.clone(), text.clone())));
         let dump = |tag: &Id3v2Tag| {
             let mut bytes = Vec::new();

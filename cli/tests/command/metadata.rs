@@ -176,3 +176,11 @@ fn text_that_is_not_utf_8_is_windows_1252() {
     folder.succeed(&["render", "in.wav", "out.flac"]);
     assert!(has(&folder.bytes("out.flac"), "TITLE=Don’t € é"));
 }
+
+#[test]
+fn an_id3_tag_with_a_checksum_and_restrictions_is_written_as_a_plain_one() {
+    let head = b"ID3\x04\0\x40\0\0\0\x1b\0\0\0\x0e\x01\x30\x05\0\0\0\0\0\x01\0";
+    let folder = folder_with_chunks(&[chunk(b"id3 ", &[&head[..], b"TKEY\0\0\0\x03\0\0\x03Am"].concat())]);
+    folder.succeed(&["render", "in.wav", "out.wav"]);
+    assert!(body_of(&folder.bytes("out.wav"), b"id3 ").starts_with(b"ID3\x04\0\0\0\0\0\x0dTKEY"));
+}
