@@ -1,8 +1,9 @@
 //! What the views are made of.
 //!
 //! - `knob` for a number, with the habits of `gesture`, and `buttons` for a switch or a choice.
-//! - `names` puts values into words. `theme` and `layout` give all one look.
+//! - `names` puts values into words, with the signs of `accidentals`. `theme` and `layout` give all one look.
 
+mod accidentals;
 mod buttons;
 mod gesture;
 mod knob;

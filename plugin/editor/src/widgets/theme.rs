@@ -68,6 +68,7 @@ pub fn install(context: &Context) {
     // A preset's name may be in any script. All windows share one list of the system's fonts.
     static SYSTEM_FONTS: LazyLock<Arc<SystemFontProvider>> = LazyLock::new(Arc::default);
     context.add_font_provider(SYSTEM_FONTS.clone());
+    context.add_glyph_rasterizer(super::accidentals::rasterizer());
     context.set_theme(Theme::Dark);
     context.all_styles_mut(|style| {
         let mut visuals = Visuals::dark();
