@@ -41,8 +41,9 @@ impl Folder {
         command
     }
 
+    /// Wine now and then fails to start a process, before any of its code has run. That gets a second try.
     fn run(&self, arguments: &[&str]) -> Output {
-        self.command(arguments).output().unwrap()
+        self.command(arguments).output().or_else(|_| self.command(arguments).output()).unwrap()
     }
 
     /// What it prints on standard error, when it succeeds.
