@@ -5,6 +5,7 @@
 //! the sound under the bell's own transform, which is divided out of the middle hop.
 
 use std::f64::consts::PI;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use pulp::Simd;
@@ -51,6 +52,10 @@ pub struct Grid {
     /// Divides the bell's transform out of each sample of the hop.
     gains: Vec<f32>,
 }
+
+// The transform never changes, which its trait object does not say. The public bank has always had these traits.
+impl UnwindSafe for Grid {}
+impl RefUnwindSafe for Grid {}
 
 impl Grid {
     pub fn new(hop_samples: usize) -> Self {
