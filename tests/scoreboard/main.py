@@ -96,7 +96,7 @@ def score_check(name: str, product: System) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="cargo xtask score", description=__doc__)
-    parser.add_argument("names", nargs="*", default=[""], help="only rows and checks whose names start so")
+    parser.add_argument("names", nargs="*", help="only rows and checks whose names start so")
     parser.add_argument("--cases", action="store_true", help="print every case, to find the worst")
     for flag, timing in {"--live": {"Mode": "Live"}, "--monitor": {"Monitor": "On"}}.items():
         words = f"the solo and tune rows with {flag[2:].title()}, against the best streaming peer"
@@ -114,7 +114,7 @@ def main() -> int:
         parser.error(f"{args.sounds} holds no file named KIND-name.flac, where KIND is one of {', '.join(KINDS)}")
     warnings.simplefilter("ignore")
 
-    names = LIVE_ROWS if args.timing else tuple(args.names)
+    names = tuple(args.names) or (LIVE_ROWS if args.timing else ("",))
     chosen = [job for job in jobs(args.sounds, args.seed) if job.cases and any(r.startswith(names) for r in job.rows)]
     checks = [name for name in CHECKS if name.startswith(names)]
     if not chosen and not checks:
