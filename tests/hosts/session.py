@@ -1,6 +1,7 @@
 """An Ardour session with the VST3 on a track, in a home of its own."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,9 @@ from sounds import BUNDLE, RATE
 
 TICKS_PER_SAMPLE = 282_240_000 // RATE
 SCRIPTS = Path(__file__).with_name("ardour")
+# On a busy machine, Ardour 7.3's export command aborts now and then as it frees its own buffers, also with no plugin.
+DAMAGED_HEAP = re.compile(r"free\(\): invalid|double free or corruption")
+EXPORT_TRIES = 4
 
 
 def add_sound(session: Path, sound: np.ndarray) -> None:
@@ -63,5 +67,13 @@ class SessionTest(unittest.TestCase):
 
     def export(self) -> np.ndarray:
         bounce = self.home / "bounce.wav"
-        self.call(f"{self.name}-export", "-b", "float", "-s", RATE, "-o", bounce, self.session, "song")
+        command = (f"{self.name}-export", "-b", "float", "-s", RATE, "-o", bounce, self.session, "song")
+        for tries_left in reversed(range(EXPORT_TRIES)):
+            bounce.unlink(missing_ok=True)
+            try:
+                self.call(*command)
+                break
+            except AssertionError as error:
+                if not (tries_left and DAMAGED_HEAP.search(str(error))):
+                    raise
         return soundfile.read(bounce)[0].T
