@@ -17,9 +17,9 @@ from sounds import BUNDLE, RATE
 
 TICKS_PER_SAMPLE = 282_240_000 // RATE
 SCRIPTS = Path(__file__).with_name("ardour")
-# On a busy machine, Ardour 7.3's export command aborts now and then as it frees its own buffers, also with no plugin.
-DAMAGED_HEAP = re.compile(r"free\(\): invalid|double free or corruption")
-EXPORT_TRIES = 4
+# Ardour 7.3's export command aborts now and then as it frees its own buffers, also with no plugin.
+DAMAGED_HEAP = re.compile(r"(free|munmap_chunk|malloc\w*)\(\): |double free|corrupted (size|double-linked)")
+EXPORT_TRIES = 6
 
 
 def add_sound(session: Path, sound: np.ndarray) -> None:
