@@ -8,10 +8,8 @@ use anyhow::Result;
 
 use crate::{bundle, cargo, run};
 
-/// The commit of version 0.2.0.
-const RELEASE: &str = "9a4cb9d";
-/// The library crates that it does not have.
-const NEW_SINCE: [&str; 1] = ["sassafras-notes"];
+/// The commit of version 0.3.0.
+const RELEASE: &str = "e464597";
 const TOOL: &str = "cargo-semver-checks";
 /// It reads rustdoc's JSON, whose format changes, so a much newer Rust needs a newer version.
 const TOOL_VERSION: &str = "0.51.0";
@@ -25,8 +23,7 @@ pub fn check() -> Result<()> {
     command.env("CARGO_RESOLVER_INCOMPATIBLE_RUST_VERSIONS", "fallback");
     for package in workspace.workspace_packages() {
         let is_published = package.publish.as_ref().is_none_or(|registries| !registries.is_empty());
-        let is_new = NEW_SINCE.contains(&package.name.as_str());
-        if is_published && !is_new && package.targets.iter().any(|target| target.is_lib()) {
+        if is_published && package.targets.iter().any(|target| target.is_lib()) {
             command.args(["--package", &package.name]);
         }
     }
