@@ -58,7 +58,7 @@ pub use deprecated::root::*;
 pub use model::{Fit, MelodyPoint, Note, NoteEdits, Scala, ScalaError};
 pub use parameters::{BodyTuning, DECLARATIONS, Declaration, MidiUse, Mode, Retrigger, Setting, Settings, Source};
 pub use stream::{
-    CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError, KeyFinder, KeyGuess,
-    MOST_CHANNELS, MeasuredPartial, Midi, Mirrored, ModelPlayer, MultichannelEngine, PreparedFreeze, STRETCH_RANGE,
-    SetupError, SidechainReader, Snapshot, Stretcher, TimedMidi, TracePoint, Transport,
+    AutomationTiming, CAPTURE_S, Engine, FrameReader, FrameView, FrozenMirror, FrozenSound, FrozenSoundError,
+    KeyFinder, KeyGuess, MOST_CHANNELS, MeasuredPartial, Midi, Mirrored, ModelPlayer, MultichannelEngine,
+    PreparedFreeze, STRETCH_RANGE, SetupError, SidechainReader, Snapshot, Stretcher, TimedMidi, TracePoint, Transport,
 };

@@ -3,10 +3,11 @@
 use super::guard::Guard;
 use super::melody_out::MelodyOut;
 use super::mixer::Mixer;
+use super::passes::{Arrival, Passes};
 use super::smoothing::Smoother;
 use super::trace::{Trace, TracePoint};
 use super::transport::Follower;
-use super::{Midi, PreparedFreeze, SetupError, Snapshot, Transport};
+use super::{AutomationTiming, Midi, PreparedFreeze, SetupError, Snapshot, Transport};
 use crate::deprecated::FrameCopies;
 use crate::dsp::math::sanitize;
 use crate::dsp::{Block, Clock, FloatMode, Tape, silent_block};
@@ -53,6 +54,10 @@ pub struct Engine {
     melody_out: MelodyOut,
     /// As the host last gave it.
     transport: Transport,
+    /// How that has come to its place, until the next block.
+    arrival: Option<Arrival>,
+    passes: Passes,
+    automation_timing: AutomationTiming,
     /// The mode that is playing; none before the first block.
     mode: Option<Timing>,
     /// The mode that played last, whose pipeline has the one hold, with any freeze.
@@ -91,6 +96,9 @@ impl Engine {
             edits: NoteEdits::default(),
             melody_out: MelodyOut::new(inner),
             transport: Transport::default(),
+            arrival: None,
+            passes: Passes::new(clock.hop_samples),
+            automation_timing: AutomationTiming::default(),
             mode: None,
             last_mode: Timing::Studio,
             is_leaving: false,
@@ -128,13 +136,14 @@ impl Engine {
     /// Makes the engine equal to a new one, without allocating.
     pub fn reset(&mut self) {
         self.pipelines[self.last_mode as usize].time.hold.release();
-        (self.mode, self.follower) = (None, Follower::new(self.clock.rate_hz));
+        self.follower = Follower::new(self.clock.rate_hz);
+        self.restart();
     }
 
     /// The same, but a frozen sound goes on if Freeze is still on, and a keyboard's bend ranges stay, since it sends them only
     /// once. This is what a host's reset calls for.
     pub fn restart(&mut self) {
-        self.mode = None;
+        (self.mode, self.passes) = (None, Passes::new(self.clock.hop_samples));
         self.follower.restart();
     }
 
@@ -160,13 +169,20 @@ impl Engine {
         (&time.hold, &time.source(&self.capture).input, clock.rate_hz)
     }
 
-    /// Says where the host's transport is at the next sample. Without it, beats run on at the last tempo known.
+    /// Says where the host's transport is at the next sample. Without it, beats run on at the last tempo known. Where it starts or
+    /// jumps after silence, the engine starts afresh, so that every pass from one place gives the same bits.
     pub fn set_transport(&mut self, transport: Transport) {
-        self.follower.set(transport);
-        self.transport = transport;
+        self.arrival = self.follower.set(transport).or(self.arrival);
+        let bar_start_beats = transport.bar_start_beats.map(|given| self.follower.bar_start_beats().unwrap_or(given));
+        self.transport = Transport { bar_start_beats, ..transport };
     }
 
-    /// The transport as it was last set.
+    /// Says which sound the settings and the transport's beats belong to. This outlives a reset.
+    pub fn set_automation_timing(&mut self, timing: AutomationTiming) {
+        self.automation_timing = timing;
+    }
+
+    /// The transport as it was last set, but with a wrong start of the bar put right.
     pub fn transport(&self) -> Transport {
         self.transport
     }
@@ -258,6 +274,11 @@ impl Engine {
         (&self.capture.input, self.pipelines[0].clock.rate_hz)
     }
 
+    /// One or two, as it was made.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
     pub fn sample_rate_hz(&self) -> f32 {
         self.clock.rate_hz
     }
@@ -270,7 +291,19 @@ impl Engine {
 
     /// As [`process`](Self::process), with a sidechain of up to two channels. What it lacks in length is silence.
     pub fn process_with_sidechain(&mut self, channels: &mut [&mut [f32]], sidechain: &[&[f32]], settings: &Settings) {
+        if let Some(arrival) = self.arrival.take() {
+            let has_restarted = self.begin_pass(arrival, settings);
+            self.passes.awaits_sound = has_restarted && self.transport.position_samples.is_some_and(|at| at != 0);
+        }
         self.run(channels, sidechain, settings, None);
+    }
+
+    /// Has the stages start afresh if that cuts nothing, and says whether they will.
+    fn begin_pass(&mut self, arrival: Arrival, settings: &Settings) -> bool {
+        let is_sustained = (self.is_frozen() && settings.is_on(Setting::Freeze)) || settings.is_on(Setting::Body);
+        let latency_samples = |mode: Timing| self.pipelines[mode as usize].bridge.latency_samples();
+        self.mode = self.mode.filter(|mode| !self.passes.restarts(arrival, latency_samples(*mode), is_sustained));
+        self.mode.is_none()
     }
 
     pub(super) fn make_guide(&mut self) {
@@ -296,22 +329,29 @@ impl Engine {
         let mut done = 0;
         self.copies.outdate();
         self.melody_out.changes.clear();
+        let inputs = channels.iter().map(|channel| &**channel).chain(sidechain.iter().copied());
+        let first_sound = self.passes.find_first_sound(inputs.map(|channel| &channel[..length.min(channel.len())]));
         while done < length {
+            // A playhead that is behind has counted the silence, and keeps its distance.
+            if first_sound == Some(done) && self.lag_s() == 0.0 && self.begin_pass(Arrival::FirstSound, settings) {
+                self.follower.repeat_jump();
+            }
             let mode = self.mode.unwrap_or_else(|| self.start(settings));
             self.melody_out.flush(done);
-            let part = done..length.min(done + self.clock.hop_samples - self.filled);
+            let end = first_sound.filter(|sample| *sample > done).unwrap_or(length);
+            let part = done..end.min(done + self.clock.hop_samples - self.filled);
             done = part.end;
             self.follower.advance(part.len());
             gather(sidechain, part.clone(), self.channels, &mut self.sidechain, self.filled);
             self.exchange(mode, channels, part, settings);
             if self.filled < self.clock.hop_samples {
-                break;
+                continue;
             }
             self.filled = 0;
             self.peaks = self.peaks.map(|pair| pair.map(|peak| sanitize(PEAK_FALL * peak)));
             if self.is_leaving {
                 let mode = self.start(settings);
-                self.mixers[mode as usize].fade_in(settings);
+                self.mixers[mode as usize].fade_in();
             } else {
                 self.process_hop(mode, settings, guide.map(|guide| &guide.pipelines[mode as usize]));
                 self.is_leaving = mode != settings.timing();
@@ -321,8 +361,11 @@ impl Engine {
 
     fn process_hop(&mut self, mode: Timing, settings: &Settings, guide: Option<&Pipeline>) {
         let (pipeline, capture) = (&mut self.pipelines[mode as usize], &mut self.capture);
+        let is_timed_by_output = self.automation_timing == AutomationTiming::Output;
+        self.follower.lead_samples = if is_timed_by_output { pipeline.bridge.latency_samples() } else { 0 };
+        let performance = self.follower.take_performance(settings);
         let (settings, performance) =
-            self.smoothers[mode as usize].advance(settings, self.follower.take_performance(settings));
+            self.smoothers[mode as usize].advance(settings, performance, self.automation_timing);
         pipeline.place(capture, self.follower.time_before(self.clock.hop_samples));
         pipeline.analyse(&self.input, settings, capture, guide);
         let motion = pipeline.time.advance(settings, performance.cues, capture);
@@ -388,7 +431,8 @@ impl Engine {
         }
         let input = self.input.each_ref().map(|channel| &channel[hop.clone()]);
         mixer.aim(settings);
-        mixer.mix(input, self.output.each_mut().map(|channel| &mut channel[hop.clone()]));
+        mixer.mix(input, self.output.each_mut().map(|channel| &mut channel[hop.clone()]), self.automation_timing);
+        self.passes.follow(input, self.output.each_mut().map(|channel| &mut channel[hop.clone()]));
         let output = self.output.each_ref().map(|channel| &channel[hop.clone()]);
         for (peak, samples) in self.peaks.as_flattened_mut().iter_mut().zip([input, output].as_flattened()) {
             // Magnitudes sort as their bits do, and the maximum of integers vectorizes.

@@ -114,6 +114,11 @@ impl Keyboard {
         Self { channels, ..Self::default() }
     }
 
+    /// Forgets which free part was used last, so that the next keys take the parts that they would on a new keyboard.
+    pub fn forget_free_parts(&mut self) {
+        self.parts.iter_mut().filter(|(order, _)| order.is_none()).for_each(|(_, since)| *since = 0);
+    }
+
     /// Takes Bend Range, which at 0 leaves the range to the keyboard.
     pub fn set_bend_range(&mut self, semitones: f32) {
         let range = (semitones > 0.0).then_some(semitones);

@@ -1,10 +1,13 @@
 //! Gain, Mix and Bypass, which act from the very sample at which they are set, and the delay that matches the latency.
 
-use crate::dsp::math::gain_of_db;
+use super::AutomationTiming;
+use crate::dsp::math::{gain_of_db, lerp};
 use crate::{Setting, Settings};
 
-/// The length of the ramp to a new level.
-const RAMP_S: f32 = 0.01;
+/// The length of the ramp to a new level. Shorter clicks, and longer is heard as late on a beat.
+const RAMP_S: f32 = 0.005;
+/// The length of the fade with which the stages are heard again after they have started afresh.
+const FADE_S: f32 = 0.01;
 /// No output is louder than this, just under +24 dBFS.
 pub const LOUDEST: f32 = 15.8;
 
@@ -17,35 +20,44 @@ pub struct Mixer {
     step: [f32; 2],
     steps_left: u32,
     ramp_samples: u32,
+    /// How many more samples pass until the output is at its full level, and until the wet has taken over from the dry.
+    muted_samples: usize,
+    dry_samples: usize,
+    fade_samples: usize,
 }
 
 impl Mixer {
     pub fn new(rate_hz: f32, latency_samples: usize) -> Self {
-        let (delay, ramp_samples) = ([(); 4].map(|()| vec![0.0; latency_samples]), (RAMP_S * rate_hz) as u32);
-        Self { delay, at: 0, target: [0.0; 2], step: [0.0; 2], steps_left: 0, ramp_samples }
+        Self {
+            delay: [(); 4].map(|()| vec![0.0; latency_samples]),
+            at: 0,
+            target: [0.0; 2],
+            step: [0.0; 2],
+            steps_left: 0,
+            ramp_samples: (RAMP_S * rate_hz) as u32,
+            muted_samples: 0,
+            dry_samples: 0,
+            fade_samples: (FADE_S * rate_hz) as usize,
+        }
     }
 
     /// Starts at these settings, without a ramp.
     pub fn start(&mut self, settings: &Settings) {
-        (self.target, self.steps_left) = (Self::gains(settings), 0);
+        (self.target, self.steps_left, self.muted_samples, self.dry_samples) = (Self::gains(settings), 0, 0, 0);
         self.delay
             .iter_mut()
             .zip([0.0, 0.0, self.target[0], self.target[1]])
             .for_each(|(delay, value)| delay.fill(value));
     }
 
-    /// Starts from silence, for when the input is already sounding.
-    pub fn fade_in(&mut self, settings: &Settings) {
-        (self.target, self.steps_left) = ([0.0; 2], 0);
-        self.delay.iter_mut().for_each(|delay| delay.fill(0.0));
-        self.aim(settings);
+    /// Fades the first input after the start in, for when that is already sounding.
+    pub fn fade_in(&mut self) {
+        self.muted_samples = self.delay[0].len() + self.fade_samples;
     }
 
     /// Plays the dry sound in the place of all the wet that is on its way, and then fades back to the wet.
     pub fn pass_dry(&mut self) {
-        let [_, _, dry_gains, wet_gains] = &mut self.delay;
-        dry_gains.iter_mut().zip(wet_gains).for_each(|(dry, wet)| *dry += std::mem::take(wet));
-        (self.target, self.steps_left) = ([self.now().iter().sum(), 0.0], 0);
+        self.dry_samples = self.delay[0].len() + self.fade_samples;
     }
 
     pub fn aim(&mut self, settings: &Settings) {
@@ -57,15 +69,27 @@ impl Mixer {
     }
 
     /// Takes samples of input, and turns the processed samples that are due into output.
-    pub fn mix(&mut self, input: [&[f32]; 2], mut wet: [&mut [f32]; 2]) {
+    pub fn mix(&mut self, input: [&[f32]; 2], mut wet: [&mut [f32]; 2], timing: AutomationTiming) {
         let mut done = 0;
         while done < input[0].len() {
-            // During a ramp, each sample has gains of its own.
-            let most = if self.steps_left > 1 { 1 } else { self.delay[0].len() - self.at };
-            let count = most.min(input[0].len() - done);
+            // During a ramp or a fade, each sample has gains of its own.
+            let is_steady = self.steps_left <= 1 && self.muted_samples + self.dry_samples == 0;
+            let count = if is_steady { self.delay[0].len() - self.at } else { 1 }.min(input[0].len() - done);
             self.steps_left = self.steps_left.saturating_sub(1);
             let [dry_gain, wet_gain] = self.now();
+            let [muted, dry_share] = [&mut self.muted_samples, &mut self.dry_samples].map(|samples| {
+                *samples = samples.saturating_sub(1);
+                (*samples as f32 / self.fade_samples as f32).min(1.0)
+            });
             let [left, right, dry_gains, wet_gains] = self.delay.each_mut().map(|delay| &mut delay[self.at..][..count]);
+            if timing == AutomationTiming::Output {
+                dry_gains.fill(dry_gain);
+                wet_gains.fill(wet_gain);
+            }
+            if !is_steady {
+                dry_gains[0] = (1.0 - muted) * (dry_gains[0] + dry_share * wet_gains[0]);
+                wet_gains[0] = (1.0 - muted) * lerp(wet_gains[0], 0.0, dry_share);
+            }
             for ((delay, input), wet) in [left, right].into_iter().zip(input).zip(&mut wet) {
                 let (gains, samples) = (dry_gains.iter().zip(&*wet_gains), input[done..].iter().zip(&mut wet[done..]));
                 for ((dry, (dry_gain, wet_gain)), (input, wet)) in delay.iter_mut().zip(gains).zip(samples) {

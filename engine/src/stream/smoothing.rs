@@ -1,5 +1,6 @@
-//! The settings as a frame meets them: as late as the analysis is, and smoothed.
+//! The settings as a frame meets them: in time with it, and smoothed.
 
+use super::AutomationTiming;
 use crate::dsp::Clock;
 use crate::dsp::math::lerp;
 use crate::model::{Cues, Performance};
@@ -33,10 +34,17 @@ impl Smoother {
 
     /// Takes the settings and cues of the newest hop, and gives those of the frame. A cue to retrigger is not delayed:
     /// the playhead needs the notice, to be there when the beat falls.
-    pub fn advance(&mut self, settings: &Settings, performance: Performance) -> (&Settings, Performance) {
+    pub fn advance(
+        &mut self,
+        settings: &Settings,
+        performance: Performance,
+        timing: AutomationTiming,
+    ) -> (&Settings, Performance) {
         self.waiting[self.oldest] = (*settings, performance);
         self.oldest = (self.oldest + 1) % self.waiting.len();
-        let (targets, due) = &self.waiting[self.oldest];
+        let (delayed, due) = &self.waiting[self.oldest];
+        // Settings that are meant for the output are late for the frame already.
+        let targets = if timing == AutomationTiming::Output { settings } else { delayed };
         for parameter in DECLARATIONS.iter().take(if self.smoothed == *targets { 0 } else { usize::MAX }) {
             let (now, target) = (self.smoothed.get(parameter.setting), targets.get(parameter.setting));
             if now == target {

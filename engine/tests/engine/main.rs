@@ -22,6 +22,7 @@ mod model;
 mod morph;
 mod notes;
 mod order2;
+mod passes;
 mod playhead;
 mod released;
 mod rest;

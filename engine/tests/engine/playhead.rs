@@ -1,6 +1,6 @@
 //! Where an insert's playhead goes. The input is a rising tone, so the pitch that comes out tells the place.
 
-use sassafras_engine::{Engine, Setting, Settings, Transport};
+use sassafras_engine::{AutomationTiming, Engine, Setting, Settings, Transport};
 
 use crate::measure::*;
 use crate::sounds::*;
@@ -100,6 +100,25 @@ fn retrigger_returns_at_each_beat_or_bar() {
         .map(|kind| hosted(&ramp(2.5), half_speed(kind), |engine, sample| engine.set_transport(playing(sample))));
     assert_places(&beat, &[(0.9, 0.7), (1.4, 1.2), (2.2, 2.1)]);
     assert_places(&bar, &[(0.9, 0.45), (1.4, 0.7), (2.2, 1.85)]);
+}
+
+#[test]
+fn retrigger_finds_the_bars_in_a_host_that_counts_four_beats_to_each_and_times_them_by_the_output() {
+    let input = ramp(3.9);
+    let want = hosted(&input, half_speed(3.0), |engine, sample| engine.set_transport(playing(sample)));
+    let got = hosted(&input, half_speed(3.0), |engine, sample| {
+        let late = sample as f64 - engine.latency_with(&Settings::default()) as f64;
+        let beats = 2.0 * late / RATE;
+        engine.set_automation_timing(AutomationTiming::Output);
+        engine.set_transport(Transport {
+            position_samples: Some(late as i64),
+            position_beats: Some(beats),
+            bar_start_beats: Some(4.0 * (beats / 3.0).floor().max(0.0) + 4.0),
+            ..playing(0)
+        });
+        assert!(engine.transport().bar_start_beats.is_some_and(|start| start % 3.0 == 0.0));
+    });
+    assert_places(&got, &[1.4, 1.6, 2.2, 2.9, 3.1, 3.8].map(|time| (time, place(&want, time))));
 }
 
 #[test]
