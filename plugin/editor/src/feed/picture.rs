@@ -115,6 +115,8 @@ pub struct Picture {
     pub peaks: [[f32; 2]; 2],
     pub lag_s: f32,
     pub is_frozen: bool,
+    /// Whether the plugin has one output.
+    pub is_mono: bool,
     /// The host's, with its sample rate; none until the plugin has played.
     pub transport: Option<(Transport, f32)>,
     /// The key so far, with the editor's attempt that it answers.
@@ -143,6 +145,7 @@ impl Picture {
             peaks: engine.peaks(),
             lag_s: engine.lag_s(),
             is_frozen: engine.is_frozen(),
+            is_mono: engine.channels() == 1,
             transport: Some((engine.transport(), engine.sample_rate_hz())),
             latencies_ms: Some([(Setting::Mode, 0.0), (Setting::Mode, 1.0), (Setting::Monitor, 1.0)].map(
                 |(control, value)| {
@@ -173,8 +176,8 @@ impl Picture {
 
     /// What still holds once the sound has stopped.
     pub fn without_sound(&self) -> Self {
-        let Self { latencies_ms, lag_s, is_frozen, transport, missing, .. } = *self;
-        Self { latencies_ms, lag_s, is_frozen, transport, missing, ..Self::default() }
+        let Self { latencies_ms, lag_s, is_frozen, is_mono, transport, missing, .. } = *self;
+        Self { latencies_ms, lag_s, is_frozen, is_mono, transport, missing, ..Self::default() }
     }
 }
 

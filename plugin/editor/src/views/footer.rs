@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, RichText, Ui, vec2};
 use sassafras_engine::Setting;
 
-use super::{Frame, relevance};
+use super::{Frame, lag, relevance};
 use crate::edits::Edits;
 use crate::feed::Outage;
 use crate::widgets::{control_button, label, take_right, theme};
@@ -31,7 +31,8 @@ pub fn show(ui: &mut Ui, mut rect: Rect, Frame { feed, edits, .. }: &mut Frame, 
     show_modes(ui, take_right(&mut rect, 171.0), chosen, edits);
 
     let complaint = feed.outage().map(explain).or(edits.complaint());
-    let complaint = complaint.or(relevance::missing_input(&edits.settings, &feed.picture));
+    let complaint = complaint.or(lag::warning(&feed.picture, &edits.settings));
+    let complaint = complaint.or(relevance::missing_connection(&edits.settings, &feed.picture));
     let (words, color) = complaint.map_or((description, theme::FAINT), |words| (words, theme::WARNING));
     label(ui, rect.with_min_x(rect.left() + 4.0), RichText::new(words).size(theme::SMALL + 0.5).color(color));
 }

@@ -1,6 +1,7 @@
 //! The screen, from top to bottom:
 //!
 //! - `header`: presets, A/B, undo and Bypass.
+//! - `lag`: a banner, while the track is behind the song.
 //! - `display`: the pitch or the spectrum, and the meters.
 //! - `front`: the controls that are always in view.
 //! - `pages`: all others, under tabs.
@@ -12,6 +13,7 @@ mod display;
 mod footer;
 mod front;
 mod header;
+mod lag;
 mod notes;
 mod pages;
 mod relevance;
@@ -73,7 +75,7 @@ impl Screen {
 
         header::show(ui, header, frame, &mut self.browser);
         let shows_roll = pages::shows_notes(frame.choices.page);
-        display::show_lag(ui, &mut rest, frame);
+        lag::show(ui, &mut rest, frame);
         self.is_editing_notes = shows_roll && notes::show_roll(ui, rest, frame);
         if !shows_roll {
             display::show(ui, rest, frame);

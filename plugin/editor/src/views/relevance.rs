@@ -10,6 +10,8 @@ const MORPHS: [Setting; 4] = [MorphAmplitude, MorphFrequency, MorphColor, MorphW
 const BODY: [Setting; 6] = [BodyTuning, BodyPitch, BodyDecay, BodyDamping, BodyStiffness, Breath];
 const NO_SIDECHAIN: &str = "No sound reaches the sidechain. Route a second track to it.";
 const NO_MIDI: &str = "No MIDI note has arrived. Route a MIDI track to Sassafras.";
+const MONO_OUTPUT: &str =
+    "The output is mono, so no voice can be panned. Make it stereo: in Ardour, turn Strict I/O off.";
 
 /// For each control, in the order of their declarations.
 pub fn reasons(edits: &Edits, picture: &Picture) -> [Option<&'static str>; DECLARATIONS.len()] {
@@ -51,6 +53,7 @@ fn why_idle(control: Setting, settings: &Settings, has_scala: bool, picture: &Pi
         (is(&[Scale]) && has_scala, "A Scala file replaces it."),
         (is(&[Key]) && at_rest(&[Scale]) && !has_scala && uses_scale, "Chromatic has every note in any key."),
         (voice.is_some_and(|voice| at_rest(&[levels[voice]])), "This voice is off."),
+        (is(&Setting::VOICE_PANS) && picture.is_mono, MONO_OUTPUT),
         (is(&[VoiceSpread]) && at_rest(&levels), "No harmony voice is on."),
         (is(&[Glide]) && settings.midi_use() != MidiUse::Pitch, "MIDI is not set to Pitch."),
         (
@@ -79,10 +82,17 @@ fn why_idle(control: Setting, settings: &Settings, has_scala: bool, picture: &Pi
     reasons.into_iter().find(|(holds, _)| *holds).map(|(_, reason)| reason)
 }
 
-/// Names an input that the settings need, and that the host does not send.
-pub fn missing_input(settings: &Settings, Picture { missing, .. }: &Picture) -> Option<&'static str> {
+/// Names an input or an output that the settings need, and that the host has not connected.
+pub fn missing_connection(settings: &Settings, Picture { missing, is_mono, .. }: &Picture) -> Option<&'static str> {
     let lacks_sidechain = missing.sidechain && MORPHS.iter().any(|control| settings.is_on(*control));
-    lacks_sidechain.then_some(NO_SIDECHAIN).or((missing.midi && wants_midi(settings)).then_some(NO_MIDI))
+    let mut voices = Setting::VOICES.into_iter().zip(Setting::VOICE_PANS);
+    let is_panned = voices.any(|((_, level), pan)| settings.get(level).is_finite() && settings.get(pan) != 0.0);
+    let lacks = [
+        (lacks_sidechain, NO_SIDECHAIN),
+        (missing.midi && wants_midi(settings), NO_MIDI),
+        (*is_mono && is_panned, MONO_OUTPUT),
+    ];
+    lacks.into_iter().find(|(holds, _)| *holds).map(|(_, words)| words)
 }
 
 fn wants_midi(settings: &Settings) -> bool {

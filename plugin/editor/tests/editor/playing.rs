@@ -135,9 +135,21 @@ fn a_freeze_that_leaves_the_singer_behind_says_so_and_one_click_comes_back() {
     track.window.click("Freeze");
     track.play(1, 0.5);
     assert!(track.engine.lag_s() > 2.5 && track.says("behind the song"));
+    assert!(track.says("record its lane too") && !track.says("the output is the input"));
     track.window.click("Back to live");
     track.play(1, 0.5);
-    assert!(track.engine.lag_s() == 0.0 && !track.says("behind the song"));
+    assert!(track.engine.lag_s() == 0.0 && !track.says("behind the song") && track.says("the output is the input"));
+}
+
+#[test]
+fn a_voice_that_is_panned_on_a_mono_output_says_what_to_do() {
+    let mut track = Track::new();
+    track.play(1, 0.5);
+    track.window.click("Harmony tab");
+    track.window.type_value("Voice 1 Level", "0");
+    assert!(!track.says("Strict I/O"));
+    track.window.type_value("Voice 1 Pan", "80");
+    assert!(track.says("Strict I/O"));
 }
 
 /// A saw with a vibrato of 60 cents about a note, at 16 kHz.

@@ -1,5 +1,4 @@
 //! The display: the `pitch`, or the `spectrum` with its `handles`, under a `readout` of what is heard and beside the `meters`.
-//! A banner lies above them while the playhead has been left behind.
 
 mod handles;
 mod meters;
@@ -7,14 +6,10 @@ mod pitch;
 mod readout;
 mod spectrum;
 
-use egui::{Rect, RichText, Stroke, StrokeKind, Ui, vec2};
-use sassafras_engine::{Retrigger, Setting};
+use egui::{Rect, Ui, vec2};
 
 use super::Frame;
-use crate::widgets::{button, label, take_right, take_top, theme};
-
-/// A shorter lag is not heard as one.
-const LEAST_LAG_S: f32 = 0.05;
+use crate::widgets::{button, take_right, theme};
 
 pub fn show(ui: &mut Ui, mut rect: Rect, frame: &mut Frame) {
     let (picture, settings) = (&frame.feed.picture, frame.edits.settings);
@@ -37,26 +32,4 @@ pub fn show(ui: &mut Ui, mut rect: Rect, frame: &mut Frame) {
     } else {
         pitch::show(ui, plot, &frame.edits, frame.feed)
     }
-}
-
-/// Takes the banner's room from `rest`, while it is needed.
-pub fn show_lag(ui: &mut Ui, rest: &mut Rect, Frame { feed, edits, requests, .. }: &mut Frame) {
-    // A frozen sound is not late, and with Retrigger the playhead comes back by itself.
-    if feed.picture.lag_s < LEAST_LAG_S
-        || edits.settings.is_on(Setting::Freeze)
-        || edits.settings.retrigger() != Retrigger::Off
-    {
-        return;
-    }
-    let rect = take_top(rest, 36.0);
-    let fill = theme::WELL.lerp_to_gamma(theme::AMPLITUDE, 0.22);
-    ui.painter().rect(rect, theme::RADIUS, fill, Stroke::new(1.0, theme::AMPLITUDE), StrokeKind::Inside);
-    let mut room = rect.shrink2(vec2(14.0, 5.0));
-    if button(ui, take_right(&mut room, 130.0), "Back to live", "Back to live", Some(theme::AMPLITUDE)).clicked() {
-        // Catch Up is what a host records. A host that is not processing would miss it, so the playhead is told too.
-        edits.pulse(Setting::CatchUp);
-        requests.sought_lag_s = Some(0.0);
-    }
-    let words = format!("This track is playing {:.1} s behind the song", feed.picture.lag_s);
-    label(ui, room, RichText::new(words).size(theme::LARGE).color(theme::TEXT));
 }
