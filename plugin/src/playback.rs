@@ -18,9 +18,12 @@ pub fn play(
     (translator, sender): (&mut Translator, &mut MidiSender),
     context: &mut impl ProcessContext<Sassafras>,
 ) {
-    // The framework has moved the position on to this block, and the engine counts on from there through the parts.
-    engine.set_transport(transport_of(context.transport()));
     let (length, mut done) = (buffer.samples(), 0);
+    // The framework has moved the position on to this block, and the engine counts on from there through the parts. A call that
+    // only brings events may come without a position.
+    if length > 0 {
+        engine.set_transport(transport_of(context.transport()));
+    }
     let is_unordered = context.plugin_api() == PluginApi::Vst3;
     loop {
         let event = context.next_event();
@@ -32,6 +35,7 @@ pub fn play(
             done = end;
         }
         let Some(event) = event else { return };
+        sender.pass(event, engine.latency_with(settings), context);
         if !(is_unordered && translator.defer(&event)) {
             translator.translate(event, |channel, message| engine.receive_on(channel, message));
         }

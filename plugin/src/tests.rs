@@ -48,7 +48,7 @@ impl ProcessContext<Sassafras> for Daw {
         &self.transport
     }
     fn next_event(&mut self) -> Option<NoteEvent<()>> {
-        assert!(self.event.is_some() || !self.panics, "a fault, on purpose");
+        assert!(self.event.is_some() || !std::mem::take(&mut self.panics), "a fault, on purpose");
         self.event.take()
     }
     fn try_send_event(&mut self, event: NoteEvent<()>) -> Result<(), (NoteEvent<()>, SendEventError)> {

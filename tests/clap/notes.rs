@@ -1,7 +1,7 @@
 //! MIDI Out, and notes in a saved project.
 
 use anyhow::Result;
-use sassafras_tools::host::Host;
+use sassafras_tools::host::{Change, Host};
 use serde_json::Value;
 
 use crate::support::{active, framed, loaded, tone};
@@ -43,6 +43,38 @@ fn no_note_is_left_hanging() -> Result<()> {
         interrupt(&mut host)?;
         host.play(&vec![vec![0.0; 24_000]], &[], 512)?;
         assert_eq!(sent(&host), [(57, false)]);
+    }
+    Ok(())
+}
+
+#[test]
+fn notes_pass_through_as_late_as_the_sound_unless_midi_out_is_on() -> Result<()> {
+    let (notes, silence) = ([Change::note_on(1000, 40), Change::note_off(9000, 40)], vec![vec![0.0; 24_000]]);
+    for settings in [&[][..], &[("Mode", "Live"), ("MIDI", "Pitch")], &[("MIDI Out", "On"), ("Bypass", "On")]] {
+        let mut host = active(1, settings)?;
+        host.play(&silence, &notes, 97)?;
+        let latency = host.latency_samples()?;
+        assert_eq!(sent(&host), [(40, true), (40, false)]);
+        assert!(host.sent_notes.iter().map(|note| note.sample - latency).eq([1000, 9000]));
+    }
+    let mut host = active(1, &[("MIDI Out", "On")])?;
+    host.play(&silence, &notes, 97)?;
+    assert_eq!(sent(&host), []);
+    Ok(())
+}
+
+#[test]
+fn no_note_that_has_passed_through_is_left_hanging() -> Result<()> {
+    let interruptions: [fn(&mut Host) -> Result<()>; 3] =
+        [|host| host.reset(), |host| host.activate(44_100, 1), |host| host.type_in("MIDI Out", "On")];
+    for interrupt in interruptions {
+        let (mut host, silence) = (active(1, &[])?, vec![vec![0.0; 24_000]]);
+        // The second note is still on its way.
+        host.play(&silence, &[Change::note_on(0, 40), Change::note_on(23_000, 41)], 512)?;
+        assert_eq!(sent(&host), [(40, true)]);
+        interrupt(&mut host)?;
+        host.play(&silence, &[], 512)?;
+        assert_eq!(sent(&host), [(40, false)]);
     }
     Ok(())
 }

@@ -12,6 +12,8 @@ use crate::{cargo, files, framework, macos, run, toolchain};
 
 pub const PLUGIN: &str = "sassafras-plugin";
 pub const COMMAND: &str = "sassafras-cli";
+/// Has the plugin use what only the patched framework offers.
+const PATCHED: &str = "--features=sassafras-plugin/patched";
 /// The VST3 bundle, then the CLAP.
 pub const NAMES: [&str; 2] = ["Sassafras.vst3", "Sassafras.clap"];
 
@@ -51,13 +53,13 @@ pub fn check(platform: &Platform) -> Result<()> {
     let patches = framework::path_override(&workspace)?;
     platform.targets().into_iter().try_for_each(|target| {
         let mut command = toolchain::cargo_for("check", target, workspace.target_directory.as_std_path())?;
-        run(command.args(["--workspace", "--all-targets", "--config", &patches]), "the check")
+        run(command.args(["--workspace", "--all-targets", PATCHED, "--config", &patches]), "the check")
     })
 }
 
 fn compile(mut build: Command, workspace: &Metadata) -> Result<()> {
     let patches = framework::path_override(workspace)?;
-    run(build.args(["--release", "-p", PLUGIN, "-p", COMMAND, "--config", &patches]), "the release build")
+    run(build.args(["--release", "-p", PLUGIN, "-p", COMMAND, PATCHED, "--config", &patches]), "the release build")
 }
 
 fn assemble(platform: &Platform, builds: &[PathBuf], bundles: &Path) -> Result<PathBuf> {

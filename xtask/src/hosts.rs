@@ -39,7 +39,18 @@ pub fn hosts(arguments: &[OsString]) -> Result<()> {
 
     if IS_LINUX && arguments.is_empty() {
         // They share the mouse and the keyboard, so they take turns.
-        let tests = cargo(&["test", "--workspace", "--test", "window", "--", "--ignored", "--test-threads", "1"]);
+        let tests = cargo(&[
+            "test",
+            "--workspace",
+            "--test",
+            "window",
+            "--test",
+            "formats",
+            "--",
+            "--ignored",
+            "--test-threads",
+            "1",
+        ]);
         run(&mut on_a_screen(tests), "the test of the windows")?;
     }
     run(&mut cargo(&["build", "--workspace", "--example", "places"]), "the build of the editor's layout")?;

@@ -17,7 +17,7 @@ mod window;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
@@ -69,7 +69,7 @@ impl Host {
     /// The same, for a sidechain with its own number of channels.
     pub fn activate_with_sidechain(&mut self, sample_rate_hz: u32, channels: usize, sidechain: usize) -> Result<()> {
         self.deactivate();
-        self.select_layout(channels, sidechain)?;
+        self.select_layout([channels, sidechain, channels])?;
         let configuration = PluginAudioConfiguration {
             sample_rate: f64::from(sample_rate_hz),
             min_frames_count: 1,
@@ -95,21 +95,38 @@ impl Host {
         Ok(())
     }
 
-    /// A layout describes only its main ports, so each is selected in turn until the inputs fit.
-    fn select_layout(&mut self, channels: usize, sidechain: usize) -> Result<()> {
+    /// The channels of each layout's input, sidechain and output. A layout describes only its main ports, so each is selected in turn.
+    pub fn layouts(&mut self) -> Result<Vec<[usize; 3]>> {
         let (layouts, ports): (PluginAudioPortsConfig, PluginAudioPorts) = (self.extension()?, self.extension()?);
+        let (count, mut port) = (layouts.count(&self.instance.plugin_handle()), AudioPortInfoBuffer::new());
+        let describe = |index: u32| {
+            self.select(index)?;
+            Ok([(0, true), (1, true), (0, false)].map(|(index, is_input)| {
+                let port = ports.get(&self.instance.plugin_handle(), index, is_input, &mut port);
+                port.map_or(0, |port| port.channel_count as usize)
+            }))
+        };
+        (0..count).map(describe).collect()
+    }
+
+    /// Takes one of the [`layouts`](Self::layouts).
+    pub fn select_layout(&mut self, channels: [usize; 3]) -> Result<()> {
+        let index = self.layouts()?.iter().position(|layout| *layout == channels);
+        self.select(
+            index.with_context(|| format!("the plugin has no layout of {channels:?} channels; use mono or stereo"))?
+                as u32,
+        )
+    }
+
+    fn select(&mut self, index: u32) -> Result<()> {
+        let (layouts, mut layout) = (self.extension::<PluginAudioPortsConfig>()?, AudioPortsConfigBuffer::new());
         let plugin = self.instance.plugin_handle();
-        let (mut layout, mut port) = (AudioPortsConfigBuffer::new(), AudioPortInfoBuffer::new());
-        for index in 0..layouts.count(&plugin) {
-            layouts.select(&plugin, layouts.get(&plugin, index, &mut layout).context("a layout is missing")?.id)?;
-            let counts = [(0, false), (0, true), (1, true)].map(|(index, is_input)| {
-                ports.get(&plugin, index, is_input, &mut port).map(|port| port.channel_count as usize)
-            });
-            if counts == [channels, channels, sidechain].map(Some) {
-                return Ok(());
-            }
-        }
-        bail!("the plugin has no layout of {channels} channels with a sidechain of {sidechain}; use mono or stereo")
+        Ok(layouts.select(&plugin, layouts.get(&plugin, index, &mut layout).context("a layout is missing")?.id)?)
+    }
+
+    /// For a test that calls the plugin as no careful host would.
+    pub fn instance(&self) -> &PluginInstance<impl HostHandlers> {
+        &self.instance
     }
 
     pub fn latency_samples(&mut self) -> Result<usize> {

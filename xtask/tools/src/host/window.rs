@@ -19,6 +19,10 @@ pub struct Gui<'a> {
 }
 
 impl Host {
+    pub fn gui(&mut self) -> Result<Gui<'_>> {
+        Ok(Gui { extension: self.extension()?, instance: &mut self.instance })
+    }
+
     /// Plays a sound over and over, at about its own speed at 48 kHz, for as long as `work` takes.
     pub fn while_playing<R>(&mut self, sound: &Sound, work: impl FnOnce(&mut Gui) -> Result<R>) -> Result<R> {
         let (extension, transport, is_over) = (self.extension()?, self.transport, AtomicBool::new(false));
