@@ -1,5 +1,7 @@
-"""An Ardour session with the VST3 on a track, in a home of its own."""
+"""An Ardour session with the VST3 on a track or a bus, in a home of its own."""
 
+import itertools
+import json
 import os
 import re
 import shutil
@@ -7,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -20,23 +23,57 @@ SCRIPTS = Path(__file__).with_name("ardour")
 # Ardour 7.3's export command aborts now and then as it frees its own buffers, also with no plugin.
 DAMAGED_HEAP = re.compile(r"(free|munmap_chunk|malloc\w*)\(\): |double free|corrupted (size|double-linked)")
 EXPORT_TRIES = 6
+# It also hangs now and then. A bounce takes a few seconds, so this only ends a hang.
+EXPORT_TIMEOUT_S = 60
 
 
-def add_sound(session: Path, sound: np.ndarray) -> None:
-    """Puts a sound on the track, and the session's range around it. Ardour's Lua cannot import one."""
-    tree = ElementTree.parse(session / "song.ardour")
-    ticks = sound.shape[1] * TICKS_PER_SAMPLE
-    region = {"id": "900010", "name": "sound", "type": "audio", "start": "a0", "length": f"a{ticks}@a0"}
-    region["channels"] = str(len(sound))
-    for channel, samples in enumerate(sound):
-        name, source = f"sound-{channel}.wav", str(900_000 + channel)
-        soundfile.write(session / "interchange/song/audiofiles" / name, samples, RATE, "FLOAT")
-        ElementTree.SubElement(
-            tree.find("Sources"), "Source", name=name, id=source, type="audio", flags="", channel="0"
-        )
-        region |= {f"source-{channel}": source, f"master-source-{channel}": source}
-    ElementTree.SubElement(tree.find("Playlists/Playlist"), "Region", region)
-    whole = {"id": "900020", "name": "session", "start": "a0", "end": f"a{ticks}", "flags": "IsSessionRange"}
+@dataclass(frozen=True)
+class Setup:
+    """Where the plugin is inserted, and how it is set. The track has as many channels as its sound."""
+
+    is_strict: bool = False
+    is_bus: bool = False
+    # The channels that the track has when the plugin is inserted, if they are changed after that.
+    first_channels: int | None = None
+    # More than one is Pin Connections' manual configuration.
+    instances: int = 1
+    # Parameters by name: a number's travel or a choice's index, and the points of automation, each with its sample.
+    values: dict[str, float] = field(default_factory=dict)
+    lanes: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
+
+
+PLAIN = Setup()
+
+
+def lua(value: object) -> str:
+    match value:
+        case dict():
+            return "{" + ", ".join(f"[{lua(key)}] = {lua(item)}" for key, item in value.items()) + "}"
+        case list() | tuple():
+            return "{" + ", ".join(map(lua, value)) + "}"
+        case None:
+            return "nil"
+        case _:
+            return json.dumps(value)
+
+
+def add_sounds(session: Path, sounds: dict[str, np.ndarray]) -> None:
+    """Puts each sound on the track of that name, and the session's range around them. Ardour's Lua cannot import one."""
+    tree, ids = ElementTree.parse(session / "song.ardour"), map(str, itertools.count(900_000))
+    ticks = max(sound.shape[1] for sound in sounds.values()) * TICKS_PER_SAMPLE
+    for track, sound in sounds.items():
+        region = {"id": next(ids), "name": track, "type": "audio", "start": "a0", "length": f"a{ticks}@a0"}
+        region["channels"] = str(len(sound))
+        for channel, samples in enumerate(sound):
+            name, source = f"{track}-{channel}.wav", next(ids)
+            soundfile.write(session / "interchange/song/audiofiles" / name, samples, RATE, "FLOAT")
+            ElementTree.SubElement(
+                tree.find("Sources"), "Source", name=name, id=source, type="audio", flags="", channel="0"
+            )
+            region |= {f"source-{channel}": source, f"master-source-{channel}": source}
+        playlist = tree.find(f"Routes/Route[@name='{track}']").get("audio-playlist")
+        ElementTree.SubElement(tree.find(f"Playlists/Playlist[@id='{playlist}']"), "Region", region)
+    whole = {"id": next(ids), "name": "session", "start": "a0", "end": f"a{ticks}", "flags": "IsSessionRange"}
     ElementTree.SubElement(tree.find("Locations"), "Location", whole, locked="0")
     tree.write(session / "song.ardour")
 
@@ -55,15 +92,21 @@ class SessionTest(unittest.TestCase):
             os.utime(path, (1e9, 1e9))
         self.call(f"/usr/lib/{self.name}/ardour-vst3-scanner", "-f", bundle)
 
-    def call(self, *command: object) -> None:
+    def call(self, *command: object, timeout_s: int = 300) -> None:
         words = [str(word) for word in command]
-        done = subprocess.run(words, env=self.environment, capture_output=True, text=True, timeout=300)
+        done = subprocess.run(words, env=self.environment, capture_output=True, text=True, timeout=timeout_s)
         self.assertEqual(done.returncode, 0, f"{words}\n{done.stdout}{done.stderr}")
 
-    def create(self, script: str, sound: np.ndarray, *arguments: object) -> None:
-        """Lets a script save the session, and puts a sound on its track."""
-        self.call(f"{self.name}-lua", SCRIPTS / script, self.session, RATE, SCRIPTS / "track.lua", *arguments)
-        add_sound(self.session, sound)
+    def create(self, script: str, sound: np.ndarray, setup: Setup = PLAIN, sidechain: np.ndarray | None = None) -> None:
+        """Makes a new session, lets a script save it, and puts the sounds on its tracks."""
+        shutil.rmtree(self.session, ignore_errors=True)
+        facts = {"folder": str(self.session), "rate": RATE, "channels": len(sound), "has_sidechain": sidechain is not None}
+        steps = [f"dofile({lua(str(SCRIPTS / name))})" for name in ("track.lua", script)]
+        program = self.home / "create.lua"
+        program.write_text("\n".join([f"setup = {lua(asdict(setup) | facts)}", *steps]))
+        self.call(f"{self.name}-lua", program)
+        sounds = {"Clip" if setup.is_bus else "Voice": sound}
+        add_sounds(self.session, sounds if sidechain is None else sounds | {"Side": sidechain})
 
     def export(self) -> np.ndarray:
         bounce = self.home / "bounce.wav"
@@ -71,8 +114,11 @@ class SessionTest(unittest.TestCase):
         for tries_left in reversed(range(EXPORT_TRIES)):
             bounce.unlink(missing_ok=True)
             try:
-                self.call(*command)
+                self.call(*command, timeout_s=EXPORT_TIMEOUT_S)
                 break
+            except subprocess.TimeoutExpired:
+                if not tries_left:
+                    raise
             except AssertionError as error:
                 if not (tries_left and DAMAGED_HEAP.search(str(error))):
                     raise

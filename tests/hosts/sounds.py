@@ -20,6 +20,39 @@ def pitch_travel(semitones: float) -> float:
     return (semitones + 36) / 72
 
 
+def gain_travel(db: float) -> float:
+    return (db + 60) / 84
+
+
+def step_at(sample: int, before: float, after: float) -> list[tuple[int, float]]:
+    """The points of a step in a lane of automation, as Ardour draws one."""
+    return [(0, before), (sample - 64, before), (sample, after), (100 * RATE, after)]
+
+
+def level_db(sound: np.ndarray, hz: float) -> np.ndarray:
+    """The amplitude of the sinusoid at one frequency in each channel, against full scale."""
+    window = np.hanning(sound.shape[1])
+    turns = np.exp(-2j * np.pi * hz * np.arange(len(window)) / RATE)
+    return 20 * np.log10(2 * np.abs(sound @ (window * turns)) / window.sum() + 1e-15)
+
+
+def arrival_ms(output: np.ndarray, before: np.ndarray, after: np.ndarray, step: int) -> float:
+    """How long after a step the output stops being nearer to one sound than to the other."""
+    gained = np.cumsum(((output - before) ** 2 - (output - after) ** 2).sum(axis=0))
+    return float(1000 * (np.argmin(gained) - step) / RATE)
+
+
+def pitch_arrival_ms(output: np.ndarray, before_hz: float, after_hz: float, step: int) -> float:
+    """How long after a step the fundamental of the first channel is half way from one pitch to another."""
+    hz = np.fft.fftfreq(output.shape[1], 1 / RATE)
+    band = (hz > 0.6 * min(before_hz, after_hz)) & (hz < 1.4 * max(before_hz, after_hz))
+    fundamental = np.fft.ifft(np.fft.fft(output[0]) * band)
+    near = fundamental[step - RATE // 4 : step + RATE // 4]
+    heard_hz = np.angle(near[1:] * near[:-1].conj()) * RATE / (2 * np.pi)
+    is_before = np.abs(np.log(np.abs(heard_hz) / before_hz)) < np.abs(np.log(np.abs(heard_hz) / after_hz))
+    return float(1000 * (is_before.sum() / RATE - 0.25))
+
+
 def error_db(actual: np.ndarray, expected: np.ndarray) -> float:
     """The power of the difference, against that of the expected sound."""
     return float(10 * np.log10(np.sum((actual - expected) ** 2) / np.sum(expected**2) + 1e-30))

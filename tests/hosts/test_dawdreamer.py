@@ -7,7 +7,7 @@ from pathlib import Path
 import dawdreamer
 import numpy as np
 
-from sounds import BUNDLE, RATE, cents_off, error_db, pitch_travel, tone
+from sounds import BUNDLE, RATE, arrival_ms, cents_off, error_db, gain_travel, pitch_arrival_ms, pitch_travel, tone
 
 
 class Dawdreamer(unittest.TestCase):
@@ -71,3 +71,16 @@ class Dawdreamer(unittest.TestCase):
         output = self.play(tone(200, 2))
         self.assertLess(cents_off(output[:, RATE // 2 : RATE], 200), 2)
         self.assertLess(cents_off(output[:, 3 * RATE // 2 :], 200 * 2 ** (-5 / 12)), 2)
+
+    def test_automation_is_in_time_with_the_sound(self) -> None:
+        # The host sets a value once a block, so the steps lie on a block's edge.
+        sound, step = tone(200, 2), 100 * 512
+        for name, before, after in [("Gain", gain_travel(0), gain_travel(-20)), ("Pitch", 0.5, pitch_travel(4))]:
+            self.plugin.set_automation(self.index(name), np.float32([before] * step + [after] * step))
+            output = self.play(sound)[:, self.plugin.get_latency_samples() :]
+            self.plugin.set_automation(self.index(name), np.float32([before]))
+            dry = sound[:, : output.shape[1]]
+            if name == "Gain":
+                self.assertAlmostEqual(arrival_ms(output, dry, dry / 10, step), 0, delta=5)
+            else:
+                self.assertAlmostEqual(pitch_arrival_ms(output, 200, 252, step), 0, delta=10)

@@ -1,10 +1,8 @@
 -- Saves a session in which the track's input has been frozen, and is no longer heard.
-dofile(arg[3])
-
 local monitoring, none = track:monitoring_control(), PBD.GroupControlDisposition.NoGroup
 monitoring:set_value(ARDOUR.MonitorChoice.MonitorInput, none)
 sleep(1)
-assert(ARDOUR.LuaAPI.set_processor_param(insert, (find("Freeze")), 1))
+set("Freeze", 1)
 sleep(2)
 monitoring:set_value(ARDOUR.MonitorChoice.MonitorDisk, none)
 save()

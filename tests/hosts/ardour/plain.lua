@@ -1,3 +1,2 @@
--- Saves a session with the plugin at its defaults.
-dofile(arg[3])
+-- Saves the session as it has been set up.
 save()
