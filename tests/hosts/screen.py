@@ -1,9 +1,12 @@
-"""The mouse and keyboard on the X server that the tests are run under."""
+"""The pixels, the mouse and the keyboard on the X server that the tests are run under."""
 
+import struct
 import subprocess
 import time
 import unittest
 from collections.abc import Callable
+
+import numpy as np
 
 # Long enough for a frame to see each step, where the drawing is done in software.
 STEP_S = 0.4
@@ -43,6 +46,14 @@ class Window:
     def size(self) -> tuple[int, int]:
         width, height = xdotool("getwindowgeometry", self.id)[-1].split("x")
         return int(width), int(height)
+
+    def pixels(self) -> np.ndarray:
+        """What the screen shows of the window, in rows of blue, green and red."""
+        dump = subprocess.run(["xwd", "-silent", "-nobdrs", "-id", self.id], capture_output=True, check=True).stdout
+        # The header's fifth and sixth numbers, and its thirteenth. The rows come last.
+        width, height, row_bytes = struct.unpack_from(">16x2I24xI", dump)
+        rows = np.frombuffer(dump[-height * row_bytes :], np.uint8).reshape(height, row_bytes)
+        return rows[:, : row_bytes // width * width].reshape(height, width, -1)[..., :3]
 
     def click(self, place: tuple[int, int]) -> None:
         act("mousemove", "--window", self.id, *place)

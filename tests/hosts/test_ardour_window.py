@@ -7,12 +7,24 @@ import shutil
 import time
 from xml.etree import ElementTree
 
+import numpy as np
+
 from screen import Window, act, start, wait_for
 from session import SCRIPTS, SessionTest
 from sounds import RATE, cents_off, pitch_travel, tone
 
 # The middle of each control at the default size, by its name.
 PLACES = json.loads(os.environ["SASSAFRAS_PLACES"])
+# How often a session is opened on a busy machine.
+REOPENINGS = int(os.environ.get("SASSAFRAS_REOPENINGS", "2"))
+# The editor's, as blue, green and red.
+BACKGROUND = (20, 16, 14)
+
+
+def is_drawn(editor: Window) -> bool:
+    """Whether the corner has the background's color, and there are letters as bright as the editor's."""
+    pixels = editor.pixels()
+    return np.allclose(pixels[3, 3], BACKGROUND, atol=2) and (pixels.min(axis=2) > 180).sum() > 500
 
 
 def grip(editor: Window) -> tuple[int, int]:
@@ -48,15 +60,22 @@ class ArdourWindow(SessionTest):
         # Ardour shows the plugin's window before its own has settled.
         time.sleep(4)
         act("windowraise", Window("Voice: Sassafras").id)
+        wait_for("the editor to be drawn", lambda: is_drawn(editor))
         return editor
 
-    def save_and_quit(self) -> ElementTree.Element:
+    def save(self) -> None:
         """The editor has no use for this shortcut, so it has to reach Ardour."""
         before = self.file.stat().st_mtime_ns
         act("key", "ctrl+s")
         wait_for("the session to be saved", lambda: self.file.stat().st_mtime_ns != before)
+
+    def quit(self) -> None:
         self.ardour.kill()
         self.ardour.wait()
+
+    def save_and_quit(self) -> ElementTree.Element:
+        self.save()
+        self.quit()
         return ElementTree.parse(self.file).find(".//Processor[@name='Sassafras']")
 
     def test_a_click_a_drag_a_typed_value_live_and_the_size_reach_the_session(self) -> None:
@@ -85,3 +104,24 @@ class ArdourWindow(SessionTest):
         self.assertEqual(editor.size(), (1280, 840))
         editor.drag(grip(editor), (-400, -240))
         wait_for("the window to shrink below the size at which it opened", lambda: editor.size() == (880, 600))
+
+    def test_a_value_can_be_typed_after_keys_that_went_to_ardour(self) -> None:
+        editor = self.open()
+        editor.click(PLACES["Pitch"])
+        self.save()
+        # Ardour hands back each key that it has no use for.
+        act("key", "ctrl+c", "ctrl+v", "x")
+        editor.click(PLACES["Pitch value"])
+        # The field opens some frames after the click.
+        time.sleep(2)
+        act("type", "--", "-12\r")
+        time.sleep(1)
+        pitch = self.save_and_quit().find(".//Controllable[@name='Pitch']")
+        self.assertAlmostEqual(float(pitch.get("value")), pitch_travel(-12), 5)
+
+    def test_the_editor_is_drawn_when_a_busy_machine_opens_the_session(self) -> None:
+        for _ in range(os.cpu_count() or 1):
+            start(self, "sh", "-c", "while :; do :; done")
+        for _ in range(REOPENINGS):
+            self.assertTrue(is_drawn(self.open()))
+            self.quit()

@@ -1,11 +1,14 @@
 //! The real window of both formats. `cargo xtask hosts` runs these on an X server, and `cargo xtask windows` under Wine.
 //!
 //! - `screen`: a host's window, its pixels, and the mouse and keyboard, on either system.
+//! - `keyboard`: shortcuts and typed values, in several layouts.
 //! - `notes`: a take's way from Listen to a bounce.
 //! - `places`: where a control of some name is.
 //! - `vst3_host`: enough of a VST3 host to open the editor while audio runs.
 #![cfg(any(target_os = "linux", windows))]
 
+#[cfg(target_os = "linux")]
+mod keyboard;
 #[cfg(target_os = "linux")]
 mod notes;
 mod places;
@@ -225,6 +228,36 @@ fn keys_that_the_editor_does_not_use_reach_the_host() -> Result<()> {
         host.pause(1000);
         assert_eq!(parent.take_key_presses()?, reaching_the_host, "the first Escape closes the menu");
     }
+    host.close();
+    Ok(())
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs a screen"]
+fn a_window_that_a_busy_host_shows_late_is_drawn() -> Result<()> {
+    let (mut host, parent) = (Vst3::playing(saw(0.0))?, Parent::new()?);
+    parent.hold_child_back()?;
+    host.open(&parent)?;
+    host.pause(1000);
+    assert!(!parent.shows_editor()?);
+    parent.show_child()?;
+    host.wait_for("the first frame", |_| parent.shows_editor())?;
+    host.close();
+    Ok(())
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs a screen"]
+fn a_host_that_destroys_the_parent_first_can_close_the_editor_and_open_it_again() -> Result<()> {
+    let mut host = Vst3::playing(saw(0.3))?;
+    for pause_ms in [0, 500] {
+        drop(host.show()?);
+        host.pause(pause_ms);
+        host.close();
+    }
+    let _parent = host.show()?;
     host.close();
     Ok(())
 }

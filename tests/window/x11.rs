@@ -4,10 +4,11 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use x11rb::connection::Connection;
-use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    ConfigureWindowAux, ConnectionExt, CreateGCAux, CreateWindowAux, EventMask, ImageFormat, Rectangle, WindowClass,
+    ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, CreateGCAux, CreateWindowAux, EventMask, ImageFormat,
+    InputFocus, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, KeyPressEvent, Rectangle, WindowClass,
 };
+use x11rb::protocol::{Event, xtest};
 use x11rb::rust_connection::RustConnection;
 
 use crate::is_background;
@@ -44,6 +45,20 @@ impl Parent {
         Ok(self.connection.configure_window(self.id, &ConfigureWindowAux::new().x(1100))?.check()?)
     }
 
+    /// Makes the editor's window wait to be shown until [`show_child`](Self::show_child), as a GTK socket does.
+    pub fn hold_child_back(&self) -> Result<()> {
+        let attributes = ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        Ok(self.connection.change_window_attributes(self.id, &attributes)?.check()?)
+    }
+
+    pub fn show_child(&self) -> Result<()> {
+        Ok(self.connection.map_subwindows(self.id)?.check()?)
+    }
+
+    pub fn take_focus(&self) -> Result<()> {
+        Ok(self.connection.set_input_focus(InputFocus::PARENT, self.id, x11rb::CURRENT_TIME)?.check()?)
+    }
+
     pub fn child(&self) -> Result<Option<u32>> {
         Ok(self.connection.query_tree(self.id)?.reply()?.children.first().copied())
     }
@@ -64,10 +79,23 @@ impl Parent {
     }
 
     pub fn take_key_presses(&self) -> Result<usize> {
+        Ok(self.take_keys()?.len())
+    }
+
+    /// The keys that have reached the host since the last call.
+    pub fn take_keys(&self) -> Result<Vec<KeyPressEvent>> {
         self.child()?;
-        Ok(std::iter::from_fn(|| self.connection.poll_for_event().ok()?)
-            .filter(|event| matches!(event, Event::KeyPress(_)))
-            .count())
+        let events = std::iter::from_fn(|| self.connection.poll_for_event().ok()?);
+        Ok(events.filter_map(|event| if let Event::KeyPress(key) = event { Some(key) } else { None }).collect())
+    }
+
+    /// Hands the editor a key, as a GTK socket does with each that its host has no use for.
+    pub fn send_key(&self, key: KeyPressEvent) -> Result<()> {
+        let child = self.child()?.context("there is no editor")?;
+        Ok(self
+            .connection
+            .send_event(false, child, EventMask::NO_EVENT, KeyPressEvent { event: child, ..key })?
+            .check()?)
     }
 }
 
@@ -77,6 +105,16 @@ pub fn click() -> Result<()> {
 
 pub fn type_text(text: &str) -> Result<()> {
     xdotool(&format!("type -- {text}"))
+}
+
+/// Each step is a key's number, and whether it goes down. Unlike `xdotool`, this leaves the chosen layout as it is.
+pub fn move_keys(steps: impl IntoIterator<Item = (u8, bool)>) -> Result<()> {
+    let (connection, _) = x11rb::connect(None).context("there is no X server")?;
+    for (key, goes_down) in steps {
+        let kind = if goes_down { KEY_PRESS_EVENT } else { KEY_RELEASE_EVENT };
+        xtest::fake_input(&connection, kind, key, x11rb::CURRENT_TIME, x11rb::NONE, 0, 0, 0)?.check()?;
+    }
+    Ok(())
 }
 
 /// The editor has a thread of its own here.

@@ -8,7 +8,7 @@ use cargo_metadata::Metadata;
 use cargo_metadata::camino::{Utf8Path, Utf8PathBuf};
 use diffy::patch_set::{ParseOptions, PatchSet};
 
-const CRATES: [&str; 2] = ["baseview", "nice-plug"];
+const CRATES: [&str; 3] = ["baseview", "egui-baseview", "nice-plug"];
 
 /// Brings the copies up to date, and returns the Cargo configuration that builds with them. Unlike `[patch]`, a path
 /// override leaves `Cargo.lock` alone.

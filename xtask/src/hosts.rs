@@ -13,7 +13,7 @@ use crate::{apt, bundle, cargo, output, python, run};
 const IS_LINUX: bool = cfg!(target_os = "linux");
 
 /// Ardour's package also brings the X11 and sound libraries that the Python hosts link to.
-const PACKAGES: [&str; 10] = [
+const PACKAGES: [&str; 12] = [
     "ardour",
     "libatomic1",
     "libegl1",
@@ -21,6 +21,8 @@ const PACKAGES: [&str; 10] = [
     "libgl1-mesa-dri",
     "libxkbcommon-x11-0",
     "openbox",
+    "x11-apps",
+    "x11-xkb-utils",
     "xauth",
     "xdotool",
     "xvfb",

@@ -3,7 +3,7 @@
 //! - `bench`: the benchmark, in a Cargo workspace of its own.
 //! - `bundle`: the release build, and the plugin bundles, for a `platform` and with its `toolchain`. `macos` finishes them there.
 //! - `dist`: the archive and the `deb` for users, with the `licences` of all that is in them, and a check of their `needs`.
-//! - `framework`: the patched copies of nice-plug and baseview that the bundles are built with.
+//! - `framework`: the patched copies of nice-plug, baseview and egui-baseview that the bundles are built with.
 //! - `install`: the bundles into and out of the user's `folders`. It shares `files` with `dist`.
 //! - `hosts`: the tests in real hosts and of the real window. `apt` installs what they need.
 //! - `released`: the check that programs written for the last release still build.

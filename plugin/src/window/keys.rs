@@ -1,42 +1,61 @@
 //! Shares the keyboard with the host. A text field takes every key, a control with the focus or an open panel takes
 //! those that work it, and all others are the host's.
 
-use egui::{Event, Id, Popup, Rect, Sense, Ui, ViewportCommand};
-use nice_plug_egui::{Key, KeyCapture};
+use egui::{Event, Id, Key, Popup, Rect, Sense, Ui, ViewportCommand};
+use nice_plug_egui::KeyCapture;
 
-const NAMED: [&str; 7] = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Tab", "Escape"];
-const WITH_COMMAND: [&str; 4] = ["z", "y", "Z", "Y"];
-/// What the piano roll takes besides, without the command key and with it.
-const FOR_NOTES: [&[&str]; 2] = [&["Delete", "Backspace", "m", "s", "j", "q", "M", "S", "J", "Q"], &["a", "A"]];
+/// A key, and whether the command key is down with it. Shift and Caps Lock make no difference to whose it is.
+#[derive(Clone, Copy, PartialEq)]
+enum Chord {
+    Plain(Key),
+    Command(Key),
+}
+
+/// What a control takes, with or without the command key.
+const FOR_CONTROLS: [Key; 7] =
+    [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight, Key::Enter, Key::Tab, Key::Escape];
+const FOR_HISTORY: [Chord; 2] = [Chord::Command(Key::Z), Chord::Command(Key::Y)];
+const FOR_NOTES: [Chord; 7] = [
+    Chord::Plain(Key::Delete),
+    Chord::Plain(Key::Backspace),
+    Chord::Plain(Key::M),
+    Chord::Plain(Key::S),
+    Chord::Plain(Key::J),
+    Chord::Plain(Key::Q),
+    Chord::Command(Key::A),
+];
 /// For so long after a click, the window manager may still give the focus to the host's window instead.
 const CONTESTED_S: f64 = 0.4;
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Taken {
-    #[default]
-    None,
-    Named,
-    Shortcuts,
-    All,
+impl Chord {
+    /// The name by which the patched adapter knows the chord, as in "ArrowUp", "m" and "Command+z".
+    fn for_adapter(self) -> Option<nice_plug_egui::Key> {
+        // egui's own name for an arrow lacks the word.
+        let name = |key: Key| if key.name().len() == 1 { key.name().to_lowercase() } else { format!("{key:?}") };
+        match self {
+            Self::Plain(key) => name(key).parse().ok(),
+            Self::Command(key) => Some(nice_plug_egui::Key::Character(format!("Command+{}", name(key)))),
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct Keys {
-    taken: Taken,
-    for_notes: &'static [&'static str],
+    is_typing: bool,
+    /// What is kept from the host outside a text field. It does not depend on which modifiers the last frame saw, since a
+    /// whole chord can come between two frames.
+    taken: Vec<Chord>,
     clicked_at: Option<f64>,
 }
 
 impl Keys {
     /// Before a frame: drops the keys that went to the host, so that none acts twice.
     pub fn filter(&self, ui: &Ui) {
-        use egui::Key::*;
-        let is_ours = |event: &Event| match event {
-            Event::Key { key: ArrowUp | ArrowDown | ArrowLeft | ArrowRight | Enter | Tab | Escape, .. } => {
-                self.taken != Taken::None
+        let is_ours = |event: &Event| match *event {
+            Event::Key { key, modifiers, .. } => {
+                let chord = if modifiers.command { Chord::Command(key) } else { Chord::Plain(key) };
+                self.is_typing || self.taken.contains(&chord)
             }
-            Event::Key { key: Z | Y, .. } if self.taken == Taken::Shortcuts => true,
-            Event::Key { key, .. } => self.taken == Taken::All || self.for_notes.contains(&key.name()),
             _ => true,
         };
         ui.input_mut(|input| input.events.retain(is_ours));
@@ -46,19 +65,17 @@ impl Keys {
     pub fn capture(&mut self, ui: &Ui, edits_notes: bool) -> KeyCapture {
         self.hold_focus(ui);
         focus_open_panel(ui);
-        self.taken = match () {
-            () if ui.ctx().text_edit_focused() => Taken::All,
-            () if ui.memory(|memory| memory.focused().is_none()) => Taken::None,
-            () if ui.input(|input| input.modifiers.command) => Taken::Shortcuts,
-            () => Taken::Named,
-        };
-        self.for_notes = if edits_notes { FOR_NOTES[usize::from(self.taken == Taken::Shortcuts)] } else { &[] };
-        let names =
-            NAMED.iter().chain(self.for_notes).chain(WITH_COMMAND.iter().filter(|_| self.taken == Taken::Shortcuts));
-        match self.taken {
-            Taken::All => KeyCapture::CaptureAll,
-            Taken::None => KeyCapture::IgnoreAll,
-            _ => KeyCapture::CaptureKeys(names.filter_map(|name| name.parse::<Key>().ok()).collect()),
+        self.is_typing = ui.ctx().text_edit_focused();
+        self.taken.clear();
+        if ui.memory(|memory| memory.focused().is_some()) {
+            self.taken.extend(FOR_CONTROLS.into_iter().flat_map(|key| [Chord::Plain(key), Chord::Command(key)]));
+            self.taken.extend(FOR_HISTORY);
+            self.taken.extend(FOR_NOTES.into_iter().filter(|_| edits_notes));
+        }
+        if self.is_typing {
+            KeyCapture::CaptureAll
+        } else {
+            KeyCapture::CaptureKeys(self.taken.iter().filter_map(|chord| chord.for_adapter()).collect())
         }
     }
 
