@@ -2,6 +2,7 @@
 //!
 //! - `saved`: what the project remembers of the window.
 //! - `view`: what an open window shows, frame by frame.
+//! - `recovery`: what it shows after a panic.
 //! - `size`: the menu and the corner that resize it.
 //! - `keys`: which keys are ours, and which the host's.
 //! - `gestures`: the editor's changes on their way to the host.
@@ -13,6 +14,7 @@
 mod gestures;
 mod handle;
 mod keys;
+mod recovery;
 mod saved;
 mod size;
 #[cfg(test)]
@@ -35,6 +37,7 @@ use sassafras_presets::Library;
 use crate::parameters::HostParameters;
 use handle::Handle;
 use keys::Keys;
+use recovery::Recovery;
 pub use saved::Saved;
 use view::View;
 
@@ -97,7 +100,13 @@ impl Editor for Window {
                 .with_tile("Sassafras")
                 .with_resize_hint(RESIZE_HINT)
                 .with_repaint_poll_interval(POLL),
-            App { window: self.clone(), view: view.clone(), keys: Keys::default(), zoom },
+            App {
+                window: self.clone(),
+                view: view.clone(),
+                keys: Keys::default(),
+                recovery: Recovery::default(),
+                zoom,
+            },
         );
         // Given the host's scale at the start, an X11 window would scale its contents but not itself.
         let SpawnedEditor { handle, window } =
@@ -125,6 +134,7 @@ struct App {
     /// Emptied by the [`Handle`] when the host closes the window.
     view: Arc<Mutex<Option<View>>>,
     keys: Keys,
+    recovery: Recovery,
     zoom: f32,
 }
 
@@ -132,7 +142,7 @@ impl NiceEguiApp for App {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         if let Some(view) = &mut *self.view.lock() {
             self.keys.filter(ui);
-            view.show(ui, frame.baseview_window().size().logical.cast::<f32>().into());
+            self.recovery.show(ui, view, frame.baseview_window().size().logical.cast::<f32>().into());
             frame.set_key_capture(self.keys.capture(ui, view.editor.is_editing_notes()));
         }
     }

@@ -11,6 +11,7 @@ use super::size::Sizer;
 
 pub struct View {
     window: Window,
+    library: Library,
     pub(super) editor: Editor,
     pub(super) gestures: Gestures,
     sizer: Sizer,
@@ -22,7 +23,7 @@ impl View {
         if let Some(loaded) = window.saved().take_loaded() {
             window.memory.lock().preset_name = loaded.preset_name;
         }
-        let editor = Editor::new(&window.feed, library, window.memory.clone());
+        let editor = Editor::new(&window.feed, library.clone(), window.memory.clone());
         Self {
             editor,
             gestures: Gestures {
@@ -33,7 +34,13 @@ impl View {
             },
             sizer: Sizer::default(),
             window,
+            library,
         }
+    }
+
+    /// Replaces the editor with one as new as when the window opens.
+    pub fn restart(&mut self) {
+        self.editor = Editor::new(&self.window.feed, self.library.clone(), self.window.memory.clone());
     }
 
     /// `size` is the window's, in the system's points.

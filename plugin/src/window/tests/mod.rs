@@ -2,5 +2,6 @@
 
 mod gestures;
 mod project;
+mod recovery;
 mod state;
 mod support;

@@ -1,8 +1,9 @@
 //! A DAW that writes down what it is told, and a window to work in.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, Vec2, ViewportCommand, ViewportId};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, Ui, Vec2, ViewportCommand, ViewportId};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use nice_plug::context::PluginApi;
@@ -15,6 +16,7 @@ use tempfile::TempDir;
 
 use crate::parameters::HostParameters;
 use crate::window::Window;
+use crate::window::recovery::Recovery;
 use crate::window::view::View;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +31,8 @@ pub struct Daw {
     parameters: Arc<HostParameters>,
     calls: Mutex<Vec<Call>>,
     queue: Mutex<Vec<(Setting, f32)>>,
+    /// Makes the next value that is set panic, in the middle of the editor's frame.
+    pub panics_once: AtomicBool,
 }
 
 impl Daw {
@@ -61,6 +65,7 @@ impl GuiContextInner for Daw {
     }
 
     unsafe fn raw_set_parameter_normalized(&self, pointer: ParamPtr, travel: f32) {
+        assert!(!self.panics_once.swap(false, Ordering::Relaxed), "the test has asked for this panic");
         self.calls.lock().push(Call::Set(self.control(pointer), travel));
         self.queue.lock().push((self.control(pointer), travel));
     }
@@ -95,14 +100,29 @@ pub struct Open {
 }
 
 impl Open {
+    /// A panic in the editor fails the test.
     pub fn new(window: &Window) -> Self {
-        let daw =
-            Arc::new(Daw { parameters: window.parameters.clone(), calls: Mutex::default(), queue: Mutex::default() });
+        Self::shown_by(window, |ui, view, size| view.show(ui, size))
+    }
+
+    /// A panic in the editor is caught, as in a real window.
+    pub fn with_recovery(window: &Window) -> Self {
+        let mut recovery = Recovery::default();
+        Self::shown_by(window, move |ui, view, size| recovery.show(ui, view, size))
+    }
+
+    fn shown_by(window: &Window, mut show: impl FnMut(&mut Ui, &mut View, [f32; 2]) + 'static) -> Self {
+        let daw = Arc::new(Daw {
+            parameters: window.parameters.clone(),
+            calls: Mutex::default(),
+            queue: Mutex::default(),
+            panics_once: false.into(),
+        });
         let presets = tempfile::tempdir().unwrap();
         let view = View::new(window.clone(), Library::at(presets.path().into()), GuiContext::new(daw.clone()));
         let size = window.saved().size();
         let builder = Harness::builder().with_size(size).with_step_dt(0.02);
-        Self { harness: builder.build_ui_state(move |ui, view| view.show(ui, size), view), daw, _presets: presets }
+        Self { harness: builder.build_ui_state(move |ui, view| show(ui, view, size), view), daw, _presets: presets }
     }
 
     /// Plays for longer than any gesture lingers, and returns what the DAW has been told.
