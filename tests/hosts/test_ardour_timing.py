@@ -39,7 +39,7 @@ class ArdourTiming(SessionTest):
         phrase = np.hstack([pause, tone(200, 0.4, 1), pause, tone(260, 0.3, 1), tone(230, 0.3, 1), pause])
         self.create("plain.lua", phrase, Setup(values={"Pitch": pitch_travel(5), "LFO Pitch": 0.2}))
         self.call(f"{self.name}-lua", SCRIPTS / "passes.lua", self.session, 3, phrase.shape[1] / RATE)
-        bounce = self.export()[0]
+        bounce = self.export()[0, : phrase.shape[1]]
         takes = [soundfile.read(path)[0] for path in sorted(self.session.glob("interchange/*/audiofiles/Take*"))]
         takes = [take for take in takes if len(take)]
         self.assertEqual(len(takes), 3)
