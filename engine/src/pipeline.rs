@@ -108,6 +108,13 @@ impl Pipeline {
         self.timeline.place(capture.input.end() + self.bridge.delay() as i64, time_s);
     }
 
+    /// Says where on the timeline a start has fallen, for a transport that was playing before it. The first frames lie there.
+    pub fn place_start(&mut self, time_s: Option<f64>) {
+        let before = self.clock.samples(self.schedule.lookahead);
+        let before_s = (before + self.bridge.delay() as i64) as f64 / f64::from(self.clock.rate_hz);
+        self.timeline.place(-before, time_s.map(|time_s| time_s - before_s));
+    }
+
     /// Where on the timeline the newest frame lies.
     pub fn live_s(&self) -> Option<f64> {
         self.timeline.time_at(self.live().position)

@@ -306,6 +306,16 @@ impl Engine {
         self.mode.is_none()
     }
 
+    fn restart_at_first_sound(&mut self, settings: &Settings) {
+        // A playhead that is behind has counted the silence, and keeps its distance.
+        if self.lag_s() == 0.0 && self.begin_pass(Arrival::FirstSound, settings) {
+            let mode = self.start(settings);
+            self.follower.repeat_jump();
+            // An edit of the first note takes hold a little ahead of it.
+            self.pipelines[mode as usize].place_start(self.follower.time_before(0));
+        }
+    }
+
     pub(super) fn make_guide(&mut self) {
         self.pipelines.iter_mut().for_each(Pipeline::make_guide);
     }
@@ -332,9 +342,8 @@ impl Engine {
         let inputs = channels.iter().map(|channel| &**channel).chain(sidechain.iter().copied());
         let first_sound = self.passes.find_first_sound(inputs.map(|channel| &channel[..length.min(channel.len())]));
         while done < length {
-            // A playhead that is behind has counted the silence, and keeps its distance.
-            if first_sound == Some(done) && self.lag_s() == 0.0 && self.begin_pass(Arrival::FirstSound, settings) {
-                self.follower.repeat_jump();
+            if first_sound == Some(done) {
+                self.restart_at_first_sound(settings);
             }
             let mode = self.mode.unwrap_or_else(|| self.start(settings));
             self.melody_out.flush(done);

@@ -1,6 +1,6 @@
 //! Every pass from one place sounds the same, and a start or a jump of the transport cuts nothing that is wanted.
 
-use sassafras_engine::{Engine, Midi, Setting, Settings, Transport};
+use sassafras_engine::{Engine, Midi, Note, NoteEdits, Setting, Settings, Transport};
 
 use crate::contract::{TIMINGS, medley, random_settings};
 use crate::measure::*;
@@ -69,6 +69,19 @@ fn a_pass_from_the_songs_start_gives_the_bits_of_a_file() {
     let [file, bounce] =
         [None, Some(0)].map(|from| pass(&mut Engine::new(RATE as f32, 1).unwrap(), &song, from, 512, &settings));
     assert!(file == bounce);
+}
+
+#[test]
+fn the_edit_of_the_first_note_of_a_pass_acts_from_its_first_sample() {
+    let mut note = Note::new(1.0, 1.5);
+    note.gain_db = f32::NEG_INFINITY;
+    let song = [vec![0.0; at(1.0)], partials(0.5, &string(220.0, 0.0))].concat();
+    let [whole, part] = [0, at(0.7)].map(|from| {
+        let mut engine = Engine::new(RATE as f32, 1).unwrap();
+        engine.swap_note_edits(&mut NoteEdits::new(std::slice::from_ref(&note)));
+        power(&pass(&mut engine, &song[from..], Some(from), 512, &Settings::default())[at(0.9) - from..])
+    });
+    assert!(db(part / whole) < 3.0, "{} dB against {}", db(part), db(whole));
 }
 
 #[test]
