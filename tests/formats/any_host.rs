@@ -120,9 +120,9 @@ impl<F: Format> AnyHost<F> {
             // It may refuse one that has been cut short.
             1 => self.plugin.load_state(&saved[..self.random.usize(..saved.len())]).or(Ok(())),
             _ => {
-                let values = DECLARATIONS.iter().filter_map(|parameter| {
-                    (self.random.u8(..5) == 0).then(|| (parameter.setting, parameter.denormalize(self.random.f32())))
-                });
+                let count = DECLARATIONS.len() / 5;
+                let moved = self.random.choose_multiple(DECLARATIONS, count).into_iter();
+                let values = moved.map(|parameter| (parameter.setting, parameter.denormalize(self.random.f32())));
                 self.plugin.load_state(&state_of(values))
             }
         }

@@ -58,7 +58,7 @@ def lua(value: object) -> str:
 
 
 def add_sounds(session: Path, sounds: dict[str, np.ndarray]) -> None:
-    """Puts each sound on the track of that name, and the session's range around them. Ardour's Lua cannot import one."""
+    """Puts each sound on the track of that name, and the session's range around them. Lua cannot import one."""
     tree, ids = ElementTree.parse(session / "song.ardour"), map(str, itertools.count(900_000))
     ticks = max(sound.shape[1] for sound in sounds.values()) * TICKS_PER_SAMPLE
     for track, sound in sounds.items():
@@ -100,7 +100,12 @@ class SessionTest(unittest.TestCase):
     def create(self, script: str, sound: np.ndarray, setup: Setup = PLAIN, sidechain: np.ndarray | None = None) -> None:
         """Makes a new session, lets a script save it, and puts the sounds on its tracks."""
         shutil.rmtree(self.session, ignore_errors=True)
-        facts = {"folder": str(self.session), "rate": RATE, "channels": len(sound), "has_sidechain": sidechain is not None}
+        facts = {
+            "folder": str(self.session),
+            "rate": RATE,
+            "channels": len(sound),
+            "has_sidechain": sidechain is not None,
+        }
         steps = [f"dofile({lua(str(SCRIPTS / name))})" for name in ("track.lua", script)]
         program = self.home / "create.lua"
         program.write_text("\n".join([f"setup = {lua(asdict(setup) | facts)}", *steps]))

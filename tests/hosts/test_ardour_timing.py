@@ -30,7 +30,9 @@ class ArdourTiming(SessionTest):
     def test_retrigger_on_bar_follows_the_bars_of_a_waltz(self) -> None:
         # A note on each beat, at 120 a minute. A freeze that is retriggered holds the first of each bar.
         pitches = [200 * 2 ** (beat / 12) for beat in range(12)]
-        self.create("waltz.lua", np.hstack([tone(hz, 0.5) for hz in pitches]), Setup(values={"Freeze": 1, "Retrigger": 3}))
+        self.create(
+            "waltz.lua", np.hstack([tone(hz, 0.5) for hz in pitches]), Setup(values={"Freeze": 1, "Retrigger": 3})
+        )
         for beat, sound in enumerate(np.split(self.export(), len(pitches), axis=1)):
             self.assertLess(cents_off(sound[:, RATE // 20 : -RATE // 20], pitches[beat // 3 * 3]), 10, beat)
 

@@ -22,7 +22,9 @@ class ArdourTracks(SessionTest):
         """An octave up from the input, or else from the sidechain. A stereo track sounds on its left alone."""
         sound = np.vstack([tone(HZ, 1.2, 1), np.zeros((channels - 1, round(1.2 * RATE)))])
         values = {"Pitch": pitch_travel(12), "Formant Follow": 1, "Morph Frequency": 1}
-        self.create("plain.lua", sound, replace(setup, values=values), tone(SIDECHAIN_HZ, 1.2, 1) if has_sidechain else None)
+        self.create(
+            "plain.lua", sound, replace(setup, values=values), tone(SIDECHAIN_HZ, 1.2, 1) if has_sidechain else None
+        )
         output, hz = steady(self.export()), 2 * (SIDECHAIN_HZ if has_sidechain else HZ)
         left_db, right_db = 20 * np.log10(output.std(axis=1) / steady(sound)[0].std() + 1e-15)
         self.assertLess(cents_off(output[:1], hz), 2)
