@@ -180,7 +180,7 @@ impl Plugin for Sassafras {
             engine,
             channels,
             guard,
-            latency: LatencyKeeper::new(settings),
+            latency: LatencyKeeper::new(settings, self.host),
             frozen,
             scala: self.parameters.scala.connect(),
             notes: self.parameters.notes.connect(),
@@ -271,6 +271,16 @@ impl ClapPlugin for Sassafras {
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] =
         &[ClapFeature::AudioEffect, ClapFeature::PitchShifter, ClapFeature::Stereo, ClapFeature::Mono];
+
+    #[cfg(feature = "patched")]
+    fn set_host_name(&mut self, name: &str) {
+        self.host = HostKind::of(name);
+    }
+
+    #[cfg(feature = "patched")]
+    fn host_polls_latency(&self) -> bool {
+        self.host.polls_latency()
+    }
 }
 
 impl Vst3Plugin for Sassafras {

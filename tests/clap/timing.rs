@@ -3,9 +3,9 @@
 use anyhow::Result;
 use sassafras_engine::{Engine, Mode, Setting, Settings};
 use sassafras_tools::Sound;
-use sassafras_tools::host::{MAX_BLOCK_SAMPLES, Notice};
+use sassafras_tools::host::{Host, MAX_BLOCK_SAMPLES, Notice};
 
-use crate::support::{RATE_HZ, active, error_db, loaded, tone};
+use crate::support::{BUNDLE, RATE_HZ, active, error_db, loaded, tone};
 
 #[test]
 fn defaults_give_the_input_back_at_the_reported_latency() -> Result<()> {
@@ -73,6 +73,21 @@ fn a_change_of_mode_or_monitor_announces_the_new_latency() -> Result<()> {
         assert_eq!(host.take_notices(), [Notice::LatencyChanged]);
         assert_eq!(host.latency_samples()?, latency);
     }
+    Ok(())
+}
+
+#[test]
+fn qtractor_finds_the_latency_by_itself_and_times_automation_by_the_output() -> Result<()> {
+    let (mut host, input) = (Host::load_as(&BUNDLE, "qtractorClapPlugin")?, tone(217.0, 2));
+    host.activate(RATE_HZ, 2)?;
+    host.type_in("Mode", "Live")?;
+    host.play(&input, &[], 512)?;
+    assert_eq!(host.latency_samples()?, Engine::new(RATE_HZ as f32, 2)?.latency_samples(Mode::Live));
+    assert!(error_db(&host.bounce(&input, &[])?, &input) < -100.0);
+    assert_eq!(host.take_notices(), [], "either notice makes Qtractor delete the automation");
+    let step = host.change(10_000, "Gain", "-20")?;
+    let output = host.play(&vec![vec![0.5; 12_000]; 2], &[step], 512)?;
+    assert!((output[0][9999] - 0.5).abs() < 1e-4 && (output[0][10_240] - 0.05).abs() < 1e-4);
     Ok(())
 }
 

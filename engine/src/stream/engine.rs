@@ -416,6 +416,8 @@ impl Engine {
             pipeline.time.hold.release();
         }
         pipeline.start(&mut self.capture);
+        self.passes.muted_samples =
+            if pipeline.time.hold.held.is_some() { 0 } else { pipeline.bridge.latency_samples() };
         self.melody_out.reset();
         self.smoothers[mode as usize].start(settings);
         self.mixers[mode as usize].start(settings);

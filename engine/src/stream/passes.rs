@@ -10,8 +10,10 @@
 
 use crate::dsp::math::sanitize;
 
-/// Under this, -100 dBFS, a sample counts as silence.
-const SILENT: f32 = 1e-5;
+/// The input is silent only at zero, since a faint track may be turned up later. The stages' own tails never quite get there, and
+/// count as over at -100 dBFS.
+const SILENT_INPUT: f32 = 0.0;
+const SILENT_OUTPUT: f32 = 1e-5;
 
 /// How a pass has begun.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +26,8 @@ pub enum Arrival {
 pub struct Passes {
     /// Whether this pass has yet to bring its first sound.
     pub awaits_sound: bool,
+    /// For how many more samples the output lies before the stages' start. What they play there belongs to no input.
+    pub muted_samples: usize,
     /// For how many samples each has been silent.
     silent_input: usize,
     silent_output: usize,
@@ -40,6 +44,7 @@ impl Passes {
         let (silent_input, silent_output) = (usize::MAX, usize::MAX);
         Self {
             awaits_sound: false,
+            muted_samples: 0,
             silent_input,
             silent_output,
             last: [0.0; 2],
@@ -71,8 +76,12 @@ impl Passes {
 
     /// Hears the next samples, and adds the fade of a cut to the output.
     pub fn follow(&mut self, input: [&[f32]; 2], mut output: [&mut [f32]; 2]) {
-        self.silent_input = silence_after(input, self.silent_input);
-        self.silent_output = silence_after(output.each_ref().map(|channel| &**channel), self.silent_output);
+        let muted = self.muted_samples.min(input[0].len());
+        output.iter_mut().for_each(|channel| channel[..muted].fill(0.0));
+        self.muted_samples -= muted;
+        self.silent_input = silence_after(input, SILENT_INPUT, self.silent_input);
+        self.silent_output =
+            silence_after(output.each_ref().map(|channel| &**channel), SILENT_OUTPUT, self.silent_output);
         for ((output, cut), last) in output.iter_mut().zip(self.cut).zip(&mut self.last) {
             for (sample, left) in output.iter_mut().zip((0..self.fade_left).rev()) {
                 *sample += cut * left as f32 / self.fade_samples as f32;
@@ -83,9 +92,9 @@ impl Passes {
     }
 }
 
-/// How many silent samples there are at the end of these channels, which follow `silent_before` of them.
-fn silence_after(channels: [&[f32]; 2], silent_before: usize) -> usize {
+/// How many samples at the end of these channels are no louder than `silent`. They follow `silent_before` such samples.
+fn silence_after(channels: [&[f32]; 2], silent: f32, silent_before: usize) -> usize {
     let mut pairs = channels[0].iter().zip(channels[1]).rev();
-    let silent = pairs.position(|(left, right)| left.abs().max(right.abs()) >= SILENT);
-    silent.unwrap_or(silent_before.saturating_add(channels[0].len()))
+    let count = pairs.position(|(left, right)| left.abs().max(right.abs()) > silent);
+    count.unwrap_or(silent_before.saturating_add(channels[0].len()))
 }

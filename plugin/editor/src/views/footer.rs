@@ -31,8 +31,8 @@ pub fn show(ui: &mut Ui, mut rect: Rect, Frame { feed, edits, .. }: &mut Frame, 
     show_modes(ui, take_right(&mut rect, 171.0), chosen, edits);
 
     let complaint = feed.outage().map(explain).or(edits.complaint());
-    let complaint = complaint.or(lag::warning(&feed.picture, &edits.settings));
     let complaint = complaint.or(relevance::missing_connection(&edits.settings, &feed.picture));
+    let complaint = complaint.or(lag::warning(&feed.picture, &edits.settings));
     let (words, color) = complaint.map_or((description, theme::FAINT), |words| (words, theme::WARNING));
     label(ui, rect.with_min_x(rect.left() + 4.0), RichText::new(words).size(theme::SMALL + 0.5).color(color));
 }

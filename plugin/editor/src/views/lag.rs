@@ -11,7 +11,7 @@ use crate::widgets::{button, label, take_right, take_top, theme};
 const LEAST_LAG_S: f32 = 0.05;
 /// A host records only the lanes that are armed, and does not tell the plugin which those are.
 const RECORD_CATCH_UP: &str =
-    "Back to live is Catch Up. If you automate Freeze or Speed, record its lane too, or the bounce stays behind.";
+    "If you automate Freeze or Speed, record Catch Up (Back to live) too, or the bounce stays behind.";
 
 /// A frozen sound is not late, and with Retrigger the playhead comes back by itself.
 fn is_left_behind(picture: &Picture, settings: &Settings) -> bool {

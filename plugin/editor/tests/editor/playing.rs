@@ -135,7 +135,7 @@ fn a_freeze_that_leaves_the_singer_behind_says_so_and_one_click_comes_back() {
     track.window.click("Freeze");
     track.play(1, 0.5);
     assert!(track.engine.lag_s() > 2.5 && track.says("behind the song"));
-    assert!(track.says("record its lane too") && !track.says("the output is the input"));
+    assert!(track.says("record Catch Up") && !track.says("the output is the input"));
     track.window.click("Back to live");
     track.play(1, 0.5);
     assert!(track.engine.lag_s() == 0.0 && !track.says("behind the song") && track.says("the output is the input"));

@@ -52,11 +52,16 @@ pub struct Host {
 impl Host {
     /// Makes an instance of the first plugin in a bundle.
     pub fn load(bundle: &Path) -> Result<Self> {
+        Self::load_as(bundle, "Sassafras tools")
+    }
+
+    /// The same, in a host that gives this as its name.
+    pub fn load_as(bundle: &Path, name: &str) -> Result<Self> {
         // SAFETY: loading a library runs its code, and callers name the bundle that this project builds.
         let entry = unsafe { PluginEntry::load(bundle) }.with_context(|| format!("cannot load {bundle:?}"))?;
         let factory = entry.get_plugin_factory().context("the bundle has no plugin factory")?;
         let id = factory.plugin_descriptors().find_map(|plugin| plugin.id()).context("the bundle has no plugin")?;
-        let about = HostInfo::new("Sassafras tools", "Sassafras", "", env!("CARGO_PKG_VERSION"))?;
+        let about = HostInfo::new(name, "Sassafras", "", env!("CARGO_PKG_VERSION"))?;
         let instance = PluginInstance::new(|_| Notices::default(), |notices| MainThread(notices), &entry, id, &about)?;
         Ok(Self { processor: None, instance, transport: Transport::default(), sent_notes: Vec::new() })
     }
