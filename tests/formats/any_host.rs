@@ -16,7 +16,7 @@ use sassafras_tools::host::Host;
 use sassafras_tools::vst3::{Call, Instance};
 
 use crate::buffers::{Layout, Shape};
-use crate::format::{Audio, Format, note_on};
+use crate::format::{Audio, Format, note_on, state_of};
 use crate::support::{RATE_HZ, level_db, loaded};
 
 const STEPS: usize = 40;
@@ -184,12 +184,6 @@ impl<F: Format> AnyHost<F> {
         let source = if inputs == 1 || present.len() == 1 { 0 } else { output };
         (self.is_input_on[0] && output < outputs && present.get(source) == Some(&true)).then_some(source)
     }
-}
-
-fn state_of(values: impl IntoIterator<Item = (Setting, f32)>) -> Vec<u8> {
-    let field = |(setting, value): (Setting, f32)| (setting.declaration().id, setting.declaration().format(value));
-    let fields: std::collections::BTreeMap<_, _> = values.into_iter().map(field).collect();
-    serde_json::json!({ "version": "0.3.0", "params": {}, "fields": fields }).to_string().into_bytes()
 }
 
 fn block_length(random: &mut Rng) -> usize {

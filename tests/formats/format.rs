@@ -12,6 +12,7 @@ use clap_sys::events::{CLAP_TRANSPORT_HAS_SECONDS_TIMELINE, CLAP_TRANSPORT_IS_PL
 use clap_sys::fixedpoint::CLAP_SECTIME_FACTOR;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process};
+use sassafras_engine::Setting;
 use sassafras_tools::host::Host;
 use sassafras_tools::vst3::{Bus, Call, HostContext, Instance};
 use vst3::ComPtr;
@@ -50,6 +51,13 @@ pub trait Audio: Send {
 
 pub fn load_vst3(context: HostContext) -> Result<Instance> {
     Instance::load(&BUNDLE.with_file_name("Sassafras.vst3"), context)
+}
+
+/// A state with these values, and all others at their defaults.
+pub fn state_of(values: impl IntoIterator<Item = (Setting, f32)>) -> Vec<u8> {
+    let field = |(setting, value): (Setting, f32)| (setting.declaration().id, setting.declaration().format(value));
+    let fields: std::collections::BTreeMap<_, _> = values.into_iter().map(field).collect();
+    serde_json::json!({ "version": "0.3.0", "params": {}, "fields": fields }).to_string().into_bytes()
 }
 
 pub fn note_on(sample: usize, key: u8) -> Event {

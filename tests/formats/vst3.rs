@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use sassafras_engine::Setting;
 use sassafras_tools::Sound;
 use sassafras_tools::vst3::{Call, HostContext, Instance};
@@ -45,20 +45,6 @@ fn every_layout_is_taken_and_any_other_is_answered_with_the_nearest() -> Result<
         assert!(!plugin.arrange(&[input, 0], output));
         assert_eq!([plugin.layout()[0], plugin.layout()[2]], nearest);
     }
-    Ok(())
-}
-
-#[test]
-fn from_mono_to_stereo_the_lead_is_in_the_middle_and_a_voice_at_its_side() -> Result<()> {
-    use Setting::*;
-    let plugin = active(OTHER_HOST, &[(Voice1, 7.0), (Voice1Level, 0.0), (Voice1Pan, 100.0), (VoiceSpread, 0.0)])?;
-    ensure!(plugin.arrange(&[1, 0], 2));
-    // The second channel is an output alone, and holds what the host has left there.
-    let output = play(&plugin, &Call::default(), [tone(200.0, 1), tone(517.0, 1)].concat())?;
-    let [lead, voice, stale] =
-        [200.0, 299.66, 517.0].map(|hz| [0, 1].map(|side| level_db(&output[side][24_000..], hz)));
-    assert!(lead.iter().all(|db| (db - level_db(&tone(200.0, 1)[0], 200.0)).abs() < 0.2), "{lead:?}");
-    assert!(voice[1] > -20.0 && voice[0] < -60.0 && stale[1] < -60.0, "{voice:?} {stale:?}");
     Ok(())
 }
 

@@ -6,7 +6,7 @@ import unittest
 import numpy as np
 import pedalboard
 
-from sounds import BUNDLE, RATE, cents_off, error_db, tone
+from sounds import BUNDLE, RATE, arrival_ms, cents_off, error_db, gain_travel, tone
 
 # pedalboard probes every parameter on load, which takes 30 s over VST3's 2,080 hidden MIDI controllers.
 pedalboard.VST3Plugin.__set_initial_parameter_values__ = lambda *_: None
@@ -41,6 +41,16 @@ class Pedalboard(unittest.TestCase):
         plugin = load(Pitch="7")
         for channels in [2, 1, 2]:
             self.assertLess(cents_off(play(plugin, tone(200, 1, channels)), 200 * 2 ** (7 / 12)), 2)
+
+    def test_a_step_of_gain_between_two_blocks_is_in_time_with_the_sound(self) -> None:
+        plugin, sound = load(), tone(200, 2)
+        plugin.reset()
+        first = plugin.process(sound[:, :RATE], RATE, 512, reset=False)
+        plugin._get_parameter("Gain").raw_value = gain_travel(-20)
+        output = np.hstack([first, plugin.process(sound[:, RATE:], RATE, 512, reset=False)])
+        dry = sound[:, : output.shape[1]]
+        self.assertLess(error_db(first, dry[:, : first.shape[1]]), -100)
+        self.assertAlmostEqual(arrival_ms(output, dry, dry / 10, RATE), 0, delta=5)
 
     def test_a_saved_state_gives_the_same_sound(self) -> None:
         saved, restored, sound = load(Pitch="-3.5", Warp="1.02", Noise="-inf"), load(Formant="5"), tone(200, 1)
