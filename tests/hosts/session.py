@@ -22,7 +22,7 @@ TICKS_PER_SAMPLE = 282_240_000 // RATE
 SCRIPTS = Path(__file__).with_name("ardour")
 # Ardour 7.3's export command aborts now and then as it frees its own buffers, also with no plugin.
 DAMAGED_HEAP = re.compile(r"(free|munmap_chunk|malloc\w*)\(\): |double free|corrupted (size|double-linked)")
-EXPORT_TRIES = 6
+EXPORT_TRIES = 12
 # It also hangs now and then. A bounce takes a few seconds, so this only ends a hang.
 EXPORT_TIMEOUT_S = 60
 
@@ -114,17 +114,31 @@ class SessionTest(unittest.TestCase):
         add_sounds(self.session, sounds if sidechain is None else sounds | {"Side": sidechain})
 
     def export(self) -> np.ndarray:
-        bounce = self.home / "bounce.wav"
-        command = (f"{self.name}-export", "-b", "float", "-s", RATE, "-o", bounce, self.session, "song")
-        for tries_left in reversed(range(EXPORT_TRIES)):
-            bounce.unlink(missing_ok=True)
-            try:
-                self.call(*command, timeout_s=EXPORT_TIMEOUT_S)
-                break
-            except subprocess.TimeoutExpired:
-                if not tries_left:
-                    raise
-            except AssertionError as error:
-                if not (tries_left and DAMAGED_HEAP.search(str(error))):
-                    raise
-        return soundfile.read(bounce)[0].T
+        """A bounce that two exports agree on, to the bit.
+
+        Now and then an export has a stray word every 2,048 frames, even with the master's gain at zero.
+        """
+        bounces: list[np.ndarray] = []
+        for _ in range(EXPORT_TRIES):
+            if (bounce := self.try_export()) is not None:
+                if any(np.array_equal(bounce, earlier) for earlier in bounces):
+                    return bounce
+                bounces.append(bounce)
+                # Stray words are rare, so more bounces than this that differ are the plugin's fault.
+                self.assertLessEqual(len(bounces), 2, "every bounce differs from the others")
+        self.fail("Ardour's export keeps failing")
+
+    def try_export(self) -> np.ndarray | None:
+        """None if Ardour has failed by itself."""
+        file = self.home / "bounce.wav"
+        file.unlink(missing_ok=True)
+        command = (f"{self.name}-export", "-b", "float", "-s", RATE, "-o", file, self.session, "song")
+        try:
+            self.call(*command, timeout_s=EXPORT_TIMEOUT_S)
+        except subprocess.TimeoutExpired:
+            return None
+        except AssertionError as error:
+            if DAMAGED_HEAP.search(str(error)):
+                return None
+            raise
+        return soundfile.read(file)[0].T
